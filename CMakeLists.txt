@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.25)
+project(jobcast VERSION 1.0.0 LANGUAGES C CXX)
+
+option(JOBCAST_TESTS "Build the tests, examples and benchmarks" ON)
+option(JOBCAST_WERROR "Treat warnings as errors" OFF)
+option(JOBCAST_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
+set(JOBCAST_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+include(GNUInstallDirs)
+include(cmake/toolchain.cmake)
+include(cmake/dependencies.cmake)
+include(cmake/targets.cmake)
+
+add_subdirectory(proto)
+add_subdirectory(core)
+add_subdirectory(server)
+add_subdirectory(client)
+
+if(JOBCAST_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()
+if(JOBCAST_FUZZ)
+  add_subdirectory(tests/fuzz)
+endif()

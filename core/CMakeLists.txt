@@ -1,0 +1,23 @@
+jobcast_library(jobcast_base base
+  PUBLIC absl::status absl::statusor absl::strings absl::time absl::flat_hash_map
+    absl::flat_hash_set fmt::fmt Threads::Threads
+  PRIVATE OpenSSL::Crypto)
+
+jobcast_library(jobcast_stats stats PUBLIC jobcast_base PRIVATE Boost::headers Eigen3::Eigen)
+
+jobcast_library(jobcast_trace trace
+  PUBLIC jobcast_base jobcast_proto
+  PRIVATE LibArchive::LibArchive ZLIB::ZLIB PkgConfig::zstd simdjson::simdjson)
+
+# Apart from the rest of evaluate/, because a fit calibrates against it.
+jobcast_library(jobcast_simulation evaluate/simulation PUBLIC jobcast_base)
+
+jobcast_library(jobcast_models models
+  PUBLIC jobcast_stats jobcast_trace
+  PRIVATE jobcast_simulation Boost::headers Eigen3::Eigen)
+
+jobcast_library(jobcast_forecast forecast PUBLIC jobcast_models)
+
+jobcast_library(jobcast_evaluate evaluate EXCEPT /evaluate/simulation/
+  PUBLIC jobcast_forecast jobcast_simulation)
+include(${PROJECT_SOURCE_DIR}/cmake/report_assets.cmake)

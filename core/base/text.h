@@ -1,0 +1,30 @@
+#pragma once
+
+// Values as people read them, for messages and tables.
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace jobcast {
+
+// Valid UTF-8 that cannot steer a terminal: control characters and stray bytes become \xNN.
+std::string Printable(std::string_view text);
+
+// Printable, in double quotes, and cut to 60 bytes: for a user's value in a message.
+std::string Quoted(std::string_view text);
+
+// "a, b or c".
+std::string ListOf(const std::vector<std::string>& items, std::string_view last_joint = "or");
+
+// "28,489".
+std::string FormatCount(uint64_t count);
+
+// "45 s", "2.5 min", "3 h", "1.2 days".
+std::string FormatDuration(double seconds);
+
+// "1996-09-23T12:00:31Z".
+std::string FormatUtc(int64_t time);
+
+}  // namespace jobcast

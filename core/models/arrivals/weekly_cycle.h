@@ -1,0 +1,72 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/base/status.h"
+#include "core/models/generator.h"
+#include "core/trace/calendar.h"
+
+namespace jobcast {
+
+// A virtual time that runs faster in busy hours (Lublin and Feitelson's slot weights): in each
+// half hour of the local week it runs at the slot's weight. The weights have a mean of 1, so that
+// a week lasts a week in both times.
+class WeeklyCycle {
+ public:
+  static constexpr int64_t kSlotS = 1800;
+  static constexpr size_t kSlots = kWeekS / kSlotS;
+
+  // The rate of arrivals in each hour of the week, or of the day if they span under two weeks.
+  static std::vector<double> FitWeights(std::span<const int64_t> times, const Calendar& calendar);
+
+  // `weights` cut a week from Monday 00:00 into 336 or 168 equal parts, or a day into 48, 24 or 1.
+  // Each is at least 0, and they need not be normalised.
+  static StatusOr<WeeklyCycle> Make(std::span<const double> weights, Calendar calendar);
+
+  // The virtual seconds between two Unix times, `from` <= `to`.
+  double Between(int64_t from, int64_t to) const;
+
+  double weight(size_t slot) const { return weights_[slot]; }
+  const Calendar& calendar() const { return calendar_; }
+
+ private:
+  double SinceMonday(int64_t second) const;
+
+  std::array<double, kSlots> weights_{};
+  std::array<double, kSlots + 1> before_{};  // The virtual seconds from Monday 00:00 to each slot.
+  Calendar calendar_;
+};
+
+// A clock that is moved in virtual time and read in real time. It keeps fractions of a second, so
+// its cycle does not drift. The cycle outlives it.
+class VirtualClock {
+ public:
+  VirtualClock(const WeeklyCycle& cycle, int64_t start_time) : cycle_(&cycle) { Enter(start_time); }
+
+  // Spends `virtual_s` (0 to 1e15), and returns the Unix time rounded down.
+  int64_t Advance(double virtual_s) {
+    spent_ += virtual_s;
+    if (spent_ >= length_) LeaveSlot();
+    return begin_ + static_cast<int64_t>(spent_ * pace_);
+  }
+
+  void Sync(Checkpoint& checkpoint);
+
+ private:
+  void Enter(int64_t time);
+  void LeaveSlot();
+
+  const WeeklyCycle* cycle_;
+  Calendar::Period period_;
+  int64_t begin_ = 0;  // The stretch of one weight that the clock is in, in Unix seconds.
+  int64_t end_ = 0;
+  size_t slot_ = 0;
+  double length_ = 0;  // In virtual seconds, as is spent_.
+  double spent_ = 0;
+  double pace_ = 1;  // Real seconds to a virtual one.
+};
+
+}  // namespace jobcast

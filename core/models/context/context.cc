@@ -1,0 +1,7 @@
+#include "core/models/context/context.h"
+
+namespace jobcast {
+
+Family ContextFamily() { return {.name = "context"}; }
+
+}  // namespace jobcast

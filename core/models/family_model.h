@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "core/models/generator.h"
+#include "core/stats/classes.h"
+
+namespace jobcast {
+
+// The columns that a generator fills, beside size and runtime_s. Model supplies the submit times
+// and the requests of a family that makes none.
+struct FamilyColumns {
+  bool submit_time = true;
+  bool requested_s = false;
+  uint32_t users = 0;                    // Users are numbered below this; 0 for no such column.
+  std::vector<std::string> queue_names;  // Empty for no such column.
+};
+
+// The distribution of a coming job.
+struct NextJob {
+  struct Kind {
+    uint32_t size_class = 0;
+    uint32_t runtime_class = 0;
+    double probability = 0;
+  };
+
+  std::vector<Kind> kinds;  // Each pair of classes at most once; the probabilities sum to 1.
+  ClassDistribution gap{};  // Since the job before it. All 0 from a family with no submit times.
+};
+
+// Parameters as `models show` prints them, in the notation of the family's paper.
+struct ParameterTable {
+  using Cell = std::variant<double, std::string>;
+
+  std::string title;
+  std::vector<std::string> columns;
+  std::vector<std::vector<Cell>> rows;
+};
+
+// What a family contributes to a Model. Immutable, and shared between threads.
+class FamilyModel {
+ public:
+  virtual ~FamilyModel() = default;
+
+  virtual FamilyColumns Columns() const = 0;
+  virtual std::unique_ptr<Generator> NewGenerator(const StreamStart& start) const = 0;
+  virtual std::vector<ParameterTable> Parameters() const = 0;
+
+  // Whether the last job matters. Where it does not, Model answers Predict with the marginals.
+  virtual bool HasMemory() const { return false; }
+
+  // The exact distribution of the job `ahead` (1 to 1000) jobs after `last`. Where a family with
+  // memory returns nothing, Model estimates it from generators started at `last`.
+  virtual std::optional<NextJob> Predict(const LastJob& /*last*/, uint32_t /*ahead*/) const {
+    return std::nullopt;
+  }
+
+  // The model for a machine of another size, where the paper has a rule; else Model scales sizes.
+  virtual std::unique_ptr<FamilyModel> ForMachine(uint32_t /*procs*/) const { return nullptr; }
+};
+
+}  // namespace jobcast

@@ -1,0 +1,7 @@
+#include "core/models/lublin/lublin.h"
+
+namespace jobcast {
+
+Family LublinFamily() { return {.name = "lublin"}; }
+
+}  // namespace jobcast

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "core/base/status.h"
+#include "core/models/family_model.h"
+#include "core/trace/calendar.h"
+
+namespace jobcast {
+namespace v1 {
+class ModelInfo;
+}
+class Arrivals;
+class Pilot;
+class Requests;
+
+// The version of StoredModel that this build writes, and the newest that it reads.
+inline constexpr uint32_t kModelFormatVersion = 1;
+
+// A family's model of jobs, with what every family shares: the site, requested walltimes and, where
+// the family's own are not used, arrivals. Immutable, and shared between threads.
+class Model {
+ public:
+  // Checks and loads a serialised StoredModel. `user_names` is empty, or names each synthetic user.
+  static StatusOr<std::shared_ptr<const Model>> Load(std::string bytes,
+                                                     std::vector<std::string> user_names = {});
+  ~Model();
+
+  const std::string& bytes() const { return bytes_; }
+  // The SHA-256 of bytes(), which names the model by its content.
+  const std::string& digest() const { return digest_; }
+  const std::vector<std::string>& user_names() const { return user_names_; }
+
+  const std::string& family() const;
+  uint32_t procs() const;
+  // The Unix time at which the fitted log began, and at which streams start by default.
+  int64_t start_time() const;
+  const Calendar& calendar() const { return calendar_; }
+  const FamilyColumns& columns() const { return columns_; }
+
+  // Everything but the name, version and creation time, which a store adds, and the parameters.
+  const v1::ModelInfo& info() const { return *info_; }
+  void AddParameters(v1::ModelInfo& info) const;
+
+  const FamilyModel& family_model() const { return *family_model_; }
+  const Arrivals* arrivals() const { return arrivals_.get(); }  // Null for the family's own.
+  const Pilot& pilot() const { return *pilot_; }
+
+  // A generator of every column, around this model's family model or one from its ForMachine.
+  std::unique_ptr<Generator> NewGenerator(const StreamStart& start,
+                                          const FamilyModel* resized = nullptr) const;
+
+ private:
+  Model();
+
+  std::string bytes_;
+  std::string digest_;
+  std::vector<std::string> user_names_;
+  Calendar calendar_;
+  FamilyColumns columns_;
+  std::unique_ptr<v1::ModelInfo> info_;
+  std::unique_ptr<const FamilyModel> family_model_;
+  std::unique_ptr<const Arrivals> arrivals_;
+  std::unique_ptr<const Requests> requests_;
+  std::unique_ptr<const Pilot> pilot_;
+};
+
+using ModelPtr = std::shared_ptr<const Model>;
+
+}  // namespace jobcast

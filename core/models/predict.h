@@ -1,0 +1,35 @@
+#pragma once
+
+#include "core/base/status.h"
+#include "core/models/model.h"
+#include "core/stats/classes.h"
+
+namespace jobcast {
+namespace v1 {
+class LastJob;
+class NextJob;
+class PredictRequest;
+class PredictResponse;
+}  // namespace v1
+
+inline constexpr uint32_t kMostJobsAhead = 1000;
+
+// Checks the ranges of a last job from the wire.
+StatusOr<LastJob> ReadLastJob(const v1::LastJob& last_job);
+
+struct Prediction {
+  NextJob job;
+  bool exact = false;  // Else it is estimated from the model's own jobs.
+
+  ClassDistribution Sizes() const;
+  ClassDistribution Runtimes() const;
+};
+
+// The distribution of the job `ahead` (1 to kMostJobsAhead) jobs after `last`.
+Prediction PredictJob(const Model& model, const LastJob& last, uint32_t ahead = 1);
+
+// Answers a request that names no tracker: fills all of `response` but the model's name.
+Status Predict(const Model& model, const v1::PredictRequest& request,
+               v1::PredictResponse& response);
+
+}  // namespace jobcast

@@ -1,0 +1,7 @@
+#include "core/models/resample/resample.h"
+
+namespace jobcast {
+
+Family ResampleFamily() { return {.name = "resample"}; }
+
+}  // namespace jobcast

@@ -1,0 +1,47 @@
+#include "core/trace/trace.h"
+
+#include <algorithm>
+
+namespace jobcast {
+
+Job Trace::job(size_t index) const {
+  Job row;
+  ForEachColumn([&](auto column, auto field) { row.*field = (this->*column)[index]; });
+  return row;
+}
+
+void Trace::Append(const Job& job) {
+  ForEachColumn([&](auto column, auto field) { (this->*column).push_back(job.*field); });
+}
+
+Trace Trace::Slice(size_t begin, size_t end) const {
+  Trace slice{.user_names = user_names,
+              .queue_names = queue_names,
+              .interactive_queue = interactive_queue,
+              .procs = procs,
+              .calendar = calendar};
+  ForEachColumn([&](auto column, auto /*field*/) {
+    (slice.*column).assign((this->*column).data() + begin, (this->*column).data() + end);
+  });
+  return slice;
+}
+
+std::vector<uint32_t> Trace::GapsS() const {
+  std::vector<uint32_t> gaps(std::max<size_t>(jobs(), 1) - 1);
+  for (size_t i = 0; i < gaps.size(); ++i) {
+    gaps[i] = std::min<int64_t>(submit_time[i + 1] - submit_time[i], kLargestValue);
+  }
+  return gaps;
+}
+
+double Trace::Work() const {
+  double work = 0;
+  for (size_t i = 0; i < jobs(); ++i) work += static_cast<double>(size[i]) * runtime_s[i];
+  return work;
+}
+
+double Trace::Load() const {
+  return SpanS() == 0 ? 0 : Work() / procs / static_cast<double>(SpanS());
+}
+
+}  // namespace jobcast

@@ -1,0 +1,32 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+jobcast_library(jobcast_test_support support PUBLIC jobcast_trace jobcast_stats GTest::gmock)
+
+# One test program a folder, named for it: core/models/markov makes models_markov_test.
+file(GLOB_RECURSE tests RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *_test.cc)
+list(TRANSFORM tests REPLACE "/[^/]*$" "" OUTPUT_VARIABLE folders)
+list(REMOVE_DUPLICATES folders)
+
+foreach(folder ${folders})
+  string(REGEX REPLACE "^core/" "" part ${folder})
+  string(REPLACE "/" "_" name ${part}_test)
+  if(part MATCHES "^(evaluate/simulation|server/store)")
+    string(REGEX REPLACE ".*/" "" library ${CMAKE_MATCH_1})
+  else()
+    string(REGEX REPLACE "^client/cli" "cli" library ${part})
+    string(REGEX REPLACE "/.*" "" library ${library})
+  endif()
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  jobcast_program(${name} SOURCES ${sources}
+    LIBRARIES jobcast_${library} jobcast_test_support GTest::gtest_main)
+  # Tests are slow to optimise, and the work that they check is in the libraries.
+  target_compile_options(${name} PRIVATE -O0)
+  gtest_discover_tests(${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} DISCOVERY_MODE PRE_TEST)
+endforeach()
+
+file(GLOB benchmarks CONFIGURE_DEPENDS bench/CMakeLists.txt bench/*/CMakeLists.txt)
+foreach(benchmark ${benchmarks})
+  cmake_path(GET benchmark PARENT_PATH folder)
+  add_subdirectory(${folder})
+endforeach()
