@@ -1,0 +1,67 @@
+// How well a simulated cluster served its jobs.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "core/evaluate/simulation/simulator.h"
+
+namespace jobcast {
+
+// Times are means over jobs. Lengths (jobs) and widths (processors) are means over the time from
+// the first submission to the last end. The system is the queue and the machine together.
+struct ServiceMetrics {
+  double runtime_s = 0;
+  double running_jobs = 0;
+  double busy_procs = 0;
+  double wait_s = 0;
+  double queued_wait_s = 0;  // Of the jobs that waited at all.
+  double queued_share = 0;
+  double queue_length = 0;
+  double queue_width = 0;
+  double system_time_s = 0;
+  double system_length = 0;
+  double system_width = 0;
+
+  // The mean of max(1, (wait + runtime) / max(runtime, 10 s)).
+  double bounded_slowdown = 0;
+  // The machine did not keep up, so the waits depend on how many jobs there were: the queue was
+  // never empty in the last quarter of the submissions' span, and over 5% of all work was still
+  // waiting at its end.
+  bool saturated = false;
+};
+
+struct NamedServiceMetric {
+  std::string_view name;
+  double ServiceMetrics::*value;
+};
+
+// The 11 metrics of Gaevoy, Ahmed and Fomenkov, in the order of their Table 2.
+inline constexpr std::array<NamedServiceMetric, 11> kGaevoyMetrics = {{
+    {"runtime_s", &ServiceMetrics::runtime_s},
+    {"running_jobs", &ServiceMetrics::running_jobs},
+    {"busy_procs", &ServiceMetrics::busy_procs},
+    {"wait_s", &ServiceMetrics::wait_s},
+    {"queued_wait_s", &ServiceMetrics::queued_wait_s},
+    {"queued_share", &ServiceMetrics::queued_share},
+    {"queue_length", &ServiceMetrics::queue_length},
+    {"queue_width", &ServiceMetrics::queue_width},
+    {"system_time_s", &ServiceMetrics::system_time_s},
+    {"system_length", &ServiceMetrics::system_length},
+    {"system_width", &ServiceMetrics::system_width},
+}};
+
+// The metrics of jobs that waited for `wait_s`. All zero for no jobs.
+ServiceMetrics MeasureService(const SimulatedJobs& jobs, uint32_t procs,
+                              std::span<const int64_t> wait_s);
+
+// SimulateWaits, then MeasureService.
+ServiceMetrics SimulateService(const SimulatedJobs& jobs, uint32_t procs, Scheduler scheduler);
+
+// Gaevoy's equation 27: the root mean square of (model - reference) / reference over the 11
+// metrics. A metric whose reference is 0 has no relative error, and is left out.
+double Dev(const ServiceMetrics& model, const ServiceMetrics& reference);
+
+}  // namespace jobcast
