@@ -1,0 +1,24 @@
+#pragma once
+
+// How close a model's jobs are to a log's. docs/validation.md defines every line.
+
+#include "core/base/progress.h"
+#include "core/base/status.h"
+#include "core/models/model.h"
+#include "core/trace/trace.h"
+#include "jobcast/v1/scorecard.pb.h"
+
+namespace jobcast {
+
+// Refuses what Validate would refuse of the options, before a log is read.
+Status CheckValidateOptions(const v1::ValidateOptions& options);
+
+// For each seed, generates as many jobs as `log` has, from the moment at which it began, and
+// measures both on the log's machine. The same arguments give the same scorecard.
+StatusOr<v1::Scorecard> Validate(const ModelPtr& model, const Trace& log,
+                                 const v1::ValidateOptions& options, Progress& progress);
+
+// What ends every fit: it generates at most 150,000 jobs, and simulates nothing.
+v1::BriefScorecard ScoreBriefly(const ModelPtr& model, const Trace& log);
+
+}  // namespace jobcast
