@@ -1,0 +1,187 @@
+"""A real one-node Slurm for tests, which nothing outside can reach and which leaves no trace.
+
+Slurm's daemons listen on every interface, so they get a network namespace of their own. They also
+get a process namespace: when its first process ends, so do they and all their jobs.
+"""
+import contextlib
+import os
+import pathlib
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+
+import pytest
+
+CPUS = 8
+UNSHARE = ["unshare", "--net", "--uts", "--pid", "--fork", "--kill-child", "--mount-proc"]
+PROGRAMS = ["unshare", "nsenter", "ip", "munged", "slurmctld", "slurmd", "sbatch", "squeue"]
+ACCOUNTING_PROGRAMS = ["slurmdbd", "mariadbd", "mariadb-install-db", "mariadb-admin", "sacct"]
+
+# With loopback alone, Slurm cannot resolve even 127.0.0.1. Both ends of the pair stay inside.
+# `cat` holds the namespaces until its input closes, also if the tests are killed.
+NAMESPACE = """
+hostname node && ip link set lo up && ip link add near type veth peer name far &&
+ip address add 192.0.2.1/24 dev near && ip link set near up && ip link set far up &&
+echo ready && { cat; true; }
+"""
+
+SLURM_CONF = """
+ClusterName=test
+SlurmctldHost=node(127.0.0.1)
+SlurmUser=root
+AuthInfo=socket={folder}/munge.socket
+StateSaveLocation={folder}/state
+SlurmdSpoolDir={folder}/spool
+SlurmctldPidFile={folder}/slurmctld.pid
+SlurmdPidFile={folder}/slurmd.pid
+ProctrackType=proctrack/pgid
+TaskPlugin=task/none
+MpiDefault=none
+MailProg=/bin/true
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+SchedulerParameters=batch_sched_delay=0,sched_interval=1,requeue_delay=1
+SlurmdParameters=config_overrides
+ReturnToService=2
+MessageTimeout=2
+JobCompType=jobcomp/filetxt
+JobCompLoc={folder}/jobcomp
+NodeName=node NodeAddr=127.0.0.1 CPUs={cpus} State=UNKNOWN
+PartitionName=batch Nodes=node Default=YES MaxTime=INFINITE State=UP
+"""
+
+ACCOUNTING_CONF = """
+AccountingStorageType=accounting_storage/slurmdbd
+AccountingStorageHost=127.0.0.1
+AccountingStoragePass={folder}/munge.socket
+"""
+
+SLURMDBD_CONF = """
+AuthInfo=socket={folder}/munge.socket
+DbdHost=node
+DbdAddr=127.0.0.1
+SlurmUser=root
+PidFile={folder}/slurmdbd.pid
+StorageType=accounting_storage/mysql
+StorageHost=127.0.0.1
+StorageUser=root
+"""
+
+
+class SlurmCluster:
+    """Made by `running_slurm`. Its files, the `jobcomp` log among them, are in `folder`."""
+
+    def __init__(self, folder: pathlib.Path, holder_pid: int) -> None:
+        self.folder = folder
+        self._holder_pid = holder_pid
+        self._daemons: dict[str, subprocess.Popen[bytes]] = {}
+
+    def command(self, *args: object) -> list[str]:
+        """The command line that runs `args` where Slurm can be reached."""
+        spaces = f"/proc/{self._holder_pid}/ns"
+        return ["nsenter", f"--net={spaces}/net", f"--uts={spaces}/uts",
+                "env", f"SLURM_CONF={self.folder}/slurm.conf", *map(str, args)]
+
+    def run(self, *args: object) -> str:
+        """The output of a command that must succeed."""
+        done = self._try(*args)
+        assert done.returncode == 0, f"{args}: {done.stderr}"
+        return done.stdout
+
+    def sbatch(self, script: str, *flags: str) -> str:
+        """Submits a shell command, and returns the job's identifier."""
+        sbatch = ["sbatch", "--parsable", "--output=/dev/null"]
+        return self.run(*sbatch, *flags, "--wrap", script).strip()
+
+    def wait_until(self, what: str, holds: Callable[[], object], timeout_s: float = 120) -> None:
+        deadline = time.monotonic() + timeout_s
+        while not holds():
+            if time.monotonic() > deadline:
+                logs = [f"{log}:\n{log.read_text()[-1500:]}" for log in self.folder.glob("*.log")]
+                pytest.fail("\n".join([f"gave up waiting for {what}", *logs]))
+            time.sleep(0.2)
+
+    def wait_until_idle(self) -> None:
+        self.wait_until("the jobs to end", lambda: not self.run("squeue", "--noheader"))
+
+    def start_controller(self) -> None:
+        self._start("slurmctld", "-D")
+        self.wait_until("slurmctld", lambda: "UP" in self._try("scontrol", "ping").stdout)
+
+    def stop_controller(self) -> None:
+        self.run("scontrol", "shutdown", "slurmctld")
+        self._daemons.pop("slurmctld").wait(timeout=60)
+
+    def _try(self, *args: object) -> subprocess.CompletedProcess[str]:
+        return subprocess.run(
+            self.command(*args), cwd=self.folder, text=True, capture_output=True, timeout=120)
+
+    def _start(self, program: str, *args: object) -> None:
+        spaces = f"/proc/{self._holder_pid}/ns"
+        enter = ["nsenter", f"--pid={spaces}/pid_for_children", f"--mount={spaces}/mnt"]
+        with open(self.folder / f"{program}.log", "ab") as log:
+            self._daemons[program] = subprocess.Popen(
+                self.command(*enter, program, *args),
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+
+    def _write(self, name: str, content: bytes) -> None:
+        (self.folder / name).touch(mode=0o600)
+        (self.folder / name).write_bytes(content)
+
+    def _start_accounting(self) -> None:
+        folder = self.folder
+        database = ["--no-defaults", "--user=root", f"--datadir={folder}/database",
+                    "--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0"]
+        socket = f"--socket={folder}/database.socket"
+        self.run("mariadb-install-db", *database, "--skip-test-db")
+        self._start("mariadbd", *database, socket, "--skip-grant-tables")
+        ping = ["mariadb-admin", "--no-defaults", socket, "ping"]
+        self.wait_until("MariaDB", lambda: not self._try(*ping).returncode)
+        self._write("slurmdbd.conf", SLURMDBD_CONF.format(folder=folder).encode())
+        self._start("slurmdbd", "-D")
+        self.wait_until("slurmdbd", lambda: not self._try("sacctmgr", "list", "cluster").returncode)
+
+    def start(self, accounting: bool) -> None:
+        folder = self.folder
+        conf = SLURM_CONF + (ACCOUNTING_CONF if accounting else "")
+        self._write("slurm.conf", conf.format(folder=folder, cpus=CPUS).encode())
+        self._write("munge.key", os.urandom(128))
+        self._start("munged", "--foreground", "--force",
+                    *(f"--{part}-file={folder}/munge.{part}" for part in ("key", "pid", "seed")),
+                    f"--socket={folder}/munge.socket")
+        self.wait_until("munged", (folder / "munge.socket").exists)
+        if accounting:
+            self._start_accounting()
+        self.start_controller()
+        self._start("slurmd", "-D", "-N", "node")
+        self.wait_until("the node", lambda: self._try("sinfo", "-h", "-o%T").stdout == "idle\n")
+
+    def wait_for_daemons(self) -> None:
+        for daemon in self._daemons.values():
+            daemon.wait(timeout=60)
+
+
+@contextlib.contextmanager
+def running_slurm(accounting: bool = False) -> Iterator[SlurmCluster]:
+    """Starts Slurm, with slurmdbd and MariaDB for `sacct` on request, or skips the test."""
+    needed = PROGRAMS + (ACCOUNTING_PROGRAMS if accounting else [])
+    if os.geteuid() != 0:
+        pytest.skip("Slurm's daemons need root")
+    if missing := [program for program in needed if not shutil.which(program)]:
+        pytest.skip(f"not installed: {', '.join(missing)} (see tools/packages/test-slurm.txt)")
+    with tempfile.TemporaryDirectory(prefix="slurm") as folder:
+        holder = subprocess.Popen(
+            [*UNSHARE, "sh", "-c", NAMESPACE], text=True,
+            stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        assert holder.stdout
+        if holder.stdout.readline() != "ready\n":
+            pytest.skip(f"cannot make namespaces for Slurm: {holder.communicate()[1].strip()}")
+        cluster = SlurmCluster(pathlib.Path(folder), holder.pid)
+        try:
+            cluster.start(accounting)
+            yield cluster
+        finally:
+            holder.communicate(timeout=60)
+            cluster.wait_for_daemons()
