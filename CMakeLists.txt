@@ -9,6 +9,7 @@ set(JOBCAST_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,
 include(GNUInstallDirs)
 include(cmake/toolchain.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/precompiled_headers.cmake)
 include(cmake/targets.cmake)
 
 add_subdirectory(proto)

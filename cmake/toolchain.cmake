@@ -11,6 +11,8 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 # A fused multiply-add rounds differently, which would make a seed's stream depend on the CPU.
 add_compile_options(-ffp-contract=off -fno-math-errno)
+# The client library may be linked into a simulator's plugin.
+add_compile_options(-fPIC -fno-semantic-interposition -pthread)
 
 if(JOBCAST_SANITIZE)
   add_compile_options(-fsanitize=${JOBCAST_SANITIZE} -fno-sanitize-recover=all -g1)
@@ -19,7 +21,9 @@ endif()
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR}
+    CCACHE_SLOPPINESS=pch_defines,time_macros,include_file_mtime,include_file_ctime
+    CCACHE_DEPEND=1 CCACHE_INODECACHE=1 ${CCACHE})
 endif()
 
 include(CheckLinkerFlag)

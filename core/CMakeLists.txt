@@ -21,3 +21,6 @@ jobcast_library(jobcast_forecast forecast PUBLIC jobcast_models)
 jobcast_library(jobcast_evaluate evaluate EXCEPT /evaluate/simulation/
   PUBLIC jobcast_forecast jobcast_simulation)
 include(${PROJECT_SOURCE_DIR}/cmake/report_assets.cmake)
+
+jobcast_precompiled(core
+  jobcast_base jobcast_stats jobcast_trace jobcast_models jobcast_forecast jobcast_evaluate)

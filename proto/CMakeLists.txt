@@ -24,4 +24,5 @@ target_link_libraries(jobcast_proto PUBLIC protobuf::libprotobuf)
 add_library(jobcast_grpc STATIC ${stubs})
 target_link_libraries(jobcast_grpc PUBLIC jobcast_proto gRPC::grpc++)
 target_compile_options(jobcast_grpc PRIVATE -O1) # Thin glue, and slow to optimise further.
-set_target_properties(jobcast_proto jobcast_grpc PROPERTIES POSITION_INDEPENDENT_CODE ON)
+jobcast_precompiled(core jobcast_proto)
+jobcast_precompiled(grpc jobcast_grpc)

@@ -4,6 +4,9 @@ jobcast_library(jobcast_server . EXCEPT "/store/|/main\\.cc$"
   PUBLIC jobcast_store jobcast_evaluate jobcast_grpc absl::synchronization spdlog::spdlog
   PRIVATE gRPC::grpc++_reflection OpenSSL::Crypto PkgConfig::prometheus)
 
+jobcast_precompiled(core jobcast_store)
+jobcast_precompiled(grpc jobcast_server)
+
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/main.cc)
   jobcast_program(jobcastd SOURCES main.cc LIBRARIES jobcast_server CLI11::CLI11)
 endif()

@@ -12,6 +12,7 @@ import sys
 
 ROOT = pathlib.Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
+DATABASE = BUILD / "tidy"
 CACHE = pathlib.Path(os.environ.get("XDG_CACHE_HOME", "~/.cache")).expanduser() / "jobcast-tidy"
 INCLUDE_ROOTS = (ROOT, ROOT / "client/cpp/include", BUILD / "proto")
 INCLUDE = re.compile(rb'^#include ["<](.+)[">]', re.MULTILINE)
@@ -33,11 +34,19 @@ def fingerprint(source: pathlib.Path, settings: bytes) -> str:
     return digest.hexdigest()
 
 
+def write_database() -> None:
+    """Copies the compile commands without GCC's precompiled headers, which clang cannot read."""
+    commands = (BUILD / "compile_commands.json").read_text()
+    DATABASE.mkdir(exist_ok=True)
+    (DATABASE / "compile_commands.json").write_text(
+        re.sub(r" -include \S*cmake_pch\.hxx", "", commands))
+
+
 def passes(source: pathlib.Path, settings: bytes) -> bool:
     stamp = CACHE / fingerprint(source, settings)
     if stamp.exists():
         return True
-    result = subprocess.run(["clang-tidy", "--quiet", "-p", str(BUILD), str(source)],
+    result = subprocess.run(["clang-tidy", "--quiet", "-p", str(DATABASE), str(source)],
                             capture_output=True, text=True, check=False)
     if result.returncode != 0:
         print(result.stdout or result.stderr, flush=True)
@@ -51,6 +60,7 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("files", nargs="+", type=pathlib.Path)
     args = parser.parse_args()
+    write_database()
     CACHE.mkdir(parents=True, exist_ok=True)
     version = subprocess.check_output(["clang-tidy", "--version"]).splitlines()[0]
     settings = version + (ROOT / ".clang-tidy").read_bytes()
