@@ -35,22 +35,23 @@ struct ServiceMetrics {
 
 struct NamedServiceMetric {
   std::string_view name;
+  std::string_view title;
   double ServiceMetrics::*value;
 };
 
 // The 11 metrics of Gaevoy, Ahmed and Fomenkov, in the order of their Table 2.
 inline constexpr std::array<NamedServiceMetric, 11> kGaevoyMetrics = {{
-    {"runtime_s", &ServiceMetrics::runtime_s},
-    {"running_jobs", &ServiceMetrics::running_jobs},
-    {"busy_procs", &ServiceMetrics::busy_procs},
-    {"wait_s", &ServiceMetrics::wait_s},
-    {"queued_wait_s", &ServiceMetrics::queued_wait_s},
-    {"queued_share", &ServiceMetrics::queued_share},
-    {"queue_length", &ServiceMetrics::queue_length},
-    {"queue_width", &ServiceMetrics::queue_width},
-    {"system_time_s", &ServiceMetrics::system_time_s},
-    {"system_length", &ServiceMetrics::system_length},
-    {"system_width", &ServiceMetrics::system_width},
+    {"runtime_s", "runtime", &ServiceMetrics::runtime_s},
+    {"running_jobs", "running jobs", &ServiceMetrics::running_jobs},
+    {"busy_procs", "busy processors", &ServiceMetrics::busy_procs},
+    {"wait_s", "wait", &ServiceMetrics::wait_s},
+    {"queued_wait_s", "wait of queued jobs", &ServiceMetrics::queued_wait_s},
+    {"queued_share", "share queued", &ServiceMetrics::queued_share},
+    {"queue_length", "queue length", &ServiceMetrics::queue_length},
+    {"queue_width", "queue width", &ServiceMetrics::queue_width},
+    {"system_time_s", "time in system", &ServiceMetrics::system_time_s},
+    {"system_length", "system length", &ServiceMetrics::system_length},
+    {"system_width", "system width", &ServiceMetrics::system_width},
 }};
 
 // The metrics of jobs that waited for `wait_s`. All zero for no jobs.

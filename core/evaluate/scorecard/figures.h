@@ -1,0 +1,36 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "core/evaluate/scorecard/profile.h"
+
+namespace jobcast {
+
+// What one line of a scorecard measures.
+struct Figure {
+  std::string name;
+  std::string title;
+  std::string group;
+  // The main figures make the misfit, and those of them that need no simulation the brief
+  // scorecard.
+  bool main = false;
+  double tolerance = 0;
+  // The tolerance is at least noise / sqrt(jobs): about what two samples of independent jobs from
+  // one source stay within, 19 times in 20.
+  double noise = 0;
+
+  // A figure has a distance, or else a value, whose error is a difference unless it is relative.
+  std::function<double(const Profile& model, const Profile& log)> distance;
+  std::function<double(const Profile&)> value;
+  bool relative = false;
+
+  // The simulation that it needs, if any.
+  std::optional<ServiceMetrics> Profile::*service = nullptr;
+};
+
+// In the order of a scorecard's lines.
+const std::vector<Figure>& Figures();
+
+}  // namespace jobcast

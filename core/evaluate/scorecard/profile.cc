@@ -1,0 +1,168 @@
+#include "core/evaluate/scorecard/profile.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "core/stats/random.h"
+
+namespace jobcast {
+namespace {
+
+// Sums are taken about the first pair, so that a constant gives a variance of exactly 0.
+class Correlation {
+ public:
+  void Add(double x, double y) {
+    if (count_++ == 0) {
+      first_x_ = x;
+      first_y_ = y;
+    }
+    x -= first_x_;
+    y -= first_y_;
+    x_ += x;
+    y_ += y;
+    xx_ += x * x;
+    yy_ += y * y;
+    xy_ += x * y;
+  }
+
+  double Value() const {
+    const double variances = (count_ * xx_ - x_ * x_) * (count_ * yy_ - y_ * y_);
+    return variances > 0 ? (count_ * xy_ - x_ * y_) / std::sqrt(variances) : 0;
+  }
+
+ private:
+  double count_ = 0, first_x_ = 0, first_y_ = 0, x_ = 0, y_ = 0, xx_ = 0, yy_ = 0, xy_ = 0;
+};
+
+// A job, with the gap to the next one.
+struct Point {
+  double size = 0;
+  double runtime = 0;
+  double gap = 0;
+
+  Point Logarithms() const { return {std::log(size), std::log(1 + runtime), std::log(1 + gap)}; }
+};
+
+struct CorrelationSums {
+  Correlation size_runtime, size, runtime, gap;
+
+  void AddNeighbours(const Point& job, const Point& next, bool next_has_gap) {
+    size.Add(job.size, next.size);
+    runtime.Add(job.runtime, next.runtime);
+    if (next_has_gap) gap.Add(job.gap, next.gap);
+  }
+  Profile::Correlations Values() const {
+    return {size_runtime.Value(), size.Value(), runtime.Value(), gap.Value()};
+  }
+};
+
+uint32_t GapAfter(const Trace& trace, size_t job) {
+  if (job + 1 == trace.jobs()) return 0;
+  return std::min<int64_t>(trace.submit_time[job + 1] - trace.submit_time[job], kLargestValue);
+}
+
+Point PointAt(const Trace& trace, size_t job) {
+  return {1.0 * trace.size[job], 1.0 * trace.runtime_s[job], 1.0 * GapAfter(trace, job)};
+}
+
+// Several times as fast as std::sort, which would be most of a brief scorecard's time.
+void RadixSort(std::vector<uint32_t>& values) {
+  constexpr uint32_t kBits = 11;
+  constexpr uint32_t kMask = (1U << kBits) - 1;
+  if (values.empty()) return;
+  const uint64_t largest = *std::max_element(values.begin(), values.end());
+  std::vector<uint32_t> sorted(values.size());
+  for (uint32_t shift = 0; largest >> shift != 0; shift += kBits) {
+    std::array<size_t, kMask + 1> places{};
+    for (const uint32_t value : values) ++places[value >> shift & kMask];
+    std::exclusive_scan(places.begin(), places.end(), places.begin(), size_t{0});
+    for (const uint32_t value : values) sorted[places[value >> shift & kMask]++] = value;
+    values.swap(sorted);
+  }
+}
+
+void MeasureSample(const Trace& trace, Profile& profile) {
+  const size_t jobs = trace.jobs();
+  const size_t count = profile.sampled_jobs;
+  Random random(0);  // Even steps could fall in with a period of the log.
+  CorrelationSums raw;
+  CorrelationSums logarithmic;
+  Calendar::Period period;
+  Point next_logarithms;
+  size_t next = jobs;
+  for (size_t stretch = 0; stretch < count; ++stretch) {
+    size_t job = stretch;
+    if (count < jobs) {
+      job = stretch * jobs / count;
+      job += random.Below((stretch + 1) * jobs / count - job);
+    }
+    const int64_t time = trace.submit_time[job];
+    if (!period.Holds(time)) period = trace.calendar.PeriodAt(time);
+    profile.hour_shares[SecondOfWeek(time + period.offset_s) / kHourS % 24] += 1.0 / count;
+    profile.sizes.push_back(trace.size[job]);
+    profile.runtimes_s.push_back(trace.runtime_s[job]);
+
+    const Point point = PointAt(trace, job);
+    const Point logarithms = job == next ? next_logarithms : point.Logarithms();
+    raw.size_runtime.Add(point.size, point.runtime);
+    logarithmic.size_runtime.Add(logarithms.size, logarithms.runtime);
+    next = job + 1;
+    if (next == jobs) break;
+    profile.gaps_s.push_back(GapAfter(trace, job));
+    const Point next_point = PointAt(trace, next);
+    next_logarithms = next_point.Logarithms();
+    raw.AddNeighbours(point, next_point, next + 1 < jobs);
+    logarithmic.AddNeighbours(logarithms, next_logarithms, next + 1 < jobs);
+  }
+  profile.raw = raw.Values();
+  profile.logarithmic = logarithmic.Values();
+  RadixSort(profile.sizes);
+  RadixSort(profile.runtimes_s);
+  RadixSort(profile.gaps_s);
+}
+
+// Visits only the hours that hold a job, since a span can be very long.
+double Burstiness(const Trace& trace) {
+  const std::vector<int64_t>& times = trace.submit_time;
+  double squares = 0;
+  for (auto first = times.begin(); first != times.end();) {
+    const int64_t hour_end = *first - (*first - times.front()) % kHourS + kHourS;
+    const auto last = std::find_if(first, times.end(), [&](int64_t t) { return t >= hour_end; });
+    squares += static_cast<double>(last - first) * (last - first);
+    first = last;
+  }
+  const int64_t hours = trace.SpanS() / kHourS + 1;
+  return std::sqrt(std::max(0.0, squares * hours / times.size() / times.size() - 1));
+}
+
+}  // namespace
+
+Profile ProfileOf(const Trace& trace, const ProfileOptions& options) {
+  Profile profile;
+  profile.sampled_jobs = std::min(trace.jobs(), options.most_sampled_jobs);
+  MeasureSample(trace, profile);
+  const double work = trace.Work();
+  profile.work_per_job = work / trace.jobs();
+  profile.load = trace.SpanS() > 0 ? work / options.procs / trace.SpanS() : 0;
+  profile.burstiness = Burstiness(trace);
+  if (options.simulate) {
+    const SimulatedJobs jobs{trace.submit_time, trace.size, trace.runtime_s};
+    profile.fcfs = SimulateService(jobs, options.procs, Scheduler::kFcfs);
+    profile.easy = SimulateService(jobs, options.procs, Scheduler::kEasy);
+  }
+  return profile;
+}
+
+double SortedKsDistance(const std::vector<uint32_t>& a, const std::vector<uint32_t>& b) {
+  double widest = 0;
+  for (size_t i = 0, j = 0; i < a.size() && j < b.size();) {
+    const uint32_t value = std::min(a[i], b[j]);
+    while (i < a.size() && a[i] == value) ++i;
+    while (j < b.size() && b[j] == value) ++j;
+    widest = std::max(widest, std::abs(1.0 * i / a.size() - 1.0 * j / b.size()));
+  }
+  return widest;
+}
+
+}  // namespace jobcast

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "core/evaluate/simulation/service_metrics.h"
+#include "core/trace/trace.h"
+
+namespace jobcast {
+
+// All that a scorecard needs to know of one workload.
+struct Profile {
+  // Pearson's, and 0 where a quantity never varies.
+  struct Correlations {
+    double size_runtime = 0;
+    double lag1_size = 0;
+    double lag1_runtime = 0;
+    double lag1_gap = 0;
+  };
+
+  size_t sampled_jobs = 0;
+  std::vector<uint32_t> sizes;  // These three are sorted.
+  std::vector<uint32_t> runtimes_s;
+  std::vector<uint32_t> gaps_s;
+  Correlations raw;                      // As in Song's Tables 5 and 6.
+  Correlations logarithmic;              // Of ln size, ln(1 + runtime) and ln(1 + gap).
+  std::array<double, 24> hour_shares{};  // Of the submissions, by local time.
+
+  // Of all jobs, sampled or not.
+  double work_per_job = 0;
+  double load = 0;
+  double burstiness = 0;  // The coefficient of variation of the submissions per hour.
+
+  std::optional<ServiceMetrics> fcfs;  // With exact runtimes as estimates.
+  std::optional<ServiceMetrics> easy;
+};
+
+struct ProfileOptions {
+  uint32_t procs = 1;
+  bool simulate = false;
+  // Beyond this many jobs, one is drawn from each of as many equal stretches.
+  size_t most_sampled_jobs = std::numeric_limits<size_t>::max();
+};
+
+// `trace` has at least one job.
+Profile ProfileOf(const Trace& trace, const ProfileOptions& options);
+
+// Kolmogorov and Smirnov's distance between two sorted samples: the widest gap between their CDFs.
+double SortedKsDistance(const std::vector<uint32_t>& a, const std::vector<uint32_t>& b);
+
+}  // namespace jobcast

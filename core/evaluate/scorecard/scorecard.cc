@@ -1,0 +1,201 @@
+#include "core/evaluate/scorecard/scorecard.h"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "core/base/text.h"
+#include "core/evaluate/scorecard/figures.h"
+#include "core/models/family.h"
+#include "core/models/stream.h"
+
+namespace jobcast {
+namespace {
+
+constexpr uint32_t kDefaultSeeds = 11;
+constexpr uint32_t kMostSeeds = 1000;
+constexpr size_t kBriefGeneratedJobs = 150'000;
+constexpr size_t kBriefSampledJobs = 30'000;
+constexpr size_t kBriefSeeds = 5;
+constexpr double kLargestMisfit = 5;
+// Below this mean wait, relative errors are those of a handful of jobs.
+constexpr double kLeastJudgedWaitS = 60;
+
+std::optional<double> ErrorOf(const Figure& figure, const Profile& model, const Profile& log) {
+  if (figure.distance) return figure.distance(model, log);
+  const double ours = figure.value(model);
+  const double theirs = figure.value(log);
+  if (!figure.relative || ours == theirs) return ours - theirs;
+  return theirs == 0 ? std::nullopt : std::optional(ours / theirs - 1);
+}
+
+double Percentile(std::vector<double> values, double level) {
+  std::sort(values.begin(), values.end());
+  const double place = level * (values.size() - 1);
+  const auto below = static_cast<size_t>(place);
+  return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)], place - below);
+}
+
+bool CanJudge(const ServiceMetrics& log) {
+  return !log.saturated && log.wait_s >= kLeastJudgedWaitS;
+}
+
+v1::Verdict VerdictOf(const v1::ScoreLine& line) {
+  const double error = std::abs(line.error());
+  if (error <= line.tolerance()) return v1::VERDICT_GOOD;
+  const double fair = std::max(2 * line.tolerance(), std::abs(line.halves_error()));
+  return error <= fair ? v1::VERDICT_FAIR : v1::VERDICT_POOR;
+}
+
+// One figure over the seeds.
+struct Tally {
+  const Figure* figure;
+  std::optional<double> halves_error;
+  std::vector<double> values;
+  std::vector<double> errors;
+
+  void Add(const Profile& model, const Profile& log) {
+    if (figure->value) values.push_back(figure->value(model));
+    if (const auto error = ErrorOf(*figure, model, log)) errors.push_back(*error);
+  }
+
+  void Write(const Profile& log, v1::ScoreLine& line) const {
+    line.set_name(figure->name);
+    line.set_title(figure->title);
+    line.set_group(figure->group);
+    line.set_comparison(v1::COMPARISON_DISTANCE);
+    line.set_tolerance(std::max(figure->tolerance, figure->noise / std::sqrt(log.sampled_jobs)));
+    line.set_verdict(v1::VERDICT_NOT_JUDGED);
+    if (figure->value) {
+      line.set_comparison(figure->relative ? v1::COMPARISON_RELATIVE : v1::COMPARISON_DIFFERENCE);
+      line.set_log_value(figure->value(log));
+      line.set_model_value(Percentile(values, 0.5));
+    }
+    if (halves_error) line.set_halves_error(*halves_error);
+    if (errors.size() < values.size()) return;
+    line.set_error(Percentile(errors, 0.5));
+    line.set_error_p10(Percentile(errors, 0.1));
+    line.set_error_p90(Percentile(errors, 0.9));
+    if (!figure->service || CanJudge(*(log.*figure->service))) line.set_verdict(VerdictOf(line));
+  }
+};
+
+void WarnOfSimulation(std::string_view scheduler, const ServiceMetrics& log,
+                      uint32_t saturated_seeds, v1::Scorecard& card) {
+  if (log.saturated) {
+    card.add_warnings(
+        fmt::format("under {} the log saturates the machine: its queue keeps growing, so those "
+                    "lines are not judged",
+                    scheduler));
+  } else if (!CanJudge(log)) {
+    card.add_warnings(
+        fmt::format("under {} the log's jobs wait only {} on average, so those lines are not "
+                    "judged: the machine is "
+                    "seldom full, or the log's submit times are start times",
+                    scheduler, FormatDuration(log.wait_s)));
+  }
+  if (saturated_seeds > 0) {
+    card.add_warnings(
+        fmt::format("under {} the model saturates the machine with {} of {} seeds: those waits "
+                    "grow with the number of jobs",
+                    scheduler, saturated_seeds, card.seeds()));
+  }
+}
+
+void WriteLines(const std::vector<Tally>& tallies, const Profile& log, v1::Scorecard& card) {
+  double misfits = 0;
+  int judged = 0;
+  for (const Tally& tally : tallies) {
+    v1::ScoreLine& line = *card.add_lines();
+    tally.Write(log, line);
+    if (!line.has_error() && !tally.figure->service) {
+      card.add_warnings(fmt::format("the log's {} is 0, so it is not judged", line.title()));
+    }
+    if (!tally.figure->main || line.verdict() == v1::VERDICT_NOT_JUDGED) continue;
+    misfits += std::min(std::abs(line.error()) / line.tolerance(), kLargestMisfit);
+    ++judged;
+  }
+  card.set_misfit(misfits / judged);
+}
+
+std::vector<Tally> TalliesWithHalves(const Trace& log, const ProfileOptions& options) {
+  const Profile first = ProfileOf(log.Slice(0, log.jobs() / 2), options);
+  const Profile second = ProfileOf(log.Slice(log.jobs() / 2, log.jobs()), options);
+  std::vector<Tally> tallies;
+  for (const Figure& figure : Figures()) {
+    if (options.simulate || !figure.service)
+      tallies.push_back({&figure, ErrorOf(figure, second, first)});
+  }
+  return tallies;
+}
+
+}  // namespace
+
+Status CheckValidateOptions(const v1::ValidateOptions& options) {
+  if (options.has_seeds() && (options.seeds() < 1 || options.seeds() > kMostSeeds)) {
+    return InvalidArgument("seeds is {}, but must be from 1 to {}", options.seeds(), kMostSeeds);
+  }
+  return OkStatus();
+}
+
+StatusOr<v1::Scorecard> Validate(const ModelPtr& model, const Trace& log,
+                                 const v1::ValidateOptions& options, Progress& progress) {
+  RETURN_IF_ERROR(CheckValidateOptions(options));
+  if (log.jobs() < kFewestJobsToFit) {
+    return InvalidArgument("the log has {} usable jobs, but a scorecard needs at least {}",
+                           log.jobs(), kFewestJobsToFit);
+  }
+  v1::Scorecard card;
+  card.set_jobs(log.jobs());
+  card.set_procs(log.procs);
+  card.set_seeds(options.has_seeds() ? options.seeds() : kDefaultSeeds);
+  card.set_first_seed(options.has_first_seed() ? options.first_seed() : 1);
+  if (model->procs() != log.procs) {
+    card.add_warnings(fmt::format(
+        "the model is of {} processors and the log of {}: both are measured on the log's machine",
+        model->procs(), log.procs));
+  }
+
+  RETURN_IF_ERROR(progress.Step("measuring the log", 0));
+  const ProfileOptions measuring{.procs = log.procs, .simulate = !options.skip_simulation()};
+  std::vector<Tally> tallies = TalliesWithHalves(log, measuring);
+  const Profile real = ProfileOf(log, measuring);
+  uint32_t easy_saturated = 0;
+  uint32_t fcfs_saturated = 0;
+  for (uint32_t seed = 0; seed < card.seeds(); ++seed) {
+    RETURN_IF_ERROR(progress.Step("scoring", 1.0 * seed / card.seeds()));
+    const Trace jobs =
+        GenerateTrace(model, log.jobs(), card.first_seed() + seed, log.submit_time.front());
+    const Profile made = ProfileOf(jobs, measuring);
+    for (Tally& tally : tallies) tally.Add(made, real);
+    easy_saturated += made.easy && made.easy->saturated ? 1 : 0;
+    fcfs_saturated += made.fcfs && made.fcfs->saturated ? 1 : 0;
+  }
+  WriteLines(tallies, real, card);
+  if (real.easy) WarnOfSimulation("EASY", *real.easy, easy_saturated, card);
+  if (real.fcfs) WarnOfSimulation("FCFS", *real.fcfs, fcfs_saturated, card);
+  return card;
+}
+
+v1::BriefScorecard ScoreBriefly(const ModelPtr& model, const Trace& log) {
+  v1::BriefScorecard card;
+  if (log.jobs() == 0) return card;
+  std::vector<Tally> tallies;
+  for (const Figure& figure : Figures()) {
+    if (figure.main && !figure.service) tallies.push_back({&figure});
+  }
+  const ProfileOptions measuring{.procs = log.procs, .most_sampled_jobs = kBriefSampledJobs};
+  const Profile real = ProfileOf(log, measuring);
+  const size_t jobs = std::min(log.jobs(), kBriefGeneratedJobs);
+  const size_t seeds = std::min(kBriefGeneratedJobs / jobs, kBriefSeeds);
+  for (size_t seed = 1; seed <= seeds; ++seed) {
+    const Profile made =
+        ProfileOf(GenerateTrace(model, jobs, seed, log.submit_time.front()), measuring);
+    for (Tally& tally : tallies) tally.Add(made, real);
+  }
+  card.set_generated_jobs(jobs * seeds);
+  for (const Tally& tally : tallies) tally.Write(real, *card.add_lines());
+  return card;
+}
+
+}  // namespace jobcast
