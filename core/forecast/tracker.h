@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "core/base/status.h"
+#include "core/models/model.h"
+
+namespace jobcast {
+namespace v1 {
+class Event;
+class Forecast;
+class Outlook;
+class PredictRequest;
+class PredictResponse;
+class TrackerStatus;
+}  // namespace v1
+
+// The version of Save()'s bytes that this build writes, and the newest that it reads.
+inline constexpr uint32_t kTrackerFormatVersion = 1;
+
+// Events in, forecasts out. A tracker first learns from jobs that its model generates, and then
+// from every event. Its answers are a function of the model and the events so far, on any CPU.
+// Its memory is bounded. Const calls may run together; the others need the tracker to themselves.
+class Tracker {
+ public:
+  // Beyond this many, the oldest unfinished job is forgotten.
+  static constexpr size_t kMostUnfinishedJobs = 100'000;
+  // A repeat of one of the latest events is known by its id and time; an older one, by its age.
+  static constexpr size_t kRememberedEvents = 32'768;
+  // Of an id or a user's name.
+  static constexpr size_t kLongestName = 256;
+  static constexpr uint32_t kLongestOutlookS = 7 * 86'400;
+
+  // What became of an event.
+  struct Outcome {
+    // The forecast was filled in: true for every valid submission, even a repeated or late one.
+    bool answered = false;
+    // The tracker learnt from it. Otherwise only its count of ignored events has changed.
+    bool learnt = false;
+    // What was wrong and what was done, for a person; empty when nothing was.
+    std::string problem;
+  };
+
+  // Takes a few tenths of a second.
+  explicit Tracker(ModelPtr model);
+  // Continues exactly where Save() left off. DATA_LOSS for damaged bytes, and FAILED_PRECONDITION
+  // for those of a newer format.
+  static StatusOr<Tracker> Restore(ModelPtr model, std::string_view bytes);
+
+  Tracker(Tracker&&) noexcept;
+  Tracker& operator=(Tracker&&) noexcept;
+  ~Tracker();
+
+  // No event is an error: a bad one is reported in the outcome, and leaves the tracker sound.
+  Outcome Apply(const v1::Event& event, v1::Forecast& forecast);
+
+  // Answers a request that names a tracker, as if its last job were submitted at its time, or else
+  // at the tracker's clock. Fills all of `response` but the model's name.
+  Status Predict(const v1::PredictRequest& request, v1::PredictResponse& response) const;
+
+  // The `duration_s` seconds from `time`, or else from the tracker's clock.
+  Status LookAhead(uint32_t duration_s, std::optional<int64_t> time, v1::Outlook& outlook) const;
+
+  void Describe(v1::TrackerStatus& status) const;
+  // Scores only what is submitted from now on.
+  void ResetScores();
+
+  // Keeps the unfinished jobs, the scores and all that events have taught. A tracker that still
+  // remembers every event starts again from `model` and replays them, which may take a second. In
+  // an older one the events have displaced the first model, and only the site's calendar changes.
+  void MoveTo(ModelPtr model);
+
+  const ModelPtr& model() const;
+  // A few megabytes, which hold hashes of ids and users' names but not the names.
+  std::string Save() const;
+
+ private:
+  struct State;
+  explicit Tracker(std::unique_ptr<State> state);
+
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace jobcast
