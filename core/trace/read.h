@@ -27,8 +27,8 @@ class LogSource {
 };
 
 struct ReadLimits {
-  uint64_t unpacked_bytes = uint64_t{64} << 30;
-  uint64_t jobs = 50'000'000;
+  uint64_t unpacked_bytes = uint64_t{512} << 30;  // `sacct --json` spends 10 kB on a job.
+  uint64_t jobs = 100'000'000;
 };
 
 // Reads every file into one trace of at least one job, and says in `report` what it did.

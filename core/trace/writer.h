@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
@@ -46,5 +47,12 @@ class Writer {
 
 // An unknown format is refused, naming the valid ones.
 StatusOr<std::unique_ptr<Writer>> NewWriter(std::string_view format);
+
+// The names that NewWriter takes, the default first.
+std::vector<std::string> WriterFormats();
+
+// Gives `emit` the whole of `trace` as text, in pieces of at most 1 MiB, until it returns an error.
+Status WriteTrace(const Trace& trace, Writer& writer,
+                  const std::function<Status(std::string_view)>& emit);
 
 }  // namespace jobcast

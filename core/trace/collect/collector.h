@@ -1,0 +1,91 @@
+#pragma once
+
+#include <absl/container/flat_hash_map.h>
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/trace/collect/ledger.h"
+#include "core/trace/collect/record.h"
+#include "core/trace/collect/selection.h"
+#include "core/trace/values/numbers.h"
+
+namespace jobcast {
+
+enum class SizeUnit : uint8_t { kCpus, kNodes, kGpus };
+
+// The options that readers need, free of protobuf.
+struct ReaderOptions {
+  std::vector<std::string> columns;
+  SizeUnit size_unit = SizeUnit::kCpus;
+  Habits habits;
+  std::optional<Calendar> local_zone;  // Without one, local times are read as if UTC.
+};
+
+// Gathers the jobs of every file of a log, in 49 bytes each, and makes one Trace of them.
+// Errors go to the ledger.
+class Collector {
+ public:
+  static constexpr size_t kLongestName = 256;
+  static constexpr size_t kMostNames = 2'000'000;
+
+  Collector(const v1::ReadOptions& options, uint64_t most_jobs, Ledger& ledger);
+
+  const ReaderOptions& options() const { return options_; }
+  Ledger& ledger() { return ledger_; }
+  Selection& selection() { return selection_; }
+
+  void BeginFile(const std::string& name);
+  // Keeps the job of the ledger's current line, if it is selected.
+  void Add(const Record& record);
+  // The identifiers of the jobs kept so far, in the order of reading.
+  std::span<const JobKey> keys() const { return keys_; }
+
+  // What a log says about its site. Options win over it, and a zone's name over an offset.
+  void DeclareProcs(int64_t procs);
+  void DeclareZone(std::string_view zone);
+  void DeclareOffset(int64_t offset_s);
+
+  // Sorts by submit time and then identifier, drops repeats, and numbers users and queues in order
+  // of appearance, so that neither the format nor the order of rows shows in the result.
+  StatusOr<Trace> Finish(v1::ReadReport& report);
+
+ private:
+  enum class ZoneSource : uint8_t { kNone, kOffset, kName, kOption };
+
+  struct Names {
+    absl::flat_hash_map<std::string, uint32_t> numbers;
+    std::string latest;
+    uint32_t latest_number = kUnknown;
+  };
+
+  uint32_t Number(std::string_view name, Names& names, std::vector<std::string>& list);
+  void SetZone(const Calendar& calendar, ZoneSource source);
+  void Rearrange(const std::vector<uint32_t>& order);
+  void MoveToJob(size_t index);
+  void SortAndDropRepeats();
+  void ReportFlurries(v1::ReadReport& report);
+  void SizeMachine();
+
+  ReaderOptions options_;
+  const uint64_t most_jobs_;
+  const uint32_t chosen_procs_;
+  const bool drop_flurries_;
+  Ledger& ledger_;
+  Selection selection_;
+  ZoneSource zone_source_ = ZoneSource::kNone;
+  uint32_t declared_procs_ = 0;
+
+  Trace trace_;
+  std::vector<JobKey> keys_;
+  std::vector<uint32_t> lines_;
+  std::vector<std::pair<size_t, std::string>> files_;  // Each with the index of its first job.
+  std::vector<uint32_t> read_as_;                      // Once sorted: each job's index when read.
+  Names users_;
+  Names queues_;
+};
+
+}  // namespace jobcast

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+#include "core/trace/trace.h"
+
+namespace jobcast {
+
+// A job's identifier in 64 bits. Numbered jobs and array tasks ("12", "12_3", "12[3]") keep their
+// order; other text is hashed, and has none.
+class JobKey {
+ public:
+  JobKey() = default;  // No identifier.
+  explicit JobKey(std::string_view id, std::string_view task = {});
+
+  bool known() const { return bits_ != 0; }
+  uint64_t bits() const { return bits_; }
+  uint64_t rank() const { return (bits_ & kHashed) != 0 ? 0 : bits_; }
+
+ private:
+  static constexpr uint64_t kHashed = uint64_t{1} << 63;
+  uint64_t bits_ = 0;
+};
+
+// A job as a reader found it. Its user and queue are still text; empty is unknown.
+struct Record {
+  Job job;
+  JobKey key;
+  std::string_view user;
+  std::string_view queue;
+  std::string_view partition;
+};
+
+// "completed", "failed", "cancelled" or "timeout"; empty if unknown.
+std::string_view StateName(JobState state);
+
+}  // namespace jobcast

@@ -1,0 +1,89 @@
+#include "core/trace/collect/selection.h"
+
+#include "core/base/text.h"
+#include "core/trace/input/text_stream.h"
+#include "core/trace/values/dates.h"
+#include "jobcast/v1/log.pb.h"
+
+namespace jobcast {
+namespace {
+
+StatusOr<uint32_t> StateBit(std::string_view name) {
+  for (const JobState state :
+       {JobState::kCompleted, JobState::kFailed, JobState::kCancelled, JobState::kTimeout}) {
+    if (EqualsAnyCase(name, StateName(state))) return 1U << static_cast<int>(state);
+  }
+  return InvalidArgument("--state {} is unknown: give completed, failed, cancelled or timeout",
+                         Quoted(name));
+}
+
+}  // namespace
+
+StatusOr<std::optional<Selection::Bound>> Selection::ParseBound(std::string_view option,
+                                                                std::string_view text) {
+  if (text.empty()) return std::nullopt;
+  Habits habits{.decimal_mark = '.', .clock = Habits::Clock::kSeconds};
+  const Parsed<Moment> moment = ParseMoment(text, habits);
+  // 2024 and 20240201 are surely not meant as seconds.
+  const bool is_bare_date = ParseDigits(text) && (text.size() == 4 || text.size() == 8) &&
+                            (text.starts_with("19") || text.starts_with("20"));
+  if (!moment.ok() || is_bare_date) {
+    return InvalidArgument(
+        "{} {} is not a time: write 2024-02-01, 2024-02-01T09:30 or Unix seconds", option,
+        Quoted(text));
+  }
+  return Bound{moment.value.time, moment.value.is_local, moment.value.time};
+}
+
+StatusOr<Selection> Selection::From(const v1::ReadOptions& options) {
+  Selection selection;
+  ASSIGN_OR_RETURN(selection.since_, ParseBound("--since", options.since()));
+  ASSIGN_OR_RETURN(selection.until_, ParseBound("--until", options.until()));
+  selection.queues_.insert(options.queues().begin(), options.queues().end());
+  selection.partitions_.insert(options.partitions().begin(), options.partitions().end());
+  selection.users_.insert(options.users().begin(), options.users().end());
+  for (const std::string& name : options.states()) {
+    ASSIGN_OR_RETURN(const uint32_t bit, StateBit(name));
+    selection.states_ |= bit;
+  }
+  if (options.has_procs()) {
+    if (options.procs() == 0 || options.procs() > kLargestValue) {
+      return InvalidArgument("--procs {} must be from 1 to {}", options.procs(), kLargestValue);
+    }
+    selection.largest_size_ = options.procs();
+  }
+  return selection;
+}
+
+void Selection::UseCalendar(const Calendar& calendar) {
+  if (since_ && since_->is_local) since_->time = calendar.UnixTime(since_->written);
+  if (until_ && until_->is_local) until_->time = calendar.UnixTime(until_->written);
+}
+
+void Selection::AllowAlias(bool is_partition, std::string_view number, std::string_view name) {
+  Names& names = is_partition ? partitions_ : queues_;
+  if (names.contains(number)) names.emplace(name);
+}
+
+std::string_view Selection::Excludes(const Record& record) const {
+  const auto lacks = [](const Names& names, std::string_view name) {
+    return !names.empty() && !names.contains(ToUtf8(name));
+  };
+  const Job& job = record.job;
+  if (since_ && job.submit_time < since_->time) return "submitted before --since";
+  if (until_ && job.submit_time >= until_->time) return "submitted from --until on";
+  // Most schedulers have only one of the two, so each stands in for the other.
+  if (lacks(queues_, record.queue.empty() ? record.partition : record.queue)) {
+    return "not in a chosen --queue";
+  }
+  if (lacks(partitions_, record.partition.empty() ? record.queue : record.partition)) {
+    return "not in a chosen --partition";
+  }
+  if (lacks(users_, record.user)) return "not of a chosen --user";
+  if (states_ != 0 && (states_ >> static_cast<int>(job.state) & 1) == 0) {
+    return "not in a chosen --state";
+  }
+  return job.size > largest_size_ ? "larger than --procs" : "";
+}
+
+}  // namespace jobcast

@@ -1,0 +1,189 @@
+#include "core/trace/values/dates.h"
+
+#include <absl/strings/ascii.h>
+#include <absl/time/civil_time.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "core/trace/calendar.h"
+#include "core/trace/input/text_stream.h"
+
+namespace jobcast {
+namespace {
+
+constexpr Parsed<Moment> kMalformed{.doubt = Doubt::kMalformed};
+
+Parsed<Moment> InRange(double time, bool is_local) {
+  if (time < 0 || time > static_cast<double>(kLatestTime)) return kMalformed;
+  return {{static_cast<int64_t>(time), is_local}};
+}
+
+Parsed<Moment> FromNumber(double number, Habits& habits) {
+  // Spreadsheets count days from the end of 1899: these are 1970 and 2100.
+  constexpr double kFirstDay = 25'569;
+  constexpr double kLastDay = 73'051;
+  const bool may_be_days = number >= kFirstDay && number < kLastDay;
+  if (habits.clock == Habits::Clock::kUnknown) {
+    if (may_be_days && number == std::floor(number)) return {.doubt = Doubt::kClock};
+    habits.clock = may_be_days ? Habits::Clock::kSpreadsheetDays : Habits::Clock::kSeconds;
+  }
+  if (habits.clock == Habits::Clock::kSpreadsheetDays) {
+    return may_be_days ? InRange(std::round((number - kFirstDay) * kDayS), true) : kMalformed;
+  }
+  for (int i = 0; i < 3 && number >= 1e11; ++i) number /= 1000;  // 1e11 s is in the year 5138.
+  return InRange(number, false);
+}
+
+// The parts of a written date, before it is known which number is which.
+struct Parts {
+  std::array<int, 3> numbers{};
+  int count = 0;
+  int year_at = -1;  // Which number has four digits.
+  int named_month = 0;
+  char joint = 0;  // What follows the first number.
+  bool has_clock = false;
+  int hour = 0;
+  int minute = 0;
+  int second = 0;
+  std::optional<int> offset_s;
+};
+
+// Removes up to `most` digits, and gives their value; -1 if there are none.
+int TakeDigits(std::string_view& text, size_t most) {
+  size_t length = 0;
+  int value = 0;
+  while (length < std::min(most, text.size()) && IsDigit(text[length])) {
+    value = value * 10 + (text[length++] - '0');
+  }
+  text.remove_prefix(length);
+  return length == 0 ? -1 : value;
+}
+
+bool Take(std::string_view& text, char c) {
+  if (!text.starts_with(c)) return false;
+  text.remove_prefix(1);
+  return true;
+}
+
+bool TakeClock(std::string_view& text, int hour, Parts& parts) {
+  if (std::exchange(parts.has_clock, true)) return false;
+  parts.hour = hour;
+  parts.minute = TakeDigits(text, 2);
+  if (Take(text, ':')) parts.second = TakeDigits(text, 2);
+  if (Take(text, '.') || Take(text, ',')) TakeDigits(text, 9);
+  return hour <= 24 && parts.minute >= 0 && parts.minute < 60 && parts.second >= 0 &&
+         parts.second <= 60;
+}
+
+bool TakeOffset(std::string_view& text, Parts& parts) {
+  const int sign = text[0] == '-' ? -1 : 1;
+  text.remove_prefix(1);
+  const int hours = TakeDigits(text, 2);
+  Take(text, ':');
+  const int minutes = std::max(TakeDigits(text, 2), 0);
+  parts.offset_s = sign * (hours * 3600 + minutes * 60);
+  return hours >= 0 && hours <= 14 && minutes < 60;
+}
+
+bool TakeNumber(std::string_view& text, Parts& parts) {
+  const size_t before = text.size();
+  const int number = TakeDigits(text, 4);
+  const size_t length = before - text.size();
+  if (Take(text, ':')) return TakeClock(text, number, parts);
+  if (parts.count == 3 || length == 3 || (!text.empty() && IsDigit(text[0]))) return false;
+  if (length == 4) parts.year_at = parts.count;
+  if (parts.count == 0 && !text.empty()) parts.joint = text[0];
+  parts.numbers[parts.count++] = number;
+  return true;
+}
+
+bool TakeWord(std::string_view& text, Parts& parts) {
+  constexpr std::string_view kMonths[] = {"jan", "feb", "mar", "apr", "may", "jun",
+                                          "jul", "aug", "sep", "oct", "nov", "dec"};
+  constexpr std::string_view kDays[] = {"mon", "tue", "wed", "thu", "fri", "sat", "sun"};
+  size_t length = 1;
+  while (length < text.size() && absl::ascii_isalpha(text[length])) ++length;
+  const std::string_view word = text.substr(0, length);
+  text.remove_prefix(length);
+  if (EqualsAnyCase(word, "t")) return true;
+  if (EqualsAnyCase(word, "z") || word == "UTC" || word == "GMT") {
+    parts.offset_s = 0;
+    return true;
+  }
+  if (EqualsAnyCase(word, "am") || EqualsAnyCase(word, "pm")) {
+    if (!parts.has_clock || parts.hour > 12) return false;
+    parts.hour = parts.hour % 12 + (EqualsAnyCase(word, "pm") ? 12 : 0);
+    return true;
+  }
+  const auto begins = [&](std::string_view name) { return StartsWithAnyCase(word, name); };
+  if (const auto* month = std::ranges::find_if(kMonths, begins); month != std::end(kMonths)) {
+    return std::exchange(parts.named_month, static_cast<int>(month - kMonths) + 1) == 0;
+  }
+  // Abbreviations such as CST name several zones, so the time stays a local one.
+  const bool is_zone = parts.has_clock && length >= 3 && length <= 4 && word.ends_with('T');
+  return is_zone || std::ranges::any_of(kDays, begins);
+}
+
+std::optional<Parts> Split(std::string_view text) {
+  Parts parts;
+  while (!text.empty()) {
+    const char c = text[0];
+    bool ok = true;
+    if (IsDigit(c)) {
+      ok = TakeNumber(text, parts);
+    } else if (absl::ascii_isalpha(c)) {
+      ok = TakeWord(text, parts);
+    } else if (parts.has_clock && (c == '+' || c == '-')) {
+      ok = TakeOffset(text, parts);
+    } else if (text.starts_with("\u202F")) {  // Before AM and PM.
+      text.remove_prefix(3);
+    } else {
+      ok = std::string_view(" -/.,_").find(c) != std::string_view::npos;
+      text.remove_prefix(1);
+    }
+    if (!ok) return std::nullopt;
+  }
+  if (parts.count != (parts.named_month == 0 ? 3 : 2)) return std::nullopt;
+  return parts;
+}
+
+Parsed<Moment> Join(int year, int month, int day, const Parts& parts) {
+  if (year < 100) year += year < 70 ? 2000 : 1900;
+  const absl::CivilDay date(year, month, day);
+  if (date.month() != month || date.day() != day) return kMalformed;
+  const int64_t time = (date - absl::CivilDay(1970, 1, 1)) * kDayS + parts.hour * kHourS +
+                       parts.minute * 60 + parts.second - parts.offset_s.value_or(0);
+  return InRange(static_cast<double>(time), !parts.offset_s);
+}
+
+}  // namespace
+
+Parsed<Moment> ParseMoment(std::string_view text, Habits& habits) {
+  const std::optional<Parts> parts = text.size() > 64 ? std::nullopt : Split(text);
+  if (!parts) {
+    const Parsed<double> number = ParseNumber(text, habits);
+    return number.ok() ? FromNumber(number.value, habits) : Parsed<Moment>{.doubt = number.doubt};
+  }
+  const auto [first, second, third] = parts->numbers;
+  if (parts->named_month != 0) {
+    return parts->year_at == 0 ? Join(first, parts->named_month, second, *parts)
+                               : Join(second, parts->named_month, first, *parts);
+  }
+  if (parts->year_at == 0) return Join(first, second, third, *parts);
+  if (parts->year_at != 2 && parts->joint == '-')
+    return kMalformed;  // 24-02-01 has three readings.
+
+  const Parsed<Moment> day_first = Join(third, second, first, *parts);
+  const Parsed<Moment> month_first = Join(third, first, second, *parts);
+  if (habits.date_order == Habits::Order::kUnknown) {
+    if (parts->joint == '.' || first == second) return day_first;
+    if (day_first.ok() && month_first.ok()) return {.doubt = Doubt::kDateOrder};
+    if (!day_first.ok() && !month_first.ok()) return kMalformed;
+    habits.date_order = day_first.ok() ? Habits::Order::kDayFirst : Habits::Order::kMonthFirst;
+  }
+  return habits.date_order == Habits::Order::kDayFirst ? day_first : month_first;
+}
+
+}  // namespace jobcast

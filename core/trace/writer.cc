@@ -1,0 +1,69 @@
+#include "core/trace/writer.h"
+
+#include <algorithm>
+
+#include "core/base/text.h"
+#include "core/base/version.h"
+#include "core/trace/writers/writers.h"
+
+namespace jobcast {
+namespace {
+
+constexpr std::pair<std::string_view, std::unique_ptr<Writer> (*)()> kWriters[] = {
+    {"swf", NewSwfWriter}, {"batsim4", NewBatsim4Writer}, {"batsim5", NewBatsim5Writer},
+    {"csv", NewCsvWriter}, {"jsonl", NewJsonLinesWriter},
+};
+
+}  // namespace
+
+StatusOr<std::unique_ptr<Writer>> NewWriter(std::string_view format) {
+  for (const auto& [name, make] : kWriters) {
+    if (name == format) return make();
+  }
+  return InvalidArgument("format {} is unknown: give {}", Quoted(format), ListOf(WriterFormats()));
+}
+
+std::vector<std::string> WriterFormats() {
+  std::vector<std::string> names;
+  for (const auto& writer : kWriters) names.emplace_back(writer.first);
+  return names;
+}
+
+Status WriteTrace(const Trace& trace, Writer& writer,
+                  const std::function<Status(std::string_view)>& emit) {
+  constexpr size_t kBatchJobs = 4096;
+  constexpr size_t kPieceBytes = size_t{1} << 20;
+  const auto emit_pieces = [&](std::string_view text) {
+    for (size_t at = 0; at < text.size(); at += kPieceBytes) {
+      RETURN_IF_ERROR(emit(text.substr(at, kPieceBytes)));
+    }
+    return OkStatus();
+  };
+  const int64_t start_time = trace.jobs() == 0 ? 0 : trace.submit_time.front();
+  RETURN_IF_ERROR(
+      emit_pieces(writer.Begin({.start_time = start_time,
+                                .time_zone = trace.calendar.zone(),
+                                .procs = trace.procs,
+                                .queue_names = trace.queue_names,
+                                .origin = fmt::format("jobcast {} convert", kVersion)})));
+  std::vector<int64_t> submit_s;
+  for (size_t begin = 0; begin < trace.jobs(); begin += kBatchJobs) {
+    const size_t count = std::min(kBatchJobs, trace.jobs() - begin);
+    const auto part = [&](const auto& column) { return std::span(column).subspan(begin, count); };
+    submit_s.resize(count);
+    std::ranges::transform(part(trace.submit_time), submit_s.begin(),
+                           [&](int64_t time) { return time - start_time; });
+    RETURN_IF_ERROR(emit_pieces(writer.Write({.submit_s = submit_s,
+                                              .runtime_s = part(trace.runtime_s),
+                                              .size = part(trace.size),
+                                              .requested_s = part(trace.requested_s),
+                                              .user = part(trace.user),
+                                              .queue = part(trace.queue),
+                                              .wait_s = part(trace.wait_s),
+                                              .cpu_time_s = part(trace.cpu_time_s),
+                                              .state = part(trace.state)})));
+  }
+  return emit_pieces(writer.End());
+}
+
+}  // namespace jobcast

@@ -1,0 +1,73 @@
+#include "core/base/text.h"
+#include "core/trace/writers/pen.h"
+#include "core/trace/writers/writers.h"
+
+namespace jobcast {
+namespace {
+
+// Writes `value + base` and a space.
+[[gnu::always_inline]] inline void Cell(Pen& pen, uint32_t value, uint32_t base = 0) {
+  if (value == kUnknown) {
+    pen.Text("-1 ");
+  } else {
+    pen.Number(value + base).Text(" ");
+  }
+}
+
+class SwfWriter final : public Writer {
+ public:
+  std::string_view Begin(const WorkloadHeader& header) override {
+    text_ = fmt::format(
+        "; Version: 2.2\n; Note: {}\n; Preemption: No\n; UnixStartTime: {}\n"
+        "; TimeZoneString: {}\n; MaxProcs: {}\n",
+        Printable(header.origin), header.start_time,
+        header.time_zone.empty() ? "UTC" : Printable(header.time_zone), header.procs);
+    const std::vector<std::string>& queues = header.queue_names;
+    if (!queues.empty()) text_ += fmt::format("; MaxQueues: {}\n", queues.size());
+    for (size_t i = 0; i < queues.size(); ++i) {
+      text_ += fmt::format("; Queue: {} {}\n", i + 1, Printable(queues[i]));
+    }
+    return text_;
+  }
+
+  std::string_view Write(const JobColumns& batch) override {
+    // Indexed by JobState. SWF has no status for a job that ran out of time.
+    constexpr uint32_t kStatus[] = {kUnknown, 1, 0, 5, 0};
+    constexpr size_t kLongestRow = 2 * Pen::kLongestNumber + 8 * 10 + 8 * 2 + 18;
+    // Local copies, which the compiler knows that the pen does not overwrite.
+    const JobColumns jobs = batch;
+    const size_t count = jobs.submit_s.size();
+    const uint64_t first = written_ + 1;
+    Pen pen(text_, count * kLongestRow);
+    for (size_t i = 0; i < count; ++i) {
+      pen.Number(first + i).Text(" ").Number(jobs.submit_s[i]).Text(" ");
+      Cell(pen, ValueAt(jobs.wait_s, i));
+      pen.Number(jobs.runtime_s[i]).Text(" ").Number(jobs.size[i]).Text(" ");
+      Cell(pen, ValueAt(jobs.cpu_time_s, i));
+      pen.Text("-1 ").Number(jobs.size[i]).Text(" ");
+      Cell(pen, ValueAt(jobs.requested_s, i));
+      if (jobs.state.empty()) {
+        pen.Text("-1 1 ");  // A generated job completes.
+      } else {
+        Cell(pen.Text("-1 "), kStatus[static_cast<size_t>(jobs.state[i])]);
+      }
+      Cell(pen, ValueAt(jobs.user, i), 1);
+      Cell(pen.Text("-1 -1 "), ValueAt(jobs.queue, i), 1);
+      pen.Text("-1 -1 -1\n");
+    }
+    written_ += count;
+    return pen.written();
+  }
+
+  std::string_view End() override { return {}; }
+
+ private:
+  std::string text_;
+  uint64_t written_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Writer> NewSwfWriter() { return std::make_unique<SwfWriter>(); }
+
+}  // namespace jobcast
