@@ -23,6 +23,9 @@ struct OptionSpec {
   std::string help;
   std::vector<std::string> choices;
   std::optional<Range> range;
+
+  // The values that it takes, for people to read.
+  std::string Values() const;
 };
 
 using OptionValues = std::map<std::string, std::string>;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string_view>
+
 #include "core/base/status.h"
 #include "core/models/model.h"
 #include "core/stats/classes.h"
@@ -13,6 +15,9 @@ class PredictResponse;
 }  // namespace v1
 
 inline constexpr uint32_t kMostJobsAhead = 1000;
+
+// Refuses a Unix time from the wire that is past the year 9999, as one in milliseconds is.
+Status CheckTime(std::string_view field, int64_t time);
 
 // Checks the ranges of a last job from the wire.
 StatusOr<LastJob> ReadLastJob(const v1::LastJob& last_job);

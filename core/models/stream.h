@@ -12,13 +12,17 @@
 
 namespace jobcast {
 namespace v1 {
+class JobBatch;
 class StreamOptions;
-}
+}  // namespace v1
+
+// A fresh seed, small enough for any JSON reader to hold exactly.
+uint64_t PickSeed();
 
 // The jobs that a model gives for some options: a function of those two alone.
 class JobStream {
  public:
-  // An absent seed is 0 here: the caller picks one.
+  // Picks a seed where the options have none.
   static StatusOr<JobStream> Open(ModelPtr model, const v1::StreamOptions& options);
 
   // The digest of the model that Resume needs for `token`.
@@ -31,6 +35,8 @@ class JobStream {
   // Writes the next jobs, with submit times in seconds since the start, and returns how many: fewer
   // than fit only at the end. `batch` has `user` and `queue` where the model's columns() has them.
   size_t Next(const JobBatch& batch);
+  // The same into a message, whose memory is reused.
+  size_t Next(size_t most_jobs, v1::JobBatch& batch);
   bool ended() const;
   uint64_t jobs_given() const;
 

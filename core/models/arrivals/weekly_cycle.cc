@@ -8,20 +8,29 @@
 
 namespace jobcast {
 
-std::vector<double> WeeklyCycle::FitWeights(std::span<const int64_t> times,
-                                            const Calendar& calendar) {
-  const int64_t span_s = times.back() - times.front();
-  const int64_t hours = span_s >= 2 * kWeekS ? 168 : 24;
-  std::vector<double> arrivals(hours);
+void ArrivalCounter::Add(std::span<const int64_t> times) {
+  if (times.empty()) return;
+  if (count_ == 0) first_ = times.front();
+  last_ = times.back();
+  count_ += times.size();
   Calendar::Period period;
   for (const int64_t time : times) {
-    if (!period.Holds(time)) period = calendar.PeriodAt(time);
-    ++arrivals[SecondOfWeek(time + period.offset_s) / kHourS % hours];
+    if (!period.Holds(time)) period = calendar_.PeriodAt(time);
+    ++by_hour_[SecondOfWeek(time + period.offset_s) / kHourS];
+  }
+}
+
+std::vector<double> ArrivalCounter::Weights() const {
+  const int64_t span_s = last_ - first_;
+  const int64_t hours = span_s >= 2 * kWeekS ? 168 : 24;
+  std::vector<double> arrivals(hours);
+  for (size_t hour = 0; hour < by_hour_.size(); ++hour) {
+    arrivals[hour % hours] += static_cast<double>(by_hour_[hour]);
   }
   // How long the log watched each hour: whole cycles, and then the part of one.
   const int64_t cycles = span_s / (hours * kHourS);
   std::vector<double> watched_s(hours, static_cast<double>(cycles * kHourS));
-  int64_t second = SecondOfWeek(calendar.LocalTime(times.front()));
+  int64_t second = SecondOfWeek(calendar_.LocalTime(first_));
   for (int64_t left_s = span_s % (hours * kHourS); left_s > 0;) {
     const int64_t step_s = std::min(left_s, kHourS - second % kHourS);
     watched_s[second / kHourS % hours] += static_cast<double>(step_s);
@@ -29,11 +38,18 @@ std::vector<double> WeeklyCycle::FitWeights(std::span<const int64_t> times,
     left_s -= step_s;
   }
   // One more arrival at the mean rate keeps an empty or unwatched hour from stopping the clock.
-  const double mean_gap_s = static_cast<double>(span_s + 1) / static_cast<double>(times.size());
+  const double mean_gap_s = static_cast<double>(span_s + 1) / static_cast<double>(count_);
   for (int64_t hour = 0; hour < hours; ++hour) {
     arrivals[hour] = (arrivals[hour] + 1) / (watched_s[hour] + mean_gap_s) * mean_gap_s;
   }
   return arrivals;
+}
+
+std::vector<double> WeeklyCycle::FitWeights(std::span<const int64_t> times,
+                                            const Calendar& calendar) {
+  ArrivalCounter counter(calendar);
+  counter.Add(times);
+  return counter.Weights();
 }
 
 StatusOr<WeeklyCycle> WeeklyCycle::Make(std::span<const double> weights, Calendar calendar) {

@@ -19,7 +19,7 @@ class WeeklyCycle {
   static constexpr int64_t kSlotS = 1800;
   static constexpr size_t kSlots = kWeekS / kSlotS;
 
-  // The rate of arrivals in each hour of the week, or of the day if they span under two weeks.
+  // ArrivalCounter's weights for these ascending Unix times.
   static std::vector<double> FitWeights(std::span<const int64_t> times, const Calendar& calendar);
 
   // `weights` cut a week from Monday 00:00 into 336 or 168 equal parts, or a day into 48, 24 or 1.
@@ -38,6 +38,23 @@ class WeeklyCycle {
   std::array<double, kSlots> weights_{};
   std::array<double, kSlots + 1> before_{};  // The virtual seconds from Monday 00:00 to each slot.
   Calendar calendar_;
+};
+
+// Measures a cycle from submit times that come in ascending batches.
+class ArrivalCounter {
+ public:
+  explicit ArrivalCounter(Calendar calendar) : calendar_(std::move(calendar)) {}
+
+  void Add(std::span<const int64_t> times);
+  // The rate of arrivals in each hour of the week, or of the day if they span under two weeks.
+  std::vector<double> Weights() const;
+
+ private:
+  Calendar calendar_;
+  std::array<uint64_t, kWeekS / kHourS> by_hour_{};
+  uint64_t count_ = 0;
+  int64_t first_ = 0;
+  int64_t last_ = 0;
 };
 
 // A clock that is moved in virtual time and read in real time. It keeps fractions of a second, so

@@ -1,0 +1,42 @@
+#include "core/models/family_table.h"
+
+#include "core/base/text.h"
+#include "core/models/arrivals/fit_arrivals.h"
+#include "core/models/clusters/clusters.h"
+#include "core/models/context/context.h"
+#include "core/models/hypergamma/hypergamma.h"
+#include "core/models/jann/jann.h"
+#include "core/models/lublin/lublin.h"
+#include "core/models/markov/markov.h"
+#include "core/models/resample/resample.h"
+
+namespace jobcast {
+
+const std::vector<Family>& Families() {
+  static const std::vector<Family> table = [] {
+    std::vector<Family> families = {
+        ContextFamily(),     //
+        MarkovFamily(),      //
+        LublinFamily(),      //
+        JannFamily(),        //
+        HypergammaFamily(),  //
+        ClustersFamily(),    //
+        ResampleFamily(),    //
+    };
+    for (Family& family : families) family.options.push_back(ArrivalsOption(family.arrivals));
+    return families;
+  }();
+  return table;
+}
+
+StatusOr<const Family*> FindFamily(std::string_view name) {
+  std::vector<std::string> names;
+  for (const Family& family : Families()) {
+    if (!family.fit) continue;
+    if (family.name == name) return &family;
+    names.push_back(family.name);
+  }
+  return InvalidArgument("family {} is unknown; it must be {}", Quoted(name), ListOf(names));
+}
+
+}  // namespace jobcast

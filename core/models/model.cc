@@ -1,0 +1,167 @@
+#include "core/models/model.h"
+
+#include <algorithm>
+
+#include "core/base/digest.h"
+#include "core/base/text.h"
+#include "core/models/arrivals/arrivals.h"
+#include "core/models/family_table.h"
+#include "core/models/pilot.h"
+#include "core/models/requests/requests.h"
+#include "core/models/stored_model.h"
+#include "jobcast/v1/stored_model.pb.h"
+
+namespace jobcast {
+namespace {
+
+// A family's generator, with the shared arrivals and requests filled in around it.
+class WholeGenerator final : public Generator {
+ public:
+  WholeGenerator(const FamilyModel& family, const FamilyColumns& columns, const Arrivals* arrivals,
+                 const Requests* requests, const StreamStart& start)
+      : family_(family.NewGenerator(start)),
+        columns_(columns),
+        arrivals_(arrivals),
+        requests_(requests),
+        arrival_random_(start.seed, kFirstSharedLane),
+        request_random_(start.seed, kFirstSharedLane + 1) {
+    if (arrivals != nullptr) clock_.emplace(arrivals->cycle(), start.start_time);
+  }
+
+  void Fill(const JobBatch& batch) override {
+    JobBatch own = batch;
+    if (!columns_.submit_time) own.submit_time = {};
+    if (!columns_.requested_s) own.requested_s = {};
+    family_->Fill(own);
+    if (clock_) arrivals_->Fill(arrival_random_, *clock_, batch.submit_time);
+    if (requests_ != nullptr) requests_->Fill(batch.runtime_s, request_random_, batch.requested_s);
+  }
+
+  void Sync(Checkpoint& checkpoint) override {
+    family_->Sync(checkpoint);
+    checkpoint.Position(arrival_random_);
+    checkpoint.Position(request_random_);
+    if (clock_) clock_->Sync(checkpoint);
+  }
+
+ private:
+  std::unique_ptr<Generator> family_;
+  const FamilyColumns& columns_;
+  const Arrivals* arrivals_;
+  const Requests* requests_;
+  Random arrival_random_;
+  Random request_random_;
+  std::optional<VirtualClock> clock_;
+};
+
+Status CheckEnvelope(const v1::StoredModel& stored) {
+  if (stored.format_version() > kModelFormatVersion) {
+    return FailedPrecondition(
+        "the model has format {}, and this build reads up to {}: upgrade jobcast",
+        stored.format_version(), kModelFormatVersion);
+  }
+  if (stored.format_version() == 0 || FamilyOf(stored).empty()) {
+    return InvalidArgument("the model has no format version, or no family that this build knows");
+  }
+  if (stored.procs() == 0 || stored.procs() > kLargestValue) {
+    return InvalidArgument("procs is {}; it must be from 1 to {}", stored.procs(), kLargestValue);
+  }
+  if (stored.start_time() < -kLatestTime || stored.start_time() > kLatestTime) {
+    return InvalidArgument("start_time is {}; it must be within {} s of 1970", stored.start_time(),
+                           kLatestTime);
+  }
+  return CheckFinite(stored);
+}
+
+std::unique_ptr<v1::ModelInfo> InfoOf(const v1::StoredModel& stored) {
+  auto info = std::make_unique<v1::ModelInfo>();
+  info->set_family(FamilyOf(stored));
+  for (const v1::StoredModel::Option& option : stored.options()) {
+    (*info->mutable_options())[Printable(option.name())] = Printable(option.value());
+  }
+  info->set_procs(stored.procs());
+  info->set_start_time(stored.start_time());
+  info->set_time_zone(Printable(stored.calendar().zone()));
+  if (stored.has_log()) *info->mutable_log() = stored.log();
+  for (const std::string& note : stored.notes()) info->add_notes(Printable(note));
+  for (const std::string& warning : stored.warnings()) info->add_warnings(Printable(warning));
+  return info;
+}
+
+void AddTable(const ParameterTable& table, v1::ParameterTable& message) {
+  message.set_title(table.title);
+  for (const std::string& column : table.columns) message.add_columns(column);
+  for (const auto& cells : table.rows) {
+    v1::ParameterTable::Row& row = *message.add_rows();
+    for (const ParameterTable::Cell& cell : cells) {
+      if (const double* number = std::get_if<double>(&cell)) {
+        row.add_cells()->set_number(*number);
+      } else {
+        row.add_cells()->set_text(Printable(std::get<std::string>(cell)));
+      }
+    }
+  }
+}
+
+template <typename Part>
+Status Keep(std::string_view place, StatusOr<Part> loaded, auto& member) {
+  if (loaded.ok()) member = *std::move(loaded);
+  return loaded.ok() ? OkStatus() : At(place, loaded.status());
+}
+
+}  // namespace
+
+Model::Model() = default;
+Model::~Model() = default;
+
+StatusOr<ModelPtr> Model::Load(std::string bytes, std::vector<std::string> user_names) {
+  v1::StoredModel stored;
+  if (!stored.ParseFromString(bytes)) return InvalidArgument("the model is damaged or cut off");
+  RETURN_IF_ERROR(CheckEnvelope(stored));
+  ASSIGN_OR_RETURN(const Family* family, FindFamily(FamilyOf(stored)));
+
+  std::shared_ptr<Model> model(new Model);
+  ASSIGN_OR_RETURN(model->calendar_, Calendar::Load(stored.calendar()));
+  const Site site{stored.procs(), model->calendar_};
+  RETURN_IF_ERROR(Keep(family->name, family->load(ParametersOf(stored, family->name), site),
+                       model->family_model_));
+  model->columns_ = model->family_model_->Columns();
+  if (stored.has_arrivals() || !model->columns_.submit_time) {
+    RETURN_IF_ERROR(
+        Keep("arrivals", Arrivals::Load(stored.arrivals(), site.calendar), model->arrivals_));
+  }
+  if (!model->columns_.requested_s) {
+    RETURN_IF_ERROR(Keep("requests", Requests::Load(stored.requests()), model->requests_));
+  }
+  if (!user_names.empty() && user_names.size() != model->columns_.users) {
+    return InvalidArgument("{} user names for {} users; there must be one each, or none",
+                           user_names.size(), model->columns_.users);
+  }
+  model->user_names_ = std::move(user_names);
+  model->digest_ = Sha256(bytes);
+  model->info_ = InfoOf(stored);
+  model->info_->set_digest(model->digest_);
+  model->info_->set_stored_bytes(bytes.size());
+  model->bytes_ = std::move(bytes);
+  model->pilot_ = std::make_unique<Pilot>(*model);
+  return model;
+}
+
+const std::string& Model::family() const { return info_->family(); }
+uint32_t Model::procs() const { return info_->procs(); }
+int64_t Model::start_time() const { return info_->start_time(); }
+
+void Model::AddParameters(v1::ModelInfo& info) const {
+  std::vector<ParameterTable> tables = family_model_->Parameters();
+  if (arrivals_) tables.push_back(arrivals_->Parameters());
+  if (requests_) tables.push_back(requests_->Parameters());
+  for (const ParameterTable& table : tables) AddTable(table, *info.add_parameters());
+}
+
+std::unique_ptr<Generator> Model::NewGenerator(const StreamStart& start,
+                                               const FamilyModel* resized) const {
+  return std::make_unique<WholeGenerator>(resized != nullptr ? *resized : *family_model_, columns_,
+                                          arrivals_.get(), requests_.get(), start);
+}
+
+}  // namespace jobcast

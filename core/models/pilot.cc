@@ -1,0 +1,89 @@
+#include "core/models/pilot.h"
+
+#include <absl/container/flat_hash_map.h>
+
+#include <algorithm>
+
+#include "core/models/arrivals/weekly_cycle.h"
+#include "core/models/job_buffer.h"
+#include "core/models/model.h"
+#include "core/trace/trace.h"
+
+namespace jobcast {
+namespace {
+
+constexpr uint64_t kSeed = 0x70696c6f74;
+constexpr size_t kBatchJobs = 1024;
+constexpr size_t kMarginalJobs = size_t{1}
+                                 << 19;  // A probability's standard error is under 0.0007.
+constexpr size_t kDemandJobs = size_t{1} << 23;
+
+template <typename Visit>
+void Run(const Model& model, const FamilyModel* resized, size_t jobs, Visit visit) {
+  const auto generator = model.NewGenerator({kSeed, model.start_time()}, resized);
+  const JobBuffer buffer(model.columns(), kBatchJobs);
+  for (size_t done = 0; done < jobs; done += kBatchJobs) {
+    generator->Fill(buffer.batch());
+    visit(buffer.batch());
+  }
+}
+
+}  // namespace
+
+void JobTally::Add(uint32_t size, uint32_t runtime_s, int64_t gap_s) {
+  ++kinds_[ClassOf(size)][ClassOf(runtime_s)];
+  ++gaps_[ClassOf(std::min<int64_t>(gap_s, kLargestValue))];
+  ++jobs_;
+}
+
+NextJob JobTally::Shares() const {
+  NextJob job;
+  const auto share = [&](uint32_t count) { return static_cast<double>(count) / jobs_; };
+  for (uint32_t k = 0; k < kClasses; ++k) {
+    job.gap[k] = share(gaps_[k]);
+    for (uint32_t runtime = 0; runtime < kClasses; ++runtime) {
+      if (kinds_[k][runtime] > 0) job.kinds.push_back({k, runtime, share(kinds_[k][runtime])});
+    }
+  }
+  return job;
+}
+
+const NextJob& Pilot::marginals() const {
+  std::call_once(marginals_once_, [&] {
+    JobTally tally;
+    int64_t last_time = model_.start_time();
+    Run(model_, nullptr, kMarginalJobs, [&](const JobBatch& batch) {
+      for (size_t i = 0; i < batch.jobs(); ++i) {
+        tally.Add(batch.size[i], batch.runtime_s[i], batch.submit_time[i] - last_time);
+        last_time = batch.submit_time[i];
+      }
+    });
+    marginals_ = tally.Shares();
+  });
+  return marginals_;
+}
+
+const Demand& Pilot::demand() const {
+  std::call_once(demand_once_, [&] { demand_ = DemandOf(nullptr); });
+  return demand_;
+}
+
+Demand Pilot::DemandOf(const FamilyModel* resized) const {
+  ArrivalCounter arrivals(model_.calendar());
+  absl::flat_hash_map<uint32_t, uint64_t> runtime_s;
+  int64_t span_s = 0;
+  Run(model_, resized, kDemandJobs, [&](const JobBatch& batch) {
+    arrivals.Add(batch.submit_time);
+    for (size_t i = 0; i < batch.jobs(); ++i) runtime_s[batch.size[i]] += batch.runtime_s[i];
+    span_s = batch.submit_time.back() - model_.start_time();
+  });
+  const auto length_s = static_cast<double>(std::max<int64_t>(span_s, 1));
+  Demand demand{length_s / kDemandJobs, arrivals.Weights()};
+  for (const auto& [size, total_s] : runtime_s) {
+    demand.running_by_size.emplace_back(size, static_cast<double>(total_s) / length_s);
+  }
+  std::sort(demand.running_by_size.begin(), demand.running_by_size.end());
+  return demand;
+}
+
+}  // namespace jobcast
