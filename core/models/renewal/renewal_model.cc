@@ -1,0 +1,175 @@
+#include "core/models/renewal/renewal_model.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace jobcast {
+
+std::vector<SizeRange> NarrowRanges(uint32_t least, uint32_t most) {
+  std::vector<SizeRange> ranges;
+  while (least <= most) {
+    const uint32_t count = std::clamp(least / 128, 1U, most - least + 1);
+    ranges.push_back({least, count, static_cast<double>(count)});
+    least += count;
+  }
+  return ranges;
+}
+
+StreamJobs::Means StreamJobs::ExactMeans() const {
+  const auto table_means = [&](double factor) {
+    const double first = service.front().Mean(factor, correction.most_s, rounding);
+    if (service.size() == 1) return std::pair(first, first);
+    return std::pair(first, service.back().Mean(factor, correction.most_s, rounding));
+  };
+  const auto unscaled = table_means(correction.factor);
+  Means sums;
+  double total = 0;
+  for (const SizeRange& range : sizes) {
+    const auto [first, last] =
+        service_size ? table_means(correction.factor * *service_size / range.MeanSize()) : unscaled;
+    const double runtime_s = range.first_share * first + (1 - range.first_share) * last;
+    sums.runtime_s += range.weight * runtime_s;
+    sums.work_s += range.weight * runtime_s * range.MeanSize();
+    total += range.weight;
+  }
+  return {sums.runtime_s / total, sums.work_s / total};
+}
+
+LongRun LongRun::Of(const std::vector<RenewalStream>& streams) {
+  double jobs_per_s = 0;
+  StreamJobs::Means per_s;
+  for (const RenewalStream& stream : streams) {
+    const double rate = 1 / stream.gaps.MeanS();
+    const StreamJobs::Means means = stream.jobs.ExactMeans();
+    jobs_per_s += rate;
+    per_s.runtime_s += rate * means.runtime_s;
+    per_s.work_s += rate * means.work_s;
+  }
+  return {1 / jobs_per_s, per_s.runtime_s / jobs_per_s, per_s.work_s / jobs_per_s};
+}
+
+// A stream, ready to be drawn from.
+class RenewalModel::Source {
+ public:
+  explicit Source(RenewalStream stream) : stream_(std::move(stream)) {
+    std::vector<double> weights;
+    for (const SizeRange& range : stream_.jobs.sizes) {
+      weights.push_back(range.weight);
+      const double first_share = stream_.jobs.service.size() == 1 ? 1 : range.first_share;
+      sizes_.push_back({range.least, range.count, static_cast<uint64_t>(first_share * 0x1p32)});
+    }
+    size_table_ = AliasTable(weights);
+
+    weights.clear();
+    for (size_t bin = 0; bin < stream_.gaps.table.bins().size(); ++bin) {
+      weights.push_back(stream_.gaps.table.probabilities()[bin] * MiddleGapS(bin));
+    }
+    covering_gaps_ = AliasTable(weights);
+  }
+
+  const WeeklyCycle& cycle() const { return stream_.cycle; }
+
+  // A stream starts at a random moment of a gap, picked in proportion to its length. Starting at
+  // an arrival would open every stream of bursty jobs with a burst.
+  double DrawFirstGapS(Random& random) const {
+    const uint32_t bin = covering_gaps_.Draw(static_cast<uint32_t>(random.Bits()));
+    return MiddleGapS(bin) * random.Uniform();
+  }
+
+  double DrawGapS(Random& random) const {
+    return stream_.gaps.correction.Apply(stream_.gaps.table.Draw(random.Bits()));
+  }
+
+  void DrawJob(Random& random, uint32_t& size, uint32_t& runtime_s) const {
+    const StreamJobs& jobs = stream_.jobs;
+    const uint64_t bits = random.Bits();
+    const Sizes& sizes = sizes_[size_table_.Draw(static_cast<uint32_t>(bits))];
+    uint32_t drawn = sizes.least;
+    if (sizes.count > 1) drawn += static_cast<uint32_t>(random.Below(sizes.count));
+    double service_s = jobs.service[bits >> 32 >= sizes.first_below ? 1 : 0].Draw(random.Bits());
+    if (jobs.service_size) service_s *= *jobs.service_size / drawn;
+    size = drawn;
+    runtime_s = static_cast<uint32_t>(jobs.correction.Apply(service_s) + jobs.rounding);
+  }
+
+ private:
+  struct Sizes {
+    uint32_t least;
+    uint32_t count;
+    uint64_t first_below;  // 32 random bits below this pick the first service table.
+  };
+
+  double MiddleGapS(size_t index) const {
+    const TimeTable::Bin bin = stream_.gaps.table.bins()[index];
+    return stream_.gaps.correction.Apply(bin.least_s + bin.width_s / 2.0);
+  }
+
+  RenewalStream stream_;
+  std::vector<Sizes> sizes_;
+  AliasTable size_table_;
+  AliasTable covering_gaps_;
+};
+
+class RenewalModel::Merger final : public Generator {
+ public:
+  Merger(const std::vector<Source>& sources, const StreamStart& start)
+      : sources_(sources), gap_random_(start.seed, 0), job_random_(start.seed, 1) {
+    for (const Source& source : sources_) {
+      VirtualClock& clock = clocks_.emplace_back(source.cycle(), start.start_time);
+      next_times_.push_back(clock.Advance(source.DrawFirstGapS(gap_random_)));
+    }
+  }
+
+  // Two passes, so that the jobs' draws do not wait on the clocks. Between them, the size column
+  // holds each job's stream.
+  void Fill(const JobBatch& batch) override {
+    const Source* sources = sources_.data();
+    const std::span<int64_t> next_times = next_times_;
+    for (size_t job = 0; job < batch.jobs(); ++job) {
+      uint32_t stream = 0;
+      int64_t time = next_times[0];
+      for (uint32_t other = 1; other < next_times.size(); ++other) {
+        stream = next_times[other] < time ? other : stream;
+        time = std::min(time, next_times[other]);
+      }
+      batch.submit_time[job] = time;
+      batch.size[job] = stream;
+      next_times[stream] = clocks_[stream].Advance(sources[stream].DrawGapS(gap_random_));
+    }
+    if (!batch.queue.empty()) std::ranges::copy(batch.size, batch.queue.begin());
+    for (size_t job = 0; job < batch.jobs(); ++job) {
+      sources[batch.size[job]].DrawJob(job_random_, batch.size[job], batch.runtime_s[job]);
+    }
+  }
+
+  void Sync(Checkpoint& checkpoint) override {
+    checkpoint.Position(gap_random_);
+    checkpoint.Position(job_random_);
+    for (size_t stream = 0; stream < clocks_.size(); ++stream) {
+      clocks_[stream].Sync(checkpoint);
+      next_times_[stream] = clocks_[stream].Advance(0);
+    }
+  }
+
+ private:
+  const std::vector<Source>& sources_;
+  Random gap_random_;
+  Random job_random_;
+  std::vector<VirtualClock> clocks_;  // Each stands at its stream's next arrival.
+  std::vector<int64_t> next_times_;
+};
+
+RenewalModel::RenewalModel(std::vector<RenewalStream> streams,
+                           std::vector<ParameterTable> parameters,
+                           std::vector<std::string> queue_names)
+    : parameters_(std::move(parameters)), queue_names_(std::move(queue_names)) {
+  for (RenewalStream& stream : streams) sources_.emplace_back(std::move(stream));
+}
+
+RenewalModel::~RenewalModel() = default;
+
+std::unique_ptr<Generator> RenewalModel::NewGenerator(const StreamStart& start) const {
+  return std::make_unique<Merger>(sources_, start);
+}
+
+}  // namespace jobcast
