@@ -56,7 +56,7 @@ LoadedFamily Load(const v1::LublinModel& model, const Site& site) {
     RETURN_IF_ERROR(At(place + ".arrivals", CheckArrivals(type.arrivals())));
   }
   std::vector<RenewalStream> streams = Tabulate(model, site);
-  for (const RenewalStream& stream : streams) RETURN_IF_ERROR(CheckMeanGap(stream.gaps));
+  RETURN_IF_ERROR(CheckMeanGaps(streams));
   return std::make_unique<LublinModel>(std::move(streams), model, site);
 }
 
@@ -86,7 +86,7 @@ StatusOr<std::vector<Trace>> SplitByType(Fitting& fitting) {
 
 Status FitType(const Trace& jobs, const std::string& name, Fitting& fitting,
                v1::LublinJobType& type) {
-  const std::string stage = fmt::format("Fitting the {} workload", name);
+  const std::string stage = fmt::format("fitting the {} workload", name);
   RETURN_IF_ERROR(fitting.progress.Step(stage, 0));
   FitSizes(jobs, *type.mutable_sizes());
 
@@ -128,7 +128,7 @@ Status Fit(Fitting& fitting, v1::LublinModel& model) {
   const Site site{trace.procs, trace.calendar};
   const LongRun paper = LongRun::Of(Tabulate(model, site));
   for (int index = 0; WantsCorrection(fitting.options) && index < model.types_size(); ++index) {
-    RETURN_IF_ERROR(fitting.progress.Step("Correcting the means", 0.5 * index));
+    RETURN_IF_ERROR(fitting.progress.Step("correcting the means", 0.5 * index));
     const Trace& jobs = types[index];
     v1::LublinJobType& type = *model.mutable_types(index);
     CorrectArrivals(jobs, TargetGapS(trace, jobs.jobs()), *type.mutable_arrivals());

@@ -109,8 +109,11 @@ Correction CorrectionOf(const v1::TimeCorrection& stored) {
   return {stored.factor(), stored.most_s()};
 }
 
-Status CheckMeanGap(const StreamGaps& gaps) {
-  return CheckRange("the mean gap in seconds", gaps.MeanS(), 1e-9, 2.0 * kLargestValue);
+Status CheckMeanGaps(const std::vector<RenewalStream>& streams) {
+  for (const RenewalStream& stream : streams) {
+    RETURN_IF_ERROR(CheckRange("the mean gap", stream.gaps.MeanS(), 1e-9, 2.0 * kLargestValue));
+  }
+  return OkStatus();
 }
 
 }  // namespace jobcast

@@ -4,7 +4,6 @@
 // the exact means of the tables that the generator will draw from, and solves for the factor that
 // makes them the log's.
 
-#include <span>
 #include <string_view>
 #include <vector>
 
@@ -36,6 +35,7 @@ void ReportMeans(const LongRun& paper, const LongRun& fitted, Fitting& fitting);
 Status CheckRange(std::string_view place, double value, double least, double most);
 Status CheckCorrection(const v1::TimeCorrection& stored);
 Correction CorrectionOf(const v1::TimeCorrection& stored);
-Status CheckMeanGap(const StreamGaps& gaps);
+// Refuses a stream in which time would stand still.
+Status CheckMeanGaps(const std::vector<RenewalStream>& streams);
 
 }  // namespace jobcast
