@@ -40,15 +40,14 @@ size_t MedianIndex(std::span<const double> weights, double total) {
 
 StatusOr<std::unique_ptr<const Requests>> Requests::Load(const v1::RequestsModel& stored) {
   if (stored.bands().empty() || static_cast<size_t>(stored.bands_size()) > kMostBands) {
-    return InvalidArgument("requests: {} bands; there must be 1 to {}", stored.bands_size(),
-                           kMostBands);
+    return InvalidArgument("{} bands; there must be 1 to {}", stored.bands_size(), kMostBands);
   }
   auto requests = std::make_unique<Requests>();
   uint32_t before_s = 0;
   for (const v1::RequestsModel::Band& band : stored.bands()) {
     const size_t index = requests->bands_.size();
     if (const Status status = CheckBand(band, before_s); !status.ok()) {
-      return At(fmt::format("requests.bands[{}]", index), status);
+      return At(fmt::format("bands[{}]", index), status);
     }
     before_s = band.most_runtime_s();
     requests->band_of_minute_.resize(before_s / kMinuteS + 1, static_cast<uint8_t>(index));

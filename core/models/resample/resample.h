@@ -4,6 +4,7 @@
 
 namespace jobcast {
 
+// Whole days of the log, replayed in a new order. The model holds every job of the log.
 Family ResampleFamily();
 
 }  // namespace jobcast

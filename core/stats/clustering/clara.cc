@@ -10,6 +10,7 @@ namespace {
 
 constexpr double kFar = std::numeric_limits<double>::infinity();
 constexpr int kSamples = 5;
+constexpr size_t kSampleSize = 250;
 constexpr size_t kSilhouetteSample = 2000;
 
 // Partitioning around medoids, on a sample small enough for a matrix of its distances.
@@ -109,7 +110,7 @@ Partition BestOfSamples(std::span<const Point> points, const DistinctPoints& dis
   Partition best;
   for (int round = 0; round < kSamples; ++round) {
     // The best medoids so far are part of each later sample.
-    std::vector<uint32_t> sample = SampleIndices(points.size(), 40 + 2 * clusters, random);
+    std::vector<uint32_t> sample = SampleIndices(points.size(), kSampleSize, random);
     for (const uint32_t medoid : best.medoids) {
       if (std::ranges::find(sample, medoid) == sample.end()) sample.push_back(medoid);
     }

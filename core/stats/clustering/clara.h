@@ -1,7 +1,8 @@
 #pragma once
 
-// CLARA (Kaufman and Rousseeuw, 1990): PAM finds k medoids in each of 5 samples of 40 + 2k points,
-// and the medoids with the least total distance over all points are kept.
+// CLARA (Kaufman and Rousseeuw, 1990): PAM finds k medoids in each of 5 samples of 250 points, and
+// the medoids with the least total distance over all points are kept. The authors' samples of
+// 40 + 2k would hold about one point of a cluster of 2%, which then is its medoid by chance.
 
 #include <cstdint>
 #include <span>
