@@ -1,0 +1,1 @@
+jobcast_program(jobcast_bench_peers SOURCES peers.cc LIBRARIES jobcast_models)
