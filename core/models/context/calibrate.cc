@@ -1,0 +1,222 @@
+#include "core/models/context/calibrate.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <optional>
+
+#include "core/evaluate/simulation/service_metrics.h"
+#include "core/models/context/figures.h"
+#include "core/models/context/reweight.h"
+#include "core/models/context/tables.h"
+#include "core/models/context/walker.h"
+#include "core/stats/portable_math.h"
+#include "jobcast/v1/context.pb.h"
+
+namespace jobcast::context {
+namespace {
+
+constexpr size_t kMostStreamJobs = 500'000;
+constexpr size_t kRoundJobs = 150'000;
+constexpr size_t kMostStreams = 6;
+constexpr double kLeastWaitS = 60;
+// Far from the seeds that people pick, so that what they measure was not calibrated on.
+constexpr uint64_t kFirstSeed = uint64_t{0xca11b7a7e} << 24;
+
+// The means of the eight equally likely parts of a normal distribution.
+constexpr std::array<double, 8> kMoods = {-1.65, -0.89, -0.49, -0.16, 0.16, 0.49, 0.89, 1.65};
+
+struct Dials {
+  double size_pull = 0;
+  double runtime_pull = 0;
+  double mood_variance = 0;
+  double heavy_restraint = 0;
+  double short_restraint = 0;
+};
+
+// What the dials act on, for each cell.
+struct Traits {
+  std::vector<double> size;  // Standard scores of the mean logarithms.
+  std::vector<double> runtime;
+  std::vector<double> heavy;    // From 0 to 1: how much a run adds to the work,
+  std::vector<double> fragile;  // and how much to the slowdown if it has to wait.
+};
+
+double Mean(std::span<const double> values, std::span<const double> shares) {
+  return std::inner_product(values.begin(), values.end(), shares.begin(), 0.0);
+}
+
+void Standardise(std::span<const double> shares, std::vector<double>& values) {
+  const double mean = Mean(values, shares);
+  double variance = 1e-6;
+  for (size_t i = 0; i < values.size(); ++i) {
+    variance += shares[i] * (values[i] - mean) * (values[i] - mean);
+  }
+  // The bound keeps a rare, extreme cell from trapping the chain.
+  for (double& value : values) value = std::clamp((value - mean) / std::sqrt(variance), -1.5, 1.5);
+}
+
+void Saturate(std::span<const double> shares, std::vector<double>& values) {
+  const double mean = Mean(values, shares);
+  for (double& value : values) value = value > 0 ? value / (value + mean) : 0;
+}
+
+Traits FindTraits(const Trace& trace, const Counted& counted, const v1::ContextModel& model) {
+  std::vector<double> runs(counted.switches.size());
+  Traits traits{runs, runs, runs, runs};
+  for (const Run& run : counted.runs) runs[model.kinds().cell(run.kind)] += 1;
+  for (const Run& run : counted.runs) {
+    const uint32_t cell = model.kinds().cell(run.kind);
+    const double size = trace.size[run.first];
+    traits.size[cell] += portable::Log(size) / runs[cell];
+    traits.runtime[cell] += portable::Log(1.0 + trace.runtime_s[run.first]) / runs[cell];
+    for (size_t job = run.first; job < run.end(); ++job) {
+      traits.heavy[cell] += size * trace.runtime_s[job] / runs[cell];
+      traits.fragile[cell] += std::sqrt(size) / std::max(trace.runtime_s[job], 10U) / runs[cell];
+    }
+  }
+  const std::vector<double> shares = Shares(counted.switches);
+  Standardise(shares, traits.size);
+  Standardise(shares, traits.runtime);
+  Saturate(shares, traits.heavy);
+  Saturate(shares, traits.fragile);
+  return traits;
+}
+
+ServiceMetrics Serve(const Trace& jobs) {
+  return SimulateService({jobs.submit_time, jobs.size, jobs.runtime_s}, jobs.procs,
+                         Scheduler::kEasy);
+}
+
+// A bounded error, so that the mean over streams is near their median.
+double Excess(double made, double wanted) {
+  return std::clamp(portable::Log((made + 1e-9) / (wanted + 1e-9)), -0.4, 0.4);
+}
+
+void Turn(double& dial, double step, double least, double most) {
+  dial = std::clamp(dial + step, least, most);
+}
+
+class Calibration {
+ public:
+  Calibration(const Trace& trace, const Counted& counted, v1::ContextModel& model)
+      : trace_(trace),
+        counted_(counted),
+        model_(model),
+        traits_(FindTraits(trace, counted, model)),
+        switch_weights_(model.choice().switch_weights().begin(),
+                        model.choice().switch_weights().end()),
+        gap_weights_(model.gaps().weights().begin(), model.gaps().weights().end()),
+        wanted_(Measure(trace, BusyHours(trace, model.control().work_rate()))),
+        cell_factors_(counted.switches.size(), 1),
+        made_{.procs = trace.procs, .calendar = trace.calendar} {
+    if (const ServiceMetrics service = Serve(trace); service.wait_s >= kLeastWaitS)
+      service_ = service;
+    const size_t jobs = std::min(trace.jobs(), kMostStreamJobs);
+    made_.submit_time.resize(jobs);
+    made_.size.resize(jobs);
+    made_.runtime_s.resize(jobs);
+  }
+
+  Status Round(double gain) {
+    ASSIGN_OR_RETURN(const Tables tables, Tables::Load(model_, trace_.procs));
+    Visits visits(tables);
+    WeekCounts week;
+    const size_t streams = std::clamp<size_t>(kRoundJobs / made_.jobs(), 1, kMostStreams);
+    for (size_t stream = 0; stream < streams; ++stream) {
+      const StreamStart start{.seed = seed_++, .start_time = trace_.submit_time.front()};
+      Walker(tables, trace_.calendar, start, AnyPosition(tables, start.seed), &visits)
+          .Fill(
+              {.submit_time = made_.submit_time, .runtime_s = made_.runtime_s, .size = made_.size});
+      const std::vector<BusyHour> busy = BusyHours(made_, tables.control.work_rate);
+      week.Add(busy);
+      TurnDials(Measure(made_, busy), gain / streams);
+    }
+    ReweightCells(tables, visits, counted_.switches, gain, cell_factors_);
+    ReweightGaps(tables, visits, gap_weights_, gain, model_);
+    ReweightPauses(tables, visits, counted_.pauses, gain, model_);
+    ReweightHours(week, gain * 0.7, model_);
+    ApplyDials();
+    return OkStatus();
+  }
+
+ private:
+  void TurnDials(const Figures& made, double gain) {
+    // Only a switch feels a pull.
+    const double switches =
+        std::accumulate(counted_.switches.begin(), counted_.switches.end(), 0.0);
+    const double pull = gain / std::max(switches / trace_.jobs(), 0.25);
+    Turn(dials_.size_pull, pull * (wanted_.size_memory - made.size_memory), -1, 1);
+    Turn(dials_.runtime_pull, pull * (wanted_.runtime_memory - made.runtime_memory), -1, 1);
+    Turn(dials_.mood_variance, gain * std::clamp(wanted_.crowding - made.crowding, -0.3, 0.3), 0,
+         2);
+    if (!service_) {
+      Turn(dials_.heavy_restraint, gain * Excess(made.work_spread, wanted_.work_spread), -0.25, 2);
+      return;
+    }
+    const ServiceMetrics service = Serve(made_);
+    Turn(dials_.heavy_restraint, 1.0 * gain * Excess(service.wait_s, service_->wait_s), -0.5, 2);
+    Turn(dials_.short_restraint,
+         2.0 * gain *
+             Excess(service.bounded_slowdown * service_->wait_s,
+                    service_->bounded_slowdown * service.wait_s),
+         -1.5, 1.5);
+  }
+
+  void ApplyDials() {
+    v1::ContextModel::Choice& choice = *model_.mutable_choice();
+    v1::ContextModel::Control& control = *model_.mutable_control();
+    const uint32_t cells = choice.cells();
+    for (uint32_t entry = 0; entry < cells * cells; ++entry) {
+      const uint32_t last = entry / cells;
+      const uint32_t next = entry % cells;
+      const double pull = dials_.size_pull * traits_.size[last] * traits_.size[next] +
+                          dials_.runtime_pull * traits_.runtime[last] * traits_.runtime[next];
+      choice.set_switch_weights(entry,
+                                switch_weights_[entry] * cell_factors_[next] * portable::Exp(pull));
+    }
+    for (uint32_t level = 0; level < kWorkLevels; ++level) {
+      const double pressure = level - (kWorkLevels - 1) / 2.0;
+      for (uint32_t cell = 0; cell < cells; ++cell) {
+        const double restraint = dials_.heavy_restraint * traits_.heavy[cell] +
+                                 dials_.short_restraint * traits_.fragile[cell];
+        choice.set_level_factors(level * cells + cell, portable::Exp(-pressure * restraint));
+      }
+      control.set_level_paces(level, -pressure * dials_.heavy_restraint * 0.2 / kPaceStep);
+    }
+    control.clear_mood_paces();
+    for (const double mood : kMoods) {
+      control.add_mood_paces(mood * std::sqrt(dials_.mood_variance) / kPaceStep);
+    }
+  }
+
+  const Trace& trace_;
+  const Counted& counted_;
+  v1::ContextModel& model_;
+  const Traits traits_;
+  const std::vector<float> switch_weights_;  // As they were counted.
+  const std::vector<float> gap_weights_;
+  const Figures wanted_;
+  std::optional<ServiceMetrics> service_;  // Of the log, if its jobs queue.
+
+  Dials dials_;
+  std::vector<double> cell_factors_;
+  Trace made_;  // Only the columns that Measure and Serve read.
+  uint64_t seed_ = kFirstSeed;
+};
+
+}  // namespace
+
+Status Calibrate(Fitting& fitting, const Counted& counted, v1::ContextModel& model) {
+  // More rounds would only chase the noise of a small log.
+  const size_t rounds = std::clamp<size_t>(fitting.trace.jobs() / 400, 8, 28);
+  Calibration calibration(fitting.trace, counted, model);
+  for (size_t round = 0; round < rounds; ++round) {
+    RETURN_IF_ERROR(fitting.progress.Step("calibrating", static_cast<double>(round) / rounds));
+    RETURN_IF_ERROR(calibration.Round(std::min(0.8, 4.0 / (round + 1))));
+  }
+  return OkStatus();
+}
+
+}  // namespace jobcast::context

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/base/status.h"
+#include "core/models/context/estimate.h"
+#include "core/models/family.h"
+
+namespace jobcast::context {
+
+// What the steps of estimate.h counted.
+struct Counted {
+  std::vector<Run> runs;
+  std::vector<double> switches;  // Into each cell.
+  std::vector<double> pauses;    // In each range.
+};
+
+// Changes the model until its streams behave as the log does, by stochastic approximation (Robbins
+// and Monro, 1951). Each round generates a few streams from the log's start, and takes a step that
+// shrinks from round to round. It reweights the tables (reweight.h), and turns five dials:
+//
+//   dial                                          until it matches
+//   like sizes attract at a switch                the lag-1 autocorrelation of sizes
+//   like runtimes attract at a switch             that of runtimes
+//   the moods' swing                              the variation of arrivals per hour
+//   heavy jobs hold back when recent work is high the mean wait under EASY
+//   short jobs hold back when recent work is high the mean bounded slowdown, for that wait
+//
+// Where the log's jobs hardly queue, heavy jobs hold back until the recent work varies as the
+// log's.
+Status Calibrate(Fitting& fitting, const Counted& counted, v1::ContextModel& model);
+
+}  // namespace jobcast::context

@@ -1,0 +1,104 @@
+#include "core/models/context/reweight.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "core/models/context/estimate.h"
+#include "core/stats/portable_math.h"
+#include "jobcast/v1/context.pb.h"
+
+namespace jobcast::context {
+namespace {
+
+// The logarithm of wanted / made, bounded so that no one round can throw a table far.
+double LogRatio(double wanted, double made) {
+  return wanted > 0 && made > 0 ? std::clamp(portable::Log(wanted / made), -1.0, 1.0) : 0;
+}
+
+void AddExpected(const DenseRows& rows, size_t row, double visits, std::vector<double>& counts) {
+  const std::span<const double> probabilities = rows.Probabilities(row);
+  for (size_t i = 0; i < counts.size(); ++i) counts[i] += visits * probabilities[i];
+}
+
+// The factors that move the outcomes of all rows together towards `wanted`.
+std::vector<double> Corrections(const DenseRows& rows, std::span<const uint32_t> visits,
+                                std::span<const double> wanted, double gain) {
+  std::vector<double> counts(rows.outcomes());
+  for (size_t row = 0; row < visits.size(); ++row) AddExpected(rows, row, visits[row], counts);
+  if (std::ranges::max(visits) == 0) return std::vector<double>(rows.outcomes(), 1);
+  const std::vector<double> made = Shares(counts);
+  std::vector<double> factors = Shares(wanted);
+  for (size_t i = 0; i < factors.size(); ++i) {
+    factors[i] = portable::Exp(gain * LogRatio(factors[i], made[i]));
+  }
+  return factors;
+}
+
+}  // namespace
+
+void ReweightCells(const Tables& tables, const Visits& visits, std::span<const double> switches,
+                   double gain, std::span<double> factors) {
+  const std::vector<double> steps = Corrections(tables.switches, visits.switches, switches, gain);
+  for (size_t cell = 0; cell < factors.size(); ++cell) factors[cell] *= steps[cell];
+}
+
+void ReweightGaps(const Tables& tables, const Visits& visits, std::span<const float> wanted,
+                  double gain, v1::ContextModel& model) {
+  constexpr double kPriorVisits = 8;
+  const uint32_t outcomes = tables.gaps.outcomes();
+  float* weights = model.mutable_gaps()->mutable_weights()->mutable_data();
+  for (uint32_t context = 0; context < tables.tempos * outcomes; ++context) {
+    std::vector<double> counts(outcomes);
+    for (uint32_t level = 0; level < tables.pace_levels; ++level) {
+      const uint32_t row = tables.GapRow(level, context / outcomes, context % outcomes);
+      AddExpected(tables.gaps, row, visits.gaps[row], counts);
+    }
+    const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
+    const double trust = total / (total + kPriorVisits);
+    for (uint32_t i = 0; i < outcomes; ++i) {
+      const size_t entry = context * outcomes + i;
+      weights[entry] *= portable::Exp(gain * trust * LogRatio(wanted[entry] * total, counts[i]));
+    }
+  }
+}
+
+void ReweightPauses(const Tables& tables, const Visits& visits, std::span<const double> pauses,
+                    double gain, v1::ContextModel& model) {
+  const std::vector<double> steps = Corrections(tables.pauses, visits.pauses, pauses, gain);
+  size_t entry = 0;
+  for (float& weight : *model.mutable_gaps()->mutable_pause_weights()) {
+    weight *= steps[entry++ % steps.size()];
+  }
+}
+
+void ReweightHours(const WeekCounts& made, double gain, v1::ContextModel& model) {
+  constexpr double kPriorJobs = 16;
+  v1::ContextModel::Control& control = *model.mutable_control();
+  std::vector<double> wanted(kWeekHours);
+  for (uint32_t hour = 0; hour < kWeekHours; ++hour) {
+    wanted[hour] = control.hour_rates(hour) * made.hours[hour];
+  }
+  wanted = Shares(wanted);
+  const double jobs = std::accumulate(made.jobs.begin(), made.jobs.end(), 0.0);
+
+  const auto step = [&](auto key) {
+    std::array<double, kWeekHours> due{};
+    std::array<double, kWeekHours> seen{};
+    for (uint32_t hour = 0; hour < kWeekHours; ++hour) {
+      due[key(hour)] += wanted[hour] * jobs;
+      seen[key(hour)] += made.jobs[hour];
+    }
+    for (uint32_t hour = 0; hour < kWeekHours; ++hour) {
+      const double error = LogRatio(due[key(hour)] + kPriorJobs, seen[key(hour)] + kPriorJobs);
+      control.set_hour_paces(hour, std::clamp(control.hour_paces(hour) + gain * error / kPaceStep,
+                                              0.0, kPaceLevels - 1.0));
+    }
+  };
+  // The stream's own correction hides most of the error in an hour of the day, so that steps twice.
+  step([](uint32_t hour) { return hour % kDayHours; });
+  step(LikeHour);
+  step([](uint32_t hour) { return hour / kDayHours; });
+}
+
+}  // namespace jobcast::context

@@ -1,0 +1,32 @@
+#pragma once
+
+// Iterative proportional fitting of a model's tables. Feedback, moods and the weekly cycle change
+// how often a stream visits each row, and so its marginals; each step here puts one of them back.
+// Expected counts come from the visits and the rows' probabilities, which is less noisy than
+// counting what was drawn. A `gain` of 1 takes a whole step.
+
+#include <span>
+#include <vector>
+
+#include "core/models/context/figures.h"
+#include "core/models/context/tables.h"
+#include "core/models/context/walker.h"
+
+namespace jobcast::context {
+
+// Changes the factor on each cell, towards the log's `switches` into it.
+void ReweightCells(const Tables& tables, const Visits& visits, std::span<const double> switches,
+                   double gain, std::span<double> factors);
+
+// Changes the weights of gaps, towards the `wanted` probabilities in each context.
+void ReweightGaps(const Tables& tables, const Visits& visits, std::span<const float> wanted,
+                  double gain, v1::ContextModel& model);
+
+// Changes the weights of pauses, towards the log's `pauses` in each range.
+void ReweightPauses(const Tables& tables, const Visits& visits, std::span<const double> pauses,
+                    double gain, v1::ContextModel& model);
+
+// Changes the paces of the hours, towards their rates.
+void ReweightHours(const WeekCounts& made, double gain, v1::ContextModel& model);
+
+}  // namespace jobcast::context

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "core/models/context/tables.h"
+#include "core/models/generator.h"
+#include "core/stats/random.h"
+#include "core/trace/calendar.h"
+
+namespace jobcast::context {
+
+// Where the chain stands after a job.
+struct Position {
+  uint32_t kind = 0;
+  uint32_t jobs_left = 0;  // In the run.
+  uint32_t runtime_bin = 0;
+  uint32_t gap_outcome = 0;
+};
+
+// How often each row of the dense tables was drawn from, which is what calibration needs to know.
+struct Visits {
+  explicit Visits(const Tables& tables)
+      : switches(tables.switches.rows()), gaps(tables.gaps.rows()), pauses(kWeekHours) {}
+
+  std::vector<uint32_t> switches;
+  std::vector<uint32_t> gaps;
+  std::vector<uint32_t> pauses;
+};
+
+// Card `index` of an endless deck of 32-bit numbers. Each is uniform for a random key, yet any 2^k
+// cards from a multiple of 2^k on fall one into each 2^k-th of the range: van der Corput's sequence
+// under a nested scramble (Owen, 1995), here a hash in which no bit depends on a higher one.
+uint32_t Deal(uint32_t index, uint64_t key);
+
+// The generator: it walks the tables, and knows nothing of how they were fitted.
+class Walker final : public Generator {
+ public:
+  // The tables and the calendar outlive it, as do `visits` if they are to be counted.
+  Walker(const Tables& tables, const Calendar& calendar, const StreamStart& start,
+         const Position& position, Visits* visits = nullptr);
+
+  void Fill(const JobBatch& batch) override;
+  void Sync(Checkpoint& checkpoint) override;
+
+ private:
+  uint32_t StartRun(Position& position);
+  uint32_t DealKind();
+  uint32_t DrawGapS(uint32_t tempo, Position& position);
+
+  void CloseHour();
+  void OpenHour();
+  void ChangeMood();
+
+  const Tables& tables_;
+  const Calendar& calendar_;
+  Visits* visits_;
+  Random random_;
+  uint64_t deck_key_;
+  uint64_t mood_key_;
+
+  Position position_;
+  int64_t clock_;
+  uint32_t kinds_dealt_ = 0;
+  uint32_t moods_dealt_ = 0;
+  uint32_t mood_ = 0;
+  int64_t mood_end_ = 0;
+
+  double hour_work_ = 0;  // What has arrived since the hour was opened.
+  double hour_jobs_ = 0;
+  double recent_work_ = 1;  // As a multiple of its mean.
+  double work_ahead_s_ = 0;
+  // Where the clock would be if each hour of the day, and all of them, had had their due jobs.
+  std::array<double, kDayHours> hour_due_s_{};
+  double due_s_ = 0;
+
+  // These follow from the above when an hour is opened.
+  Calendar::Period period_;
+  int64_t hour_end_ = 0;
+  uint32_t hour_ = 0;
+  uint32_t switch_row_ = 0;
+  uint32_t pace_parts_ = 0;
+};
+
+// The position of a stream that follows no job.
+Position AnyPosition(const Tables& tables, uint64_t seed);
+
+// The lane of Random from which a stream's first position is drawn.
+inline constexpr uint32_t kPositionLane = 1;
+
+}  // namespace jobcast::context
