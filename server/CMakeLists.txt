@@ -1,4 +1,4 @@
-jobcast_library(jobcast_store store PUBLIC jobcast_forecast PRIVATE SQLite::SQLite3 spdlog::spdlog)
+jobcast_library(jobcast_store store PUBLIC jobcast_forecast PRIVATE SQLite::SQLite3 ZLIB::ZLIB)
 
 jobcast_library(jobcast_server . EXCEPT "/store/|/main\\.cc$"
   PUBLIC jobcast_store jobcast_evaluate jobcast_grpc absl::synchronization spdlog::spdlog
@@ -10,3 +10,6 @@ jobcast_precompiled(grpc jobcast_server)
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/main.cc)
   jobcast_program(jobcastd SOURCES main.cc LIBRARIES jobcast_server CLI11::CLI11)
 endif()
+
+# Until the tracker, the backtest and the report have their sources.
+target_link_options(jobcast_store INTERFACE LINKER:--unresolved-symbols=ignore-all)

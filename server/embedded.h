@@ -11,6 +11,9 @@ class Channel;
 
 namespace jobcast {
 
+// $XDG_DATA_HOME/jobcast, or else ~/.local/share/jobcast; empty for a user with no home.
+std::string DefaultDataDir();
+
 // The daemon's services inside the calling process, reached over an in-process channel.
 class EmbeddedServer {
  public:

@@ -1,0 +1,116 @@
+#include "core/evaluate/backtest/backtest.h"
+#include "core/evaluate/describe/describe.h"
+#include "core/evaluate/report/report.h"
+#include "core/evaluate/scorecard/scorecard.h"
+#include "core/trace/writer.h"
+#include "jobcast/v1/analysis_service.grpc.pb.h"
+#include "server/backend.h"
+#include "server/log_call.h"
+
+namespace jobcast {
+namespace {
+
+using grpc::ServerContext;
+using ConvertCall = LogCall<v1::ConvertRequest, v1::ConvertResponse>;
+using DescribeCall = LogCall<v1::DescribeRequest, v1::DescribeResponse>;
+using ValidateCall = LogCall<v1::ValidateRequest, v1::ValidateResponse>;
+using BacktestCall = LogCall<v1::BacktestRequest, v1::BacktestResponse>;
+using ReportCall = LogCall<v1::ReportRequest, v1::ReportResponse>;
+
+// Each checks its spec before the upload, and leaves its outcome in the call's result.
+
+Status RunConvert(ConvertCall& call, ModelStore& /*models*/) {
+  const std::string& format = call.spec().format();
+  ASSIGN_OR_RETURN(const auto writer, NewWriter(format.empty() ? WriterFormats().front() : format));
+  ASSIGN_OR_RETURN(const Trace log, call.ReadLog());
+  return WriteTrace(log, *writer, [&](std::string_view text) { return call.SendData(text); });
+}
+
+Status RunDescribe(DescribeCall& call, ModelStore& /*models*/) {
+  ASSIGN_OR_RETURN(const Trace log, call.ReadLog());
+  return call.Work([&](Progress& progress) -> Status {
+    ASSIGN_OR_RETURN(*call.result().mutable_description(),
+                     Describe(log, call.spec().options(), progress));
+    return OkStatus();
+  });
+}
+
+Status RunValidate(ValidateCall& call, ModelStore& models) {
+  RETURN_IF_ERROR(CheckValidateOptions(call.spec().options()));
+  ASSIGN_OR_RETURN(const ModelVersion source, models.Find(call.spec().model()));
+  call.result().set_model(source.Label());
+  ASSIGN_OR_RETURN(const Trace log, call.ReadLog());
+  return call.Work([&](Progress& progress) -> Status {
+    ASSIGN_OR_RETURN(*call.result().mutable_scorecard(),
+                     Validate(source.model, log, call.spec().options(), progress));
+    return OkStatus();
+  });
+}
+
+Status RunBacktest(BacktestCall& call, ModelStore& /*models*/) {
+  RETURN_IF_ERROR(CheckBacktestOptions(call.spec().options()));
+  ASSIGN_OR_RETURN(const Trace log, call.ReadLog());
+  return call.Work([&](Progress& progress) {
+    return Backtest(log, call.spec().options(), progress, *call.result().mutable_backtest());
+  });
+}
+
+Status RunReport(ReportCall& call, ModelStore& models) {
+  std::vector<ReportedModel> drawn;
+  for (const std::string& reference : call.spec().models()) {
+    ASSIGN_OR_RETURN(const ModelVersion source, models.Find(reference));
+    drawn.push_back({source.Label(), source.model});
+    call.result().add_models(source.Label());
+  }
+  RETURN_IF_ERROR(CheckReport(drawn, call.spec().options()));
+  ASSIGN_OR_RETURN(const Trace log, call.ReadLog());
+  std::string page;
+  RETURN_IF_ERROR(call.Work([&](Progress& progress) -> Status {
+    ASSIGN_OR_RETURN(page, Report(log, drawn, call.spec().options(), progress));
+    return OkStatus();
+  }));
+  return call.SendData(page);
+}
+
+class AnalysisService final : public v1::AnalysisService::Service {
+ public:
+  explicit AnalysisService(Backend& backend) : backend_(backend) {}
+
+  grpc::Status Convert(ServerContext* context, ConvertCall::Stream* stream) override {
+    return Serve(context, "Convert", *stream, RunConvert);
+  }
+  grpc::Status Describe(ServerContext* context, DescribeCall::Stream* stream) override {
+    return Serve(context, "Describe", *stream, RunDescribe);
+  }
+  grpc::Status Validate(ServerContext* context, ValidateCall::Stream* stream) override {
+    return Serve(context, "Validate", *stream, RunValidate);
+  }
+  grpc::Status Backtest(ServerContext* context, BacktestCall::Stream* stream) override {
+    return Serve(context, "Backtest", *stream, RunBacktest);
+  }
+  grpc::Status Report(ServerContext* context, ReportCall::Stream* stream) override {
+    return Serve(context, "Report", *stream, RunReport);
+  }
+
+ private:
+  template <typename Analysis>
+  grpc::Status Serve(ServerContext* context, std::string_view method,
+                     typename Analysis::Stream& stream, Status (*run)(Analysis&, ModelStore&)) {
+    return backend_.gate.Serve(context, {method, Access::kRead, Slot::kAnalysis}, [&](Call& call) {
+      Analysis analysis(call, stream, backend_.gate.limits(), backend_.work_yields);
+      RETURN_IF_ERROR(analysis.ReadSpec());
+      RETURN_IF_ERROR(run(analysis, backend_.models));
+      return analysis.SendResult();
+    });
+  }
+
+  Backend& backend_;
+};
+
+}  // namespace
+
+ServicePtr NewAnalysisService(Backend& backend) {
+  return std::make_unique<AnalysisService>(backend);
+}
+
+}  // namespace jobcast

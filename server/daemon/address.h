@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "core/base/status.h"
+
+namespace jobcast {
+
+// Where to listen.
+struct Address {
+  std::string host;  // As given, so an IPv6 address keeps its brackets.
+  uint16_t port = 0;
+  bool loopback = false;  // Whether only this machine can reach it, under every address of `host`.
+
+  std::string WithPort(int bound_port) const;
+};
+
+// Parses and resolves HOST:PORT.
+StatusOr<Address> ResolveAddress(const std::string& text);
+
+// Says why the address cannot be listened on. gRPC would not, and is content with any one of a
+// name's addresses, so that two daemons could split "localhost" between them.
+Status CheckFree(const Address& address);
+
+}  // namespace jobcast

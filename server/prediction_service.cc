@@ -1,0 +1,98 @@
+#include "core/base/text.h"
+#include "core/models/predict.h"
+#include "jobcast/v1/prediction_service.grpc.pb.h"
+#include "server/backend.h"
+
+namespace jobcast {
+namespace {
+
+using WatchStream = grpc::ServerReaderWriter<v1::WatchResponse, v1::WatchRequest>;
+
+// Their forecasts stay under the 4 MiB that a gRPC client takes by default.
+constexpr int kMostEventsInRequest = 4096;
+
+// False at the end. A scheduler may be silent for days, so waiting here is no stall.
+StatusOr<bool> ReadRequest(Call& call, WatchStream& stream, v1::WatchRequest& request) {
+  // gRPC reports a message that does not parse as the end of the stream. Only parsing clears this.
+  constexpr const char* kUntouched = "?";
+  request.set_model(kUntouched);
+  if (!stream.Read(&request)) {
+    RETURN_IF_ERROR(call.Check());
+    if (request.model() == kUntouched) return false;
+    return InvalidArgument("a request does not parse; ids and users' names must be UTF-8");
+  }
+  if (request.events_size() <= kMostEventsInRequest) return true;
+  return InvalidArgument("a request has {} events; the most is {}",
+                         FormatCount(request.events_size()), FormatCount(kMostEventsInRequest));
+}
+
+class PredictionService final : public v1::PredictionService::Service {
+ public:
+  explicit PredictionService(Backend& backend) : backend_(backend) {}
+
+  grpc::Status Predict(grpc::ServerContext* context, const v1::PredictRequest* request,
+                       v1::PredictResponse* response) override {
+    return backend_.gate.Serve(context, {"Predict", Access::kRead},
+                               [&](Call&) { return Answer(*request, *response); });
+  }
+
+  grpc::Status Watch(grpc::ServerContext* context, WatchStream* stream) override {
+    const CallRule rule = {"Watch", Access::kRead, Slot::kStream};
+    return backend_.gate.Serve(context, rule, [&](Call& call) -> Status {
+      call.SetEndless();
+      v1::WatchRequest request;
+      ASSIGN_OR_RETURN(const bool begun, ReadRequest(call, *stream, request));
+      if (!begun) return OkStatus();
+      if (request.has_tracker()) RETURN_IF_ERROR(call.Require(Access::kChange));
+      ASSIGN_OR_RETURN(const TrackerPtr tracker,
+                       request.has_tracker()
+                           ? backend_.trackers.Open(request.tracker(), request.model())
+                           : backend_.trackers.NewUnnamed(request.model()));
+      call.SetSubject(tracker->name());
+      const Status fed = Feed(call, *stream, *tracker, request);
+      // However the stream ended. OK then tells the client that every event is on the disk.
+      RETURN_IF_ERROR(backend_.trackers.Save(*tracker));
+      return fed;
+    });
+  }
+
+ private:
+  Status Answer(const v1::PredictRequest& request, v1::PredictResponse& response) {
+    if (request.has_tracker()) {
+      ASSIGN_OR_RETURN(const TrackerPtr shared, backend_.trackers.Find(request.tracker()));
+      return shared->Read([&](const Tracker& tracker, const std::string& model) {
+        response.set_model(model);
+        return tracker.Predict(request, response);
+      });
+    }
+    ASSIGN_OR_RETURN(const ModelVersion source, backend_.models.Find(request.model()));
+    response.set_model(source.Label());
+    return jobcast::Predict(*source.model, request, response);
+  }
+
+  // Answers `request`, which is the first, and then each later one.
+  Status Feed(Call& call, WatchStream& stream, SharedTracker& tracker, v1::WatchRequest& request) {
+    v1::WatchResponse response;
+    RETURN_IF_ERROR(tracker.Read([&](const Tracker&, const std::string& model) {
+      response.set_model(model);
+      return OkStatus();
+    }));
+    for (bool more = true; more; response.Clear()) {
+      RETURN_IF_ERROR(tracker.Feed(request, response));
+      RETURN_IF_ERROR(call.Write(stream, response));
+      backend_.events_watched += request.events_size();
+      ASSIGN_OR_RETURN(more, ReadRequest(call, stream, request));
+    }
+    return OkStatus();
+  }
+
+  Backend& backend_;
+};
+
+}  // namespace
+
+ServicePtr NewPredictionService(Backend& backend) {
+  return std::make_unique<PredictionService>(backend);
+}
+
+}  // namespace jobcast
