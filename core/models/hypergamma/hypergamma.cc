@@ -135,7 +135,9 @@ Status FitTimes(const WeightedSample& times, const std::string& what, double don
 Status Fit(Fitting& fitting, v1::HypergammaModel& model) {
   const Trace& trace = fitting.trace;
   const Options& options = fitting.options;
-  if (options.Flag("cycle")) {
+  if (options.Flag("cycle") && trace.SpanS() < kShortestSpanWithCycleS) {
+    fitting.notes.emplace_back("The log spans under two days, so it gets no cycle.");
+  } else if (options.Flag("cycle")) {
     for (const double weight : WeeklyCycle::FitWeights(trace.submit_time, trace.calendar)) {
       model.add_cycle(weight);
     }

@@ -34,6 +34,9 @@ inline constexpr size_t kFewestJobsInGroup = 10;
 // kFewestJobsInGroup, is merged with its smaller neighbour until it has enough (Jann and others).
 std::vector<JobGroup> GroupBySize(const Trace& trace, ClassScheme scheme, double least_share);
 
+// A shorter log cannot tell a cycle from a trend.
+inline constexpr int64_t kShortestSpanWithCycleS = 2 * kDayS;
+
 WeightedSample SampleOf(std::span<const uint32_t> values);
 // The gaps between the jobs, in the cycle's virtual seconds.
 WeightedSample VirtualGaps(const Trace& jobs, const WeeklyCycle& cycle);
