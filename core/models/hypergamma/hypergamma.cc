@@ -143,10 +143,10 @@ Status Fit(Fitting& fitting, v1::HypergammaModel& model) {
     }
   }
   ASSIGN_OR_RETURN(const WeeklyCycle cycle, CycleOf(model, trace.calendar));
-  const std::vector<JobGroup> groups =
+  const std::vector<JobsOfSize> groups =
       GroupsToFit(fitting, options.Text("groups") == "one" ? SingleClass : PowerOfTwoClass);
 
-  for (const JobGroup& group : groups) {
+  for (const JobsOfSize& group : groups) {
     const double done = model.groups_size() / static_cast<double>(groups.size());
     v1::SizeGroup& stored = *model.add_groups();
     StoreGroup(group, trace, stored);

@@ -85,11 +85,11 @@ Status Fit(Fitting& fitting, v1::JannModel& model) {
   const bool logged = options.Text("cpu_time") == "logged";
   if (logged) RETURN_IF_ERROR(CheckLoggedCpuTime(fitting));
   model.set_scaled_wall_clock(options.Text("service") == "scaled_wall_clock");
-  const std::vector<JobGroup> groups = GroupsToFit(
+  const std::vector<JobsOfSize> groups = GroupsToFit(
       fitting, options.Text("classes") == "powers_of_two" ? PowerOfTwoClass : MultipleOfFiveClass);
 
   double done = 0;
-  for (const JobGroup& group : groups) {
+  for (const JobsOfSize& group : groups) {
     RETURN_IF_ERROR(fitting.progress.Step("matching moments", done));
     v1::SizeGroup& stored = *model.add_classes();
     StoreGroup(group, fitting.trace, stored);

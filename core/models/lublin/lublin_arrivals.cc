@@ -118,7 +118,8 @@ void FitArrivals(const Trace& jobs, GapFit gap_fit, v1::LublinArrivals& arrivals
     if (!period.Holds(time)) period = jobs.calendar.PeriodAt(time);
     local_times.push_back(time + period.offset_s);
   }
-  if (jobs.SpanS() >= kShortestSpanWithCycleS) Store(FitCycle(local_times), *arrivals.mutable_cycle());
+  if (jobs.SpanS() >= kShortestSpanWithCycleS)
+    Store(FitCycle(local_times), *arrivals.mutable_cycle());
 
   const WeightedSample gaps =
       gap_fit == GapFit::kPeak

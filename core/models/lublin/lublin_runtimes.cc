@@ -52,7 +52,7 @@ void FitLine(const Trace& jobs, v1::LublinRuntimes& runtimes) {
   };
   std::vector<Point> points;
   Point mean{};
-  for (const JobGroup& group : GroupBySize(jobs, PowerOfTwoClass, /*least_share=*/0.05)) {
+  for (const JobsOfSize& group : GroupBySize(jobs, PowerOfTwoClass, /*least_share=*/0.05)) {
     const WeightedSample logs = Logarithms(group.jobs, runtimes.total_work());
     if (logs.empty()) continue;
     const Point& point = points.emplace_back(

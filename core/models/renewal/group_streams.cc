@@ -46,10 +46,10 @@ std::vector<SizeRange> RangesOf(const v1::SizeGroup& stored) {
 
 }  // namespace
 
-std::vector<JobGroup> GroupsToFit(Fitting& fitting, ClassScheme scheme) {
+std::vector<JobsOfSize> GroupsToFit(Fitting& fitting, ClassScheme scheme) {
   const Trace& trace = fitting.trace;
-  std::vector<JobGroup> groups = GroupBySize(trace, scheme, 1.0 / kMostGroups);
-  for (JobGroup& group : groups) {
+  std::vector<JobsOfSize> groups = GroupBySize(trace, scheme, 1.0 / kMostGroups);
+  for (JobsOfSize& group : groups) {
     const SizeClass own = scheme(group.sizes.least);
     if (own.most < group.sizes.most) {
       fitting.notes.push_back(fmt::format(
@@ -73,13 +73,13 @@ std::string SizesText(uint32_t least, uint32_t most) {
   return least == most ? fmt::format("{}", least) : fmt::format("{}-{}", least, most);
 }
 
-void StoreGroup(const JobGroup& group, const Trace& trace, v1::SizeGroup& stored) {
+void StoreGroup(const JobsOfSize& group, const Trace& trace, v1::SizeGroup& stored) {
   stored.set_least_size(group.sizes.least);
   stored.set_most_size(group.sizes.most);
   stored.set_job_share(static_cast<double>(group.jobs.jobs()) / static_cast<double>(trace.jobs()));
 }
 
-void StoreSizes(const JobGroup& group, v1::SizeGroup& stored) {
+void StoreSizes(const JobsOfSize& group, v1::SizeGroup& stored) {
   const WeightedSample sizes = SampleOf(group.jobs.size);
   for (const auto& [size, jobs] : sizes.points()) {
     stored.add_sizes(static_cast<uint32_t>(size));
@@ -101,7 +101,7 @@ void StoreAllZero(v1::TimeMixture& stored) {
   stored.set_zero_share(1);
 }
 
-void CorrectGroup(const JobGroup& group, const Trace& trace, const RenewalStream& stream,
+void CorrectGroup(const JobsOfSize& group, const Trace& trace, const RenewalStream& stream,
                   v1::SizeGroup& stored) {
   CorrectGaps(stream.gaps, VirtualGaps(group.jobs, stream.cycle),
               TargetGapS(trace, group.jobs.jobs()), *stored.mutable_gap()->mutable_correction());

@@ -22,20 +22,20 @@ inline constexpr int kMostGroups = 100;
 
 // Groups of at least 1% of the jobs. One whose jobs were all submitted at once has no gaps to fit:
 // they are spread evenly over the log, with a warning.
-std::vector<JobGroup> GroupsToFit(Fitting& fitting, ClassScheme scheme);
+std::vector<JobsOfSize> GroupsToFit(Fitting& fitting, ClassScheme scheme);
 
 // "5-8", or "2".
 std::string SizesText(uint32_t least, uint32_t most);
 
 // Stores the group's bounds and its share of the trace.
-void StoreGroup(const JobGroup& group, const Trace& trace, v1::SizeGroup& stored);
+void StoreGroup(const JobsOfSize& group, const Trace& trace, v1::SizeGroup& stored);
 // Has sizes drawn as often as they occur, instead of uniformly.
-void StoreSizes(const JobGroup& group, v1::SizeGroup& stored);
+void StoreSizes(const JobsOfSize& group, v1::SizeGroup& stored);
 void StoreMixture(const HyperGamma& mixture, v1::TimeMixture& stored);
 void StoreAllZero(v1::TimeMixture& stored);
 
 // Gives the group's stream, tabulated from `stored`, the log's mean gap and mean runtime.
-void CorrectGroup(const JobGroup& group, const Trace& trace, const RenewalStream& stream,
+void CorrectGroup(const JobsOfSize& group, const Trace& trace, const RenewalStream& stream,
                   v1::SizeGroup& stored);
 
 Status CheckGroup(const v1::SizeGroup& stored, uint32_t procs, int most_branches);

@@ -62,17 +62,17 @@ SizeClass MultipleOfFiveClass(uint32_t size) {
 
 SizeClass SingleClass(uint32_t /*size*/) { return {1, kLargestValue}; }
 
-std::vector<JobGroup> GroupBySize(const Trace& trace, ClassScheme scheme, double least_share) {
+std::vector<JobsOfSize> GroupBySize(const Trace& trace, ClassScheme scheme, double least_share) {
   const double fewest =
       std::max<double>(least_share * static_cast<double>(trace.jobs()), kFewestJobsInGroup);
   Trace no_jobs;
   no_jobs.procs = trace.procs;
   no_jobs.calendar = trace.calendar;
-  std::vector<JobGroup> groups;
+  std::vector<JobsOfSize> groups;
   for (const CountedClass& counted : MergeSmall(CountClasses(trace, scheme), fewest)) {
     groups.push_back({counted.sizes, no_jobs});
   }
-  const auto most_of = [](const JobGroup& group) { return group.sizes.most; };
+  const auto most_of = [](const JobsOfSize& group) { return group.sizes.most; };
   for (size_t job = 0; job < trace.jobs(); ++job) {
     std::ranges::lower_bound(groups, trace.size[job], {}, most_of)->jobs.Append(trace.job(job));
   }

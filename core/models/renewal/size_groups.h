@@ -23,7 +23,7 @@ SizeClass PowerOfTwoClass(uint32_t size);      // 1, 2, 3-4, 5-8, 9-16, ...
 SizeClass MultipleOfFiveClass(uint32_t size);  // 1, 2, 3-4, 5-10, 11-15, 16-20, ...
 SizeClass SingleClass(uint32_t size);
 
-struct JobGroup {
+struct JobsOfSize {
   SizeClass sizes;  // Within the machine.
   Trace jobs;
 };
@@ -32,7 +32,7 @@ inline constexpr size_t kFewestJobsInGroup = 10;
 
 // The classes that hold jobs, in order. One with under `least_share` of the jobs, or under
 // kFewestJobsInGroup, is merged with its smaller neighbour until it has enough (Jann and others).
-std::vector<JobGroup> GroupBySize(const Trace& trace, ClassScheme scheme, double least_share);
+std::vector<JobsOfSize> GroupBySize(const Trace& trace, ClassScheme scheme, double least_share);
 
 // A shorter log cannot tell a cycle from a trend.
 inline constexpr int64_t kShortestSpanWithCycleS = 2 * kDayS;

@@ -19,7 +19,7 @@ TEST(Jann97, EachClassHasThePapersMeans) {
       {1046, 15370},  {5893, 34320},  {3529, 31300},  {3635, 32300},
       {3107, 116000}, {5358, 136500}, {8544, 552700}, {31820, 1052000}};
   const Trace jobs = GenerateTrace(*BuiltInModel("jann97"), 500'000, 1);
-  const std::vector<JobGroup> groups = GroupBySize(jobs, PowerOfTwoClass, 0);
+  const std::vector<JobsOfSize> groups = GroupBySize(jobs, PowerOfTwoClass, 0);
   ASSERT_EQ(groups.size(), 10);
   for (size_t index = 0; index < means.size(); ++index) {
     const auto& [sizes, of_class] = groups[index];

@@ -46,7 +46,7 @@ TEST(SizeGroups, ASmallClassJoinsItsSmallerNeighbour) {
     for (int job = 0; job < jobs; ++job) trace.Append({.size = static_cast<uint32_t>(size)});
   }
   std::vector<std::tuple<uint32_t, uint32_t, size_t>> found;
-  for (const JobGroup& group : GroupBySize(trace, PowerOfTwoClass, 0.01)) {
+  for (const JobsOfSize& group : GroupBySize(trace, PowerOfTwoClass, 0.01)) {
     found.emplace_back(group.sizes.least, group.sizes.most, group.jobs.jobs());
   }
   EXPECT_EQ(found, (decltype(found){{1, 1, 900}, {2, 4, 43}, {9, 100, 505}}));
