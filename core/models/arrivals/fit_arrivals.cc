@@ -6,6 +6,7 @@
 #include <functional>
 
 #include "core/models/arrivals/weekly_cycle.h"
+#include "core/models/lublin/lublin_arrivals.h"
 #include "core/stats/portable_math.h"
 #include "jobcast/v1/arrivals.pb.h"
 
@@ -98,6 +99,10 @@ OptionSpec ArrivalsOption(const std::string& usual) {
 }
 
 Status FitArrivals(const Trace& trace, const std::string& kind, v1::ArrivalsModel& stored) {
+  if (kind == "lublin") {
+    FitLublinArrivals(trace, stored);
+    return OkStatus();
+  }
   const double mean_gap_s =
       static_cast<double>(trace.SpanS()) / static_cast<double>(trace.jobs() - 1);
   std::vector<double> cycle = {1};

@@ -1,0 +1,113 @@
+#include "client/cli/json.h"
+
+#include <absl/strings/ascii.h>
+#include <fmt/format.h>
+#include <google/protobuf/message.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "core/base/text.h"
+
+namespace jobcast {
+namespace {
+
+using google::protobuf::FieldDescriptor;
+using google::protobuf::Message;
+
+std::string Object(const Message& message);
+
+template <typename Real>
+std::string Number(Real value) {
+  return std::isfinite(value) ? fmt::to_string(value) : "null";
+}
+
+// KIND_SUBMIT is "submit": the prefix is what the zero value has before UNSPECIFIED.
+std::string EnumName(const google::protobuf::EnumValueDescriptor* value) {
+  const size_t prefix = value->type()->value(0)->name().rfind('_') + 1;
+  return JsonString(
+      absl::AsciiStrToLower(value->name().substr(std::min(prefix, value->name().size()))));
+}
+
+// Element `index` of a repeated field, or the value of a singular one.
+std::string Value(const Message& message, const FieldDescriptor* field, int index = 0) {
+  const google::protobuf::Reflection& values = *message.GetReflection();
+#define JOBCAST_GET(Type)                                                 \
+  (field->is_repeated() ? values.GetRepeated##Type(message, field, index) \
+                        : values.Get##Type(message, field))
+  switch (field->cpp_type()) {
+    case FieldDescriptor::CPPTYPE_INT32:
+      return fmt::to_string(JOBCAST_GET(Int32));
+    case FieldDescriptor::CPPTYPE_INT64:
+      return fmt::to_string(JOBCAST_GET(Int64));
+    case FieldDescriptor::CPPTYPE_UINT32:
+      return fmt::to_string(JOBCAST_GET(UInt32));
+    case FieldDescriptor::CPPTYPE_UINT64:
+      return fmt::to_string(JOBCAST_GET(UInt64));
+    case FieldDescriptor::CPPTYPE_BOOL:
+      return fmt::to_string(JOBCAST_GET(Bool));
+    case FieldDescriptor::CPPTYPE_DOUBLE:
+      return Number(JOBCAST_GET(Double));
+    case FieldDescriptor::CPPTYPE_FLOAT:
+      return Number(JOBCAST_GET(Float));
+    case FieldDescriptor::CPPTYPE_ENUM:
+      return EnumName(JOBCAST_GET(Enum));
+    case FieldDescriptor::CPPTYPE_STRING:
+      return JsonString(JOBCAST_GET(String));
+    case FieldDescriptor::CPPTYPE_MESSAGE:
+      return Object(JOBCAST_GET(Message));
+  }
+#undef JOBCAST_GET
+  return "null";
+}
+
+std::string List(const Message& message, const FieldDescriptor* field) {
+  std::vector<std::string> items;
+  for (int i = 0; i < message.GetReflection()->FieldSize(message, field); ++i) {
+    if (field->is_map()) {
+      const Message& entry = message.GetReflection()->GetRepeatedMessage(message, field, i);
+      items.push_back(fmt::format("{}:{}", Value(entry, field->message_type()->map_key()),
+                                  Value(entry, field->message_type()->map_value())));
+    } else {
+      items.push_back(Value(message, field, i));
+    }
+  }
+  if (!field->is_map()) return fmt::format("[{}]", fmt::join(items, ","));
+  std::sort(items.begin(), items.end());
+  return fmt::format("{{{}}}", fmt::join(items, ","));
+}
+
+std::string Object(const Message& message) {
+  std::vector<std::string> members;
+  for (int i = 0; i < message.GetDescriptor()->field_count(); ++i) {
+    const FieldDescriptor* field = message.GetDescriptor()->field(i);
+    if (field->has_presence() && !message.GetReflection()->HasField(message, field)) continue;
+    members.push_back(
+        fmt::format("\"{}\":{}", field->name(),
+                    field->is_repeated() ? List(message, field) : Value(message, field)));
+  }
+  return fmt::format("{{{}}}", fmt::join(members, ","));
+}
+
+}  // namespace
+
+std::string ToJson(const Message& message) { return Object(message) + '\n'; }
+
+std::string JsonString(std::string_view text) {
+  const std::string utf8 = google::protobuf::internal::IsStructurallyValidUTF8(std::string(text))
+                               ? std::string(text)
+                               : Printable(text);
+  std::string json = "\"";
+  for (const char byte : utf8) {
+    if (static_cast<unsigned char>(byte) < 0x20 || byte == 0x7f) {
+      json += fmt::format("\\u{:04x}", static_cast<int>(byte));
+    } else {
+      if (byte == '"' || byte == '\\') json += '\\';
+      json += byte;
+    }
+  }
+  return json + '"';
+}
+
+}  // namespace jobcast

@@ -1,0 +1,7 @@
+#include "client/cli/commands.h"
+
+namespace jobcast {
+
+void AddTrackersCommand(Command /*program*/) {}
+
+}  // namespace jobcast

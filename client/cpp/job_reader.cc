@@ -1,0 +1,95 @@
+#include <algorithm>
+#include <thread>
+
+#include "client/cpp/connection.h"
+#include "jobcast/v1/generation_service.grpc.pb.h"
+
+namespace jobcast::client {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+// What a dying server looks like, directly or through a proxy that resets the stream.
+bool IsBrokenConnection(const absl::Status& status) {
+  return absl::IsUnavailable(status) || absl::IsInternal(status) || absl::IsCancelled(status) ||
+         absl::IsUnknown(status);
+}
+
+class ResumingReader final : public JobReader {
+ public:
+  ResumingReader(std::shared_ptr<const Client::Connection> connection, v1::GenerateRequest request)
+      : connection_(std::move(connection)),
+        stub_(connection_->channel),
+        request_(std::move(request)) {}
+  ~ResumingReader() override {
+    if (stream_) Abandon(*context_, *stream_);
+  }
+
+  // Starts the call and reads its first reply.
+  absl::Status Open() {
+    context_ = std::make_unique<grpc::ClientContext>();
+    connection_->Prepare(*context_);
+    stream_ = stub_.Generate(context_.get(), request_);
+    if (!Read()) {
+      const absl::Status status = Close();
+      return status.ok() ? absl::InternalError("the server sent no header") : status;
+    }
+    if (header_.model().empty()) header_ = response_.header();
+    return absl::OkStatus();
+  }
+
+  absl::StatusOr<const v1::JobBatch*> Next() override {
+    std::optional<Clock::time_point> broke;
+    std::chrono::milliseconds pause(10);
+    while (stream_ || !outcome_.ok()) {
+      if (stream_) {
+        if (!Read()) {
+          outcome_ = Close();
+        } else if (response_.jobs().size_size() > 0) {
+          return &response_.jobs();
+        }
+        continue;
+      }
+      if (!broke) broke = Clock::now();
+      if (!IsBrokenConnection(outcome_) || Clock::now() - *broke >= connection_->resume_for) {
+        return outcome_;
+      }
+      std::this_thread::sleep_for(pause);
+      pause = std::min(2 * pause, std::chrono::milliseconds(1000));
+      outcome_ = Open();
+    }
+    return nullptr;
+  }
+
+  const v1::StreamHeader& header() const override { return header_; }
+  const std::string& resume_token() const override { return request_.resume_token(); }
+
+ private:
+  bool Read() {
+    if (!stream_->Read(&response_)) return false;
+    request_.set_resume_token(response_.resume_token());
+    return true;
+  }
+
+  absl::Status Close() { return connection_->Outcome(std::exchange(stream_, nullptr)->Finish()); }
+
+  std::shared_ptr<const Client::Connection> connection_;
+  v1::GenerationService::Stub stub_;
+  v1::GenerateRequest request_;  // Always the one that would continue the stream.
+  std::unique_ptr<grpc::ClientContext> context_;
+  std::unique_ptr<grpc::ClientReader<v1::GenerateResponse>> stream_;
+  v1::GenerateResponse response_;
+  v1::StreamHeader header_;
+  absl::Status outcome_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<JobReader>> Client::Generate(
+    const v1::GenerateRequest& request) const {
+  auto reader = std::make_unique<ResumingReader>(connection_, request);
+  if (absl::Status opened = reader->Open(); !opened.ok()) return opened;
+  return reader;
+}
+
+}  // namespace jobcast::client
