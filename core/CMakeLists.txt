@@ -17,6 +17,7 @@ jobcast_library(jobcast_models models
   PRIVATE jobcast_simulation Boost::headers Eigen3::Eigen)
 
 jobcast_library(jobcast_forecast forecast PUBLIC jobcast_models)
+target_compile_options(jobcast_forecast PRIVATE -fno-trapping-math) # Vectorises; same results.
 
 jobcast_library(jobcast_evaluate evaluate EXCEPT /evaluate/simulation/
   PUBLIC jobcast_forecast jobcast_simulation)
