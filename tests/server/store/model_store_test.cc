@@ -83,7 +83,8 @@ TEST_F(ModelStoreTest, PagesListEachVersionOnceAndPruningKeepsTheNewest) {
   EXPECT_THAT(Labels(process.models, true), ElementsAre("a@1", "b@1", "b@2", "b@3", "c@1"));
   EXPECT_THAT(Labels(process.models, false), ElementsAre("a@1", "b@3", "c@1"));
   EXPECT_THAT(process.models.Delete("b", 1).value(), ElementsAre("b@1", "b@2"));
-  EXPECT_THAT(Labels(Process(path_).models, true), ElementsAre("a@1", "b@3", "c@1"));
+  Process restarted(path_);
+  EXPECT_THAT(Labels(restarted.models, true), ElementsAre("a@1", "b@3", "c@1"));
 }
 
 TEST_F(ModelStoreTest, BadNamesAreRefused) {
@@ -184,7 +185,8 @@ TEST_F(ModelStoreTest, ReadersAlwaysFindAModelWhileItIsRefittedAndPruned) {
       }
     }
   });
-  EXPECT_THAT(Labels(Process(path_).models, true), ElementsAre("a@17"));
+  Process restarted(path_);
+  EXPECT_THAT(Labels(restarted.models, true), ElementsAre("a@17"));
 }
 
 TEST_F(ModelStoreTest, ProvidedFilesAreServedButNotChanged) {
@@ -199,7 +201,8 @@ TEST_F(ModelStoreTest, ProvidedFilesAreServedButNotChanged) {
   EXPECT_TRUE(absl::IsFailedPrecondition(process.models.Delete("a", 0).status()));
 
   Export("rival.jobcast", {"a", second_});
-  EXPECT_TRUE(IsError(ProvideModels(root_, Process(path_).models).status(),
+  Process restarted(path_);
+  EXPECT_TRUE(IsError(ProvideModels(root_, restarted.models).status(),
                       StatusCode::kFailedPrecondition, "another model a@1"));
 }
 
