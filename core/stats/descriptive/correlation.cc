@@ -44,6 +44,13 @@ std::vector<double> Autocorrelation(std::span<const double> series, std::span<co
   return correlations;
 }
 
+std::vector<size_t> SpacedLags(size_t count) {
+  std::vector<size_t> lags = {1,  2,  3,  4,  5,   6,   8,   10,  15,  20,  25,  30,
+                              40, 50, 60, 80, 100, 150, 200, 300, 400, 500, 700, 1000};
+  std::erase_if(lags, [count](size_t lag) { return lag > count / 4; });
+  return lags;
+}
+
 std::optional<double> HurstExponent(std::span<const double> series) {
   constexpr int kFirstOctave = 3;
   constexpr size_t kFewestBlocks = 32;

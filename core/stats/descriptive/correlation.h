@@ -51,6 +51,9 @@ std::optional<double> Spearman(std::span<const uint32_t> x, std::span<const uint
 // Jenkins). Empty for a series that never varies.
 std::vector<double> Autocorrelation(std::span<const double> series, std::span<const size_t> lags);
 
+// Lags 1, 2, 3, ... that lie evenly on a logarithmic axis, up to 1,000 or a quarter of `count`.
+std::vector<size_t> SpacedLags(size_t count);
+
 // The Hurst exponent H: 0.5 for independent values, near 1 for long memory, and above 1 for a
 // series that drifts. The mean square difference between the means of neighbouring blocks of m
 // values goes as m^(2H - 2); H comes from the slope over m = 8, 16, ... while there are 32 blocks

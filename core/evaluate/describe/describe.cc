@@ -1,0 +1,203 @@
+#include "core/evaluate/describe/describe.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <string>
+#include <vector>
+
+#include "core/base/text.h"
+#include "core/evaluate/describe/anomalies.h"
+#include "core/evaluate/describe/cycles.h"
+#include "core/evaluate/describe/findings.h"
+#include "core/evaluate/describe/job_clusters.h"
+#include "core/evaluate/describe/quantity.h"
+#include "core/stats/descriptive/correlation.h"
+#include "core/stats/descriptive/sample.h"
+#include "core/trace/collect/survey.h"
+
+namespace jobcast {
+namespace {
+
+using v1::Description;
+
+constexpr char kStage[] = "describing the log";
+
+void AddTotals(const Trace& log, Description& description) {
+  description.set_jobs(log.jobs());
+  description.set_procs(log.procs);
+  description.set_start_time(log.submit_time.front());
+  description.set_span_s(log.SpanS());
+  description.set_time_zone(log.calendar.zone());
+  if (log.SpanS() > 0) description.set_load(log.Load());
+  const auto serial = std::count(log.size.begin(), log.size.end(), 1);
+  const auto powers =
+      std::count_if(log.size.begin(), log.size.end(), std::has_single_bit<uint32_t>);
+  description.set_serial_share(1.0 * serial / log.jobs());
+  description.set_power_of_two_share(1.0 * (powers - serial) / log.jobs());
+  const Cycles cycles = CyclesOf(log);
+  description.mutable_daily_cycle()->Assign(cycles.daily.begin(), cycles.daily.end());
+  description.mutable_weekly_cycle()->Assign(cycles.weekly.begin(), cycles.weekly.end());
+}
+
+void AddRequests(const Trace& log, Description& description) {
+  constexpr size_t kBins = 20;
+  std::vector<uint32_t> requests_s;
+  std::vector<double> accuracies;
+  std::array<double, kBins> counts{};
+  double sum = 0;
+  for (size_t i = 0; i < log.jobs(); ++i) {
+    if (log.requested_s[i] == kUnknown) continue;
+    const uint64_t used_s = std::min(log.runtime_s[i], log.requested_s[i]);
+    requests_s.push_back(log.requested_s[i]);
+    sum += accuracies.emplace_back(1.0 * used_s / log.requested_s[i]);
+    ++counts[std::min<size_t>(kBins * used_s / log.requested_s[i], kBins - 1)];
+  }
+  if (requests_s.empty()) return;
+  *description.mutable_requested_s() = DescribeQuantity(requests_s);
+  std::sort(accuracies.begin(), accuracies.end());
+  const double count = accuracies.size();
+  Description::RequestAccuracy& accuracy = *description.mutable_request_accuracy();
+  accuracy.set_mean(sum / count);
+  accuracy.set_p50(Quantile(accuracies, 0.5));
+  accuracy.set_reached_share(std::count(accuracies.begin(), accuracies.end(), 1.0) / count);
+  for (const double in_bin : counts) accuracy.add_shares(in_bin / count);
+}
+
+void AddCorrelations(const Trace& log, std::vector<uint32_t> gaps_s, Description& description) {
+  gaps_s.insert(gaps_s.begin(), kUnknown);  // The first job follows none.
+  const std::array<std::pair<const char*, const std::vector<uint32_t>*>, 4> columns = {
+      {{"size", &log.size},
+       {"runtime_s", &log.runtime_s},
+       {"gap_s", &gaps_s},
+       {"requested_s", &log.requested_s}}};
+  for (auto first = columns.begin(); first != columns.end(); ++first) {
+    for (auto second = first + 1; second != columns.end(); ++second) {
+      std::vector<uint32_t> x;
+      std::vector<uint32_t> y;
+      for (size_t i = 0; i < log.jobs(); ++i) {
+        if ((*first->second)[i] == kUnknown || (*second->second)[i] == kUnknown) continue;
+        x.push_back((*first->second)[i]);
+        y.push_back((*second->second)[i]);
+      }
+      const std::optional<double> pearson = Pearson(x, y);
+      if (!pearson) continue;
+      Description::Correlation& correlation = *description.add_correlations();
+      correlation.set_first(first->first);
+      correlation.set_second(second->first);
+      correlation.set_pearson(*pearson);
+      correlation.set_spearman(Spearman(x, y).value());
+    }
+  }
+}
+
+struct Group {
+  uint32_t index = 0;
+  uint64_t jobs = 0;
+  double work = 0;
+};
+
+// The users or the queues that have a job, the most work first.
+std::vector<Group> GroupsByWork(const Trace& log, const std::vector<uint32_t>& column,
+                                size_t names) {
+  std::vector<Group> groups(names);
+  for (size_t i = 0; i < log.jobs(); ++i) {
+    if (column[i] == kUnknown) continue;
+    Group& group = groups[column[i]];
+    group = {column[i], group.jobs + 1, group.work + 1.0 * log.size[i] * log.runtime_s[i]};
+  }
+  std::erase_if(groups, [](const Group& group) { return group.jobs == 0; });
+  std::stable_sort(groups.begin(), groups.end(),
+                   [](const Group& a, const Group& b) { return a.work > b.work; });
+  return groups;
+}
+
+void AddHeaviest(const std::vector<Group>& groups, const std::vector<std::string>& names,
+                 double work, google::protobuf::RepeatedPtrField<Description::Group>& heaviest) {
+  constexpr size_t kMostGroups = 10;
+  for (size_t rank = 0; rank < std::min(groups.size(), kMostGroups); ++rank) {
+    Description::Group& group = *heaviest.Add();
+    group.set_name(Printable(names[groups[rank].index]));
+    group.set_jobs(groups[rank].jobs);
+    group.set_work_share(work > 0 ? groups[rank].work / work : 0);
+  }
+}
+
+// The only place where users' names enter a description.
+void AddUsersAndQueues(const Trace& log, bool show_users, Description& description) {
+  const std::vector<Group> users = GroupsByWork(log, log.user, log.user_names.size());
+  const std::vector<Group> queues = GroupsByWork(log, log.queue, log.queue_names.size());
+  std::vector<std::string> shown(log.user_names.size());
+  for (size_t rank = 0; rank < users.size(); ++rank) {
+    const uint32_t user = users[rank].index;
+    shown[user] = show_users ? log.user_names[user] : fmt::format("#{}", rank + 1);
+  }
+  description.set_users(users.size());
+  description.set_queues(queues.size());
+  AddHeaviest(users, shown, log.Work(), *description.mutable_heaviest_users());
+  AddHeaviest(queues, log.queue_names, log.Work(), *description.mutable_heaviest_queues());
+
+  std::vector<Flurry> flurries = FindFlurries(log);
+  std::stable_sort(flurries.begin(), flurries.end(),
+                   [](const Flurry& a, const Flurry& b) { return a.jobs > b.jobs; });
+  for (const Flurry& found : flurries) {
+    Description::Flurry& flurry = *description.add_flurries();
+    flurry.set_user(Printable(shown[found.user]));
+    flurry.set_start_time(log.submit_time[found.begin]);
+    flurry.set_duration_s(log.submit_time[found.end - 1] - flurry.start_time());
+    flurry.set_jobs(found.jobs);
+  }
+}
+
+void AddOutagesAndCaps(const Trace& log, Description& description) {
+  constexpr int kMostOutages = 100;
+  for (const Outage& found : FindOutages(log)) {
+    if (description.outages_size() == kMostOutages) break;
+    Description::Outage& outage = *description.add_outages();
+    outage.set_start_time(found.start_time);
+    outage.set_duration_s(found.duration_s);
+  }
+  for (const RuntimeCap& found : FindRuntimeCaps(log)) {
+    Description::RuntimeCap& cap = *description.add_runtime_caps();
+    cap.set_runtime_s(found.runtime_s);
+    cap.set_jobs(found.jobs);
+  }
+}
+
+Status AddClusterings(const Trace& log, Progress& progress, Description& description) {
+  const std::vector<Point> seconds = JobPoints(log);
+  ASSIGN_OR_RETURN(const auto plain, ClusterJobs(seconds, seconds, progress));
+  ASSIGN_OR_RETURN(const auto logarithmic,
+                   ClusterJobs(LogarithmicPoints(seconds), seconds, progress));
+  if (plain) *description.mutable_clustering() = *plain;
+  if (logarithmic) *description.mutable_logarithmic_clustering() = *logarithmic;
+  return OkStatus();
+}
+
+}  // namespace
+
+StatusOr<Description> Describe(const Trace& log, const v1::DescribeOptions& options,
+                               Progress& progress) {
+  if (log.jobs() == 0) return InvalidArgument("the log has no jobs to describe");
+  Description description;
+  RETURN_IF_ERROR(progress.Step(kStage, 0));
+  AddTotals(log, description);
+  *description.mutable_size() = DescribeQuantity(log.size);
+  RETURN_IF_ERROR(progress.Step(kStage, 0.15));
+  *description.mutable_runtime_s() = DescribeQuantity(log.runtime_s);
+  RETURN_IF_ERROR(progress.Step(kStage, 0.3));
+  std::vector<uint32_t> gaps_s = log.GapsS();
+  if (!gaps_s.empty()) *description.mutable_gap_s() = DescribeQuantity(gaps_s);
+  RETURN_IF_ERROR(progress.Step(kStage, 0.45));
+  AddRequests(log, description);
+  RETURN_IF_ERROR(progress.Step(kStage, 0.6));
+  AddCorrelations(log, std::move(gaps_s), description);
+  RETURN_IF_ERROR(progress.Step(kStage, 0.85));
+  AddUsersAndQueues(log, options.show_users(), description);
+  AddOutagesAndCaps(log, description);
+  RETURN_IF_ERROR(AddClusterings(log, progress, description));
+  AddSentences(log.calendar, description);
+  return description;
+}
+
+}  // namespace jobcast

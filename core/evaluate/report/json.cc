@@ -1,0 +1,45 @@
+#include "core/evaluate/report/json.h"
+
+#include <absl/strings/str_replace.h>
+#include <fmt/format.h>
+#include <google/protobuf/util/json_util.h>
+#include <google/protobuf/wrappers.pb.h>
+
+#include <cmath>
+
+#include "core/base/text.h"
+
+namespace jobcast::json {
+
+std::string Number(double value) {
+  if (!std::isfinite(value)) return kNull;
+  return value == std::floor(value) ? fmt::format("{}", value) : fmt::format("{:.5g}", value);
+}
+
+std::string Text(std::string_view text) {
+  google::protobuf::StringValue value;
+  value.set_value(Printable(text));
+  return Of(value);
+}
+
+std::string Of(const google::protobuf::Message& message) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.preserve_proto_field_names = true;
+  options.always_print_primitive_fields = true;
+  std::string text;
+  if (!google::protobuf::util::MessageToJsonString(message, &text, options).ok()) return kNull;
+  // Protocol Buffers escapes it today, but does not promise to.
+  return absl::StrReplaceAll(text, {{"<", "\\u003c"}});
+}
+
+std::string Array(const std::vector<std::string>& items) {
+  return fmt::format("[{}]", fmt::join(items, ","));
+}
+
+std::string Object(std::initializer_list<std::pair<std::string_view, std::string>> members) {
+  std::vector<std::string> items;
+  for (const auto& [key, value] : members) items.push_back(fmt::format("\"{}\":{}", key, value));
+  return fmt::format("{{{}}}", fmt::join(items, ","));
+}
+
+}  // namespace jobcast::json

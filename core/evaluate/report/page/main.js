@@ -1,0 +1,30 @@
+// Lays the page out, and draws its figures again whenever its width changes.
+
+const sections = [
+  ["distributions", "Distributions", distributionGroups()],
+  ["dependence", "Dependence", dependenceGroups()],
+  ["time", "Time", timeGroups()],
+  ["clusters", "Clusters", clusterGroups()],
+  ["waits", "Waits", waitGroups()],
+  ...(models.length > 0 ? [["scorecard", "Scorecard", scorecardGroups()]] : []),
+  ["tables", "Tables", tableGroups()],
+];
+
+document.title = report.title;
+document.getElementById("version").textContent = report.version;
+document.getElementById("report").append(
+  pageHeader(),
+  element("nav", {},
+    box("links", sections.map(([id, title]) => element("a", {href: `#${id}`}, title))),
+    models.length > 0 && keyOf(workloads)),
+  element("main", {},
+    answerSection(),
+    sections.map(([id, title, groups]) => element("section", {id}, element("h2", {}, title), groups.map(group)))));
+
+drawFigures();
+
+let resizing;
+addEventListener("resize", () => {
+  clearTimeout(resizing);
+  resizing = setTimeout(drawFigures, 150);
+});

@@ -1,0 +1,99 @@
+// What the page opens with: the log at a glance, which model suits it, and where each fails.
+
+// The scorecard's lines in plain words; the others go by their titles.
+const PLAIN_TITLES = {
+  ks_size: "sizes",
+  ks_runtime: "runtimes",
+  ks_gap: "gaps",
+  size_runtime: "size with runtime",
+  lag1_size: "size with the next size",
+  lag1_runtime: "runtime with the next runtime",
+  lag1_gap: "gap with the next gap",
+  easy_wait_s: "mean wait",
+  fcfs_wait_s: "mean wait",
+  load: "load",
+  daily_cycle: "the daily cycle",
+  burstiness: "burstiness",
+};
+
+// The section whose figures show a line.
+function sectionOf({name}) {
+  if (name.startsWith("ks_")) return "distributions";
+  if (/^(easy|fcfs)_/.test(name)) return "waits";
+  return /lag1|size_runtime/.test(name) ? "dependence" : "time";
+}
+
+function failureText(line) {
+  const subject = capitalised(PLAIN_TITLES[line.name] ?? line.title);
+  if (line.model_value === undefined) return `${subject}: off by ${formatShare(line.error)}`;
+  return `${subject}: ${valueText(line, line.model_value)}, not ${valueText(line, line.log_value)}`;
+}
+
+// A mark for each line of one group, and its two worst failures; those in plain words come first.
+function aspect([heading, lines]) {
+  const poor = d3.sort(lines.filter((line) => line.verdict === "VERDICT_POOR"),
+    (line) => !(line.name in PLAIN_TITLES), (line) => -Math.abs(line.error) / line.tolerance);
+  return box("aspect",
+    box("head",
+      element("a", {href: `#${sectionOf(lines[0])}`}, heading),
+      box("marks", lines.map((line) => verdictMark(line.verdict, line.title)))),
+    list(poor.slice(0, 2).map(failureText)));
+}
+
+function modelCard({name, family, colour, scorecard}) {
+  const node = box("card model",
+    box("head",
+      element("h3", {}, name, " ", element("small", {}, family)),
+      box("misfit", element("small", {}, "misfit "), element("b", {}, formatFixed(scorecard.misfit)))),
+    d3.groups(scorecard.lines, (line) => line.group).map(aspect));
+  node.style.setProperty("--colour", colour);
+  return node;
+}
+
+function verdictHeadline() {
+  const [{name, scorecard: {misfit}}] = models;
+  const several = models.length > 1;
+  if (misfit <= 1) return `${name} suits this log${several ? " best" : ""}`;
+  if (misfit <= 2) return several ? `${name} suits this log best, but only roughly` : `${name} suits this log only roughly`;
+  return several ? `No model suits this log; ${name} comes closest` : `${name} does not suit this log`;
+}
+
+function logHeadline() {
+  const {size, runtime_s, gap_s} = description;
+  return `The median job runs for ${formatDuration(runtime_s.p50)} on ${plural(size.p50, "processor")}` +
+    (gap_s ? `, and one arrives every ${formatDuration(gap_s.mean)} on average` : "");
+}
+
+function answerSection() {
+  const {findings} = description;
+  const noticed = findings.length > 0 && box("card findings", element("h4", {}, "Worth knowing about the log"), list(findings));
+  if (models.length === 0) {
+    return element("section", {id: "answer"}, element("h2", {}, logHeadline()),
+      noticed || note("No flurry, outage, capped runtime or drift was found."));
+  }
+  return element("section", {id: "answer"},
+    element("h2", {}, verdictHeadline()),
+    note("The misfit is a model's mean error, in units of what is tolerated: up to 1 is a good fit. " +
+      "Each mark is a line of the scorecard, and the worst failures are spelled out."),
+    box("row", models.map(modelCard)),
+    verdictKey(),
+    noticed);
+}
+
+function pageHeader() {
+  const day = (time) => d3.utcFormat("%-d %b %Y")(siteDate(time));
+  const start = Number(description.start_time);
+  const facts = [
+    ["jobs", formatCount(description.jobs)],
+    ["span", formatDuration(Number(description.span_s))],
+    ["processors", formatCount(description.procs)],
+    description.load !== undefined && ["offered load", formatShare(description.load)],
+    description.users > 0 && ["users", formatCount(description.users)],
+    ["serial jobs", formatShare(description.serial_share)],
+  ].filter(Boolean);
+  const days = new Set([day(start), day(start + Number(description.span_s))]);
+  return element("header", {},
+    element("h1", {}, report.title),
+    element("p", {}, `${[...days].join(" to ")}, ${description.time_zone}`),
+    element("dl", {}, facts.map(([name, value]) => box("", element("dt", {}, name), element("dd", {}, value)))));
+}

@@ -1,0 +1,66 @@
+// The models' scorecards, side by side.
+
+const VERDICTS = {
+  VERDICT_GOOD: {name: "good", style: "good"},
+  VERDICT_FAIR: {name: "fair", style: "fair"},
+  VERDICT_POOR: {name: "poor", style: "poor"},
+  VERDICT_NOT_JUDGED: {name: "not judged", style: "unjudged"},
+};
+
+function verdictMark(verdict, subject) {
+  const {name, style} = VERDICTS[verdict];
+  const title = subject ? `${subject}: ${name}` : name;
+  return element("span", {className: `mark ${style}`, title, role: "img", ariaLabel: title});
+}
+
+function verdictKey() {
+  return box("key verdicts", Object.entries(VERDICTS).map(([verdict, {name}]) =>
+    element("span", {}, verdictMark(verdict), name)));
+}
+
+function valueText(line, value) {
+  if (line.comparison === "COMPARISON_DIFFERENCE") return orNone(value, formatFixed);
+  return orNone(value, line.name.endsWith("_s") ? formatDuration : formatNumber);
+}
+
+function errorText(line, error) {
+  const formats = {COMPARISON_RELATIVE: d3.format("+,.0%"), COMPARISON_DIFFERENCE: formatSigned};
+  return orNone(error, formats[line.comparison] ?? d3.format(".3f"));
+}
+
+function scoreCell(line) {
+  const title = `From ${errorText(line, line.error_p10)} to ${errorText(line, line.error_p90)} over ` +
+    `the seeds; the tolerance is ${errorText(line, line.tolerance).replace("+", "")}`;
+  return element("span", line.error === undefined ? {} : {title},
+    line.model_value !== undefined && valueText(line, line.model_value),
+    element("small", {}, errorText(line, line.error)),
+    verdictMark(line.verdict));
+}
+
+function scorecardGroups() {
+  const {lines, seeds} = models[0].scorecard;
+  const rows = d3.groups(lines.entries(), ([, line]) => line.group).flatMap(([heading, members]) => [
+    heading,
+    ...members.map(([i, line]) => [
+      line.title,
+      line.log_value !== undefined && valueText(line, line.log_value),
+      ...models.map((model) => scoreCell(model.scorecard.lines[i])),
+      element("small", {}, errorText(line, line.halves_error)),
+    ]),
+  ]);
+  const warned = d3.groups(
+    models.flatMap(({name, scorecard}) => scorecard.warnings.map((text) => ({name, text}))),
+    (warning) => warning.text);
+  const warnings = warned.map(([text, same]) => same.length === models.length
+    ? `${capitalised(text)}.`
+    : `${same.map(({name}) => name).join(", ")}: ${text}.`);
+  return [{
+    title: "Every line",
+    about: `Each model's value and error are medians over ${plural(seeds, "seed")}; hover for their range. ` +
+      "For scale, the last column has the error of the log's second half against its first.",
+    items: [card(null,
+      table(["", "the log", ...models.map(({name}) => name), "halves"], rows),
+      verdictKey(),
+      warnings.length > 0 && box("findings", list(warnings)))],
+  }];
+}

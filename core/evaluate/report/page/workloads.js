@@ -1,0 +1,38 @@
+// The report's data, and what it holds of each workload. sketch.cc and bins.h define the keys.
+
+const report = JSON.parse(document.getElementById("data").textContent);
+const description = report.description;
+
+// Okabe and Ito's colours, which the colour-blind can tell apart; dashes do the same in print.
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444444"];
+const DASHES = [null, "6 2.5", "2 2", "8 2 2 2", "4 4", "1 3"];
+
+const log = {name: "the log", colour: "#39414e", width: 2, sketch: report.log};
+const models = report.models
+  .sort((a, b) => a.scorecard.misfit - b.scorecard.misfit)
+  .map((model, i) => ({...model, colour: COLOURS[i], dash: DASHES[i], width: 1.75}));
+// Under models, the log is a broad band for them to lie on.
+if (models.length > 0) Object.assign(log, {colour: "#a9b0bb", width: 5.5});
+const workloads = [log, ...models];
+
+const GAP = {key: "gap_s", name: "gap", title: "Gap between submissions", format: formatDuration};
+const RUNTIME = {key: "runtime_s", name: "runtime", title: "Runtime", format: formatDuration};
+const REQUEST = {key: "requested_s", name: "request", title: "Requested time", format: formatDuration};
+const SIZE = {key: "size", name: "size", title: "Size", unit: "processors", format: formatNumber};
+const WAIT = {name: "wait", format: formatDuration};
+const QUANTITIES = [GAP, RUNTIME, SIZE];
+
+// Why the log gives nothing to draw of these quantities, if it does not.
+function whyNot(...quantities) {
+  for (const {key, name, format} of quantities) {
+    const column = log.sketch[key];
+    if (!column) return `the log has no ${name}s`;
+    if (column.min === column.max) return `every ${name} in the log is ${format(column.max)}`;
+  }
+  return null;
+}
+
+// A Date whose UTC fields show the site's clock, at the offset that it had when the log began.
+function siteDate(time) {
+  return new Date((Number(time) + report.frame.offset_s) * 1000);
+}

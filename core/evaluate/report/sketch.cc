@@ -1,0 +1,154 @@
+#include "core/evaluate/report/sketch.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <map>
+#include <span>
+
+#include "core/evaluate/describe/cycles.h"
+#include "core/evaluate/describe/job_clusters.h"
+#include "core/evaluate/report/bins.h"
+#include "core/evaluate/report/json.h"
+#include "core/evaluate/simulation/simulator.h"
+#include "core/stats/clustering/tendency.h"
+
+namespace jobcast {
+namespace {
+
+// The shortest round length of which the span holds at most 100.
+int64_t BinLength(int64_t span_s) {
+  constexpr int64_t kMostBins = 100;
+  constexpr std::array<int64_t, 9> kLengthsS = {1,          10,         60,    600,   kHourS,
+                                                3 * kHourS, 6 * kHourS, kDayS, kWeekS};
+  for (const int64_t length_s : kLengthsS) {
+    if (span_s <= kMostBins * length_s) return length_s;
+  }
+  return (span_s / (kMostBins * kWeekS) + 1) * kWeekS;
+}
+
+std::vector<uint32_t> KnownRequests(const Trace& workload) {
+  std::vector<uint32_t> requests_s = workload.requested_s;
+  std::erase(requests_s, kUnknown);
+  return requests_s;
+}
+
+std::string BinnedHalves(std::span<const uint32_t> values) {
+  const size_t middle = values.size() / 2;
+  return json::Array({BinnedColumn(values.first(middle)), BinnedColumn(values.subspan(middle))});
+}
+
+}  // namespace
+
+Sketcher::Sketcher(const Trace& log, const v1::Description& description)
+    : procs_(log.procs),
+      start_time_(log.submit_time.front()),
+      bin_s_(BinLength(log.SpanS())),
+      bins_(log.SpanS() / bin_s_) {
+  std::string clusters = json::kNull;
+  if (description.has_logarithmic_clustering()) {
+    const std::vector<Point> points = LogarithmicPoints(JobPoints(log));
+    for (const auto& cluster : description.logarithmic_clustering().clusters()) {
+      medoids_.push_back({1.0 * cluster.gap_s(), 1.0 * cluster.runtime_s()});
+    }
+    scaling_ = Scaling::ToRange(points);
+    medoids_ = scaling_.Apply(LogarithmicPoints(medoids_));
+    clusters = ClusterPicture(points);
+  }
+  frame_ = json::Object({{"bin_s", json::Number(bin_s_)},
+                         {"offset_s", json::Number(log.calendar.PeriodAt(start_time_).offset_s)},
+                         {"halves", json::Object({{"gap_s", BinnedHalves(log.GapsS())},
+                                                  {"runtime_s", BinnedHalves(log.runtime_s)},
+                                                  {"size", BinnedHalves(log.size)}})},
+                         {"clusters", clusters}});
+}
+
+std::string Sketcher::Sketch(const Trace& workload) const {
+  const std::vector<uint32_t> gaps_s = workload.GapsS();
+  const std::span<const uint32_t> sizes = workload.size;
+  const std::span<const uint32_t> runtimes_s = workload.runtime_s;
+  const Cycles cycles = CyclesOf(workload);
+  return json::Object({
+      {"gap_s", BinnedColumn(gaps_s)},
+      {"runtime_s", BinnedColumn(runtimes_s)},
+      {"size", BinnedColumn(sizes)},
+      {"requested_s", BinnedColumn(KnownRequests(workload))},
+      {"size_histogram", SizeHistogram(sizes)},
+      {"size_runtime", ClassPairs(sizes, runtimes_s)},
+      {"size_gap", ClassPairs(sizes.subspan(1), gaps_s)},
+      {"runtime_gap", ClassPairs(runtimes_s.subspan(1), gaps_s)},
+      {"size_steps", ClassPairs(sizes, sizes.subspan(1))},
+      {"runtime_steps", ClassPairs(runtimes_s, runtimes_s.subspan(1))},
+      {"daily_cycle", json::Numbers(cycles.daily)},
+      {"weekly_cycle", json::Numbers(cycles.weekly)},
+      {"timeline", Timeline(workload)},
+      {"waits", SimulatedWaits(workload)},
+      {"cluster_shares", ClusterShares(workload)},
+  });
+}
+
+// Only bins that the workload fills to their end: a part of one would look like a slump.
+std::string Sketcher::Timeline(const Trace& workload) const {
+  const size_t bins = std::min<size_t>(bins_, (workload.submit_time.back() - start_time_) / bin_s_);
+  std::vector<double> jobs(bins);
+  std::vector<double> load(bins);
+  for (size_t i = 0; i < workload.jobs(); ++i) {
+    const size_t bin = (workload.submit_time[i] - start_time_) / bin_s_;
+    if (bin >= bins) break;
+    ++jobs[bin];
+    load[bin] += 1.0 * workload.size[i] * workload.runtime_s[i] / procs_ / bin_s_;
+  }
+  return json::Object({{"jobs", json::Numbers(jobs)}, {"load", json::Numbers(load)}});
+}
+
+std::string Sketcher::SimulatedWaits(const Trace& workload) const {
+  const auto under = [&](Scheduler scheduler) {
+    std::vector<uint32_t> waits_s;
+    const SimulatedJobs jobs{workload.submit_time, workload.size, workload.runtime_s};
+    for (const int64_t wait_s : SimulateWaits(jobs, procs_, scheduler)) {
+      waits_s.push_back(std::min<int64_t>(wait_s, kLargestValue));
+    }
+    return BinnedColumn(waits_s);
+  };
+  return json::Object({{"easy", under(Scheduler::kEasy)}, {"fcfs", under(Scheduler::kFcfs)}});
+}
+
+size_t Sketcher::NearestCluster(Point logarithmic) const {
+  const Point scaled = scaling_.Apply({&logarithmic, 1}).front();
+  const auto nearer = [scaled](Point a, Point b) {
+    return SquaredDistance(scaled, a) < SquaredDistance(scaled, b);
+  };
+  return std::min_element(medoids_.begin(), medoids_.end(), nearer) - medoids_.begin();
+}
+
+std::string Sketcher::ClusterShares(const Trace& workload) const {
+  std::vector<double> shares(medoids_.size());
+  if (!medoids_.empty()) {
+    const std::vector<Point> points = LogarithmicPoints(JobPoints(workload));
+    for (const Point point : points) shares[NearestCluster(point)] += 1.0 / points.size();
+  }
+  return json::Numbers(shares);
+}
+
+// "cells" has [gap, runtime, cluster, share], on a grid of ln(1 + seconds). "vat" has the rows of
+// the VAT image, with distances from 0 to 99.
+std::string Sketcher::ClusterPicture(const std::vector<Point>& points) const {
+  constexpr double kCellWidth = 0.4;
+  constexpr size_t kVatPoints = 160;
+  std::map<std::pair<double, double>, double> shares;
+  for (const Point point : points) {
+    shares[{std::round(point.x / kCellWidth), std::round(point.y / kCellWidth)}] +=
+        1.0 / points.size();
+  }
+  std::vector<std::string> cells;
+  for (const auto& [cell, share] : shares) {
+    const Point centre{cell.first * kCellWidth, cell.second * kCellWidth};
+    cells.push_back(json::Numbers(std::array{std::expm1(centre.x), std::expm1(centre.y),
+                                             1.0 * NearestCluster(centre), share}));
+  }
+  std::vector<float> distances = AssessTendency(scaling_.Apply(points), kVatPoints).distances;
+  for (float& distance : distances) distance = std::round(99 * distance);
+  return json::Object({{"cells", json::Array(cells)}, {"vat", json::Numbers(distances)}});
+}
+
+}  // namespace jobcast
