@@ -94,20 +94,4 @@ std::string Object(const Message& message) {
 
 std::string ToJson(const Message& message) { return Object(message) + '\n'; }
 
-std::string JsonString(std::string_view text) {
-  const std::string utf8 = google::protobuf::internal::IsStructurallyValidUTF8(std::string(text))
-                               ? std::string(text)
-                               : Printable(text);
-  std::string json = "\"";
-  for (const char byte : utf8) {
-    if (static_cast<unsigned char>(byte) < 0x20 || byte == 0x7f) {
-      json += fmt::format("\\u{:04x}", static_cast<int>(byte));
-    } else {
-      if (byte == '"' || byte == '\\') json += '\\';
-      json += byte;
-    }
-  }
-  return json + '"';
-}
-
 }  // namespace jobcast

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <string>
-#include <string_view>
+
+#include "core/trace/writers/pen.h"  // JsonString
 
 namespace google::protobuf {
 class Message;
@@ -13,8 +14,5 @@ namespace jobcast {
 // Unlike protobuf's mapping, 64-bit integers are numbers, a zero is not left out, an enum's value
 // is its last words in lower case, and a number that is not finite is null.
 std::string ToJson(const google::protobuf::Message& message);
-
-// A JSON string, quotes included. Bytes that are not UTF-8 are spelt as \xNN.
-std::string JsonString(std::string_view text);
 
 }  // namespace jobcast
