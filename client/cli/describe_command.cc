@@ -1,7 +1,38 @@
 #include "client/cli/commands.h"
+#include "client/cli/describe_text.h"
+#include "client/cli/json.h"
+#include "client/cli/session.h"
+#include "jobcast/v1/analysis_service.pb.h"
 
 namespace jobcast {
+namespace {
 
-void AddDescribeCommand(Command /*program*/) {}
+struct DescribeArgs {
+  std::vector<std::string> logs;
+  v1::DescribeRequest::Spec spec;
+  bool show_users = false;
+  bool json = false;
+};
+
+Status RunDescribe(DescribeArgs& args, Session& session) {
+  args.spec.mutable_options()->set_show_users(args.show_users);
+  ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+  ASSIGN_OR_RETURN(const v1::DescribeResponse::Result result,
+                   client.Describe(args.spec, session.Log(args.logs)));
+  return Print(args.json ? ToJson(result.description()) : DescriptionText(result.description()));
+}
+
+}  // namespace
+
+void AddDescribeCommand(Command program) {
+  const auto args = std::make_shared<DescribeArgs>();
+  const Command command = program.Add("describe", "Characterise a log, in one screen",
+                                      "  jobcast describe jobs.swf.gz\n"
+                                      "  jobcast describe accounting/ --json | jq .runtime_s.fits");
+  command.Option("LOG", "", args->logs, "Files or folders").Required();
+  command.Flag("--show-users", args->show_users, "Name users, instead of numbering them");
+  command.Flag("--json", args->json, "Print every figure, as JSON");
+  command.OnRun([args](Session& session) { return RunDescribe(*args, session); });
+}
 
 }  // namespace jobcast

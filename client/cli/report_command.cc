@@ -1,7 +1,64 @@
+#include <filesystem>
+
 #include "client/cli/commands.h"
+#include "client/cli/output_file.h"
+#include "client/cli/session.h"
+#include "core/base/text.h"
+#include "jobcast/v1/analysis_service.pb.h"
 
 namespace jobcast {
+namespace {
 
-void AddReportCommand(Command /*program*/) {}
+struct ReportArgs {
+  std::vector<std::string> logs;
+  v1::ReportRequest::Spec spec;
+  std::vector<std::string> models;
+  std::string output;
+  std::optional<std::string> title;
+  std::optional<uint32_t> seeds;
+  bool show_users = false;
+};
+
+// The first file's name without its folders, which may be private, since a report is mailed.
+std::string TitleOf(const std::vector<std::string>& logs) {
+  constexpr size_t kLongestName = 200;  // Short enough for a title even if every byte is escaped.
+  std::filesystem::path path = std::filesystem::path(logs.front()).lexically_normal();
+  if (!path.has_filename()) path = path.parent_path();
+  const std::string name = path.filename().string().substr(0, kLongestName);
+  if (name.empty() || name == "-" || name == "." || name == "..") return "";
+  return logs.size() == 1 ? name : fmt::format("{} and {} more", name, logs.size() - 1);
+}
+
+Status RunReport(ReportArgs& args, Session& session) {
+  args.spec.mutable_models()->Assign(args.models.begin(), args.models.end());
+  v1::ReportOptions& options = *args.spec.mutable_options();
+  options.set_show_users(args.show_users);
+  options.set_title(Printable(args.title.value_or(TitleOf(args.logs))));
+  if (args.seeds) options.set_seeds(*args.seeds);
+
+  ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+  ASSIGN_OR_RETURN(const auto output, OutputFile::Open(args.output));
+  const auto write = [&](std::string_view bytes) { return output->Write(bytes); };
+  ASSIGN_OR_RETURN(const v1::ReportResponse::Result result,
+                   client.Report(args.spec, session.Log(args.logs), write));
+  return output->Commit();
+}
+
+}  // namespace
+
+void AddReportCommand(Command program) {
+  const auto args = std::make_shared<ReportArgs>();
+  const Command command =
+      program.Add("report", "Draw a log, and models over it, as one HTML page",
+                  "  jobcast report jobs.swf.gz -o report.html\n"
+                  "  jobcast report jobs.swf.gz --model site --model lublin99 -o report.html");
+  command.Option("LOG", "", args->logs, "Files or folders").Required();
+  command.Option("--model", "MODEL", args->models, "A model to draw over the log; up to 6");
+  command.Option("-o,--output", "FILE", args->output, "The page; - is standard output").Required();
+  command.Option("--title", "TEXT", args->title, "The page's heading; by default the log's name");
+  command.Option("--seeds", "N", args->seeds, "Workloads for each scorecard; by default 11");
+  command.Flag("--show-users", args->show_users, "Name users, instead of numbering them");
+  command.OnRun([args](Session& session) { return RunReport(*args, session); });
+}
 
 }  // namespace jobcast

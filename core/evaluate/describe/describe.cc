@@ -165,7 +165,7 @@ void AddOutagesAndCaps(const Trace& log, Description& description) {
 }
 
 Status AddClusterings(const Trace& log, Progress& progress, Description& description) {
-  const std::vector<Point> seconds = JobPoints(log);
+  const std::vector<Point> seconds = SampleJobPoints(log);
   ASSIGN_OR_RETURN(const auto plain, ClusterJobs(seconds, seconds, progress));
   ASSIGN_OR_RETURN(const auto logarithmic,
                    ClusterJobs(LogarithmicPoints(seconds), seconds, progress));

@@ -3,18 +3,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/models/clusters/partition.h"
 #include "core/stats/clustering/clara.h"
 #include "core/stats/clustering/tendency.h"
 
 namespace jobcast {
 
-std::vector<Point> JobPoints(const Trace& trace) {
+std::vector<Point> SampleJobPoints(const Trace& trace) {
   constexpr size_t kMostPoints = 20'000;
-  const std::vector<uint32_t> gaps_s = trace.GapsS();
+  const JobPoints all(trace);
   Random random(0);
   std::vector<Point> points;
-  for (const uint32_t i : SampleIndices(gaps_s.size(), kMostPoints, random)) {
-    points.push_back({1.0 * gaps_s[i], 1.0 * trace.runtime_s[i + 1]});
+  for (const uint32_t i : SampleIndices(all.points.size(), kMostPoints, random)) {
+    points.push_back(all.points[i]);
   }
   return points;
 }

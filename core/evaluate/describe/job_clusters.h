@@ -13,14 +13,15 @@
 
 namespace jobcast {
 
-// In seconds: every job but the first, or a fixed random sample of 20,000 of them.
-std::vector<Point> JobPoints(const Trace& trace);
+// The clusters family's JobPoints, in seconds: all, or a fixed random sample of 20,000.
+std::vector<Point> SampleJobPoints(const Trace& trace);
 
 // ln(1 + v) of each coordinate.
 std::vector<Point> LogarithmicPoints(std::vector<Point> points);
 
 // Hopkins' statistic and CLARA's clusters of `points`, with each axis scaled to [0, 1]. `seconds`
-// holds the same jobs as JobPoints gives them. Nothing where the jobs are too few or all alike.
+// holds the same jobs as SampleJobPoints gives them. Nothing where the jobs are too few or all
+// alike.
 StatusOr<std::optional<v1::Description::Clustering>> ClusterJobs(const std::vector<Point>& points,
                                                                  const std::vector<Point>& seconds,
                                                                  Progress& progress);

@@ -47,7 +47,7 @@ Sketcher::Sketcher(const Trace& log, const v1::Description& description)
       bins_(log.SpanS() / bin_s_) {
   std::string clusters = json::kNull;
   if (description.has_logarithmic_clustering()) {
-    const std::vector<Point> points = LogarithmicPoints(JobPoints(log));
+    const std::vector<Point> points = LogarithmicPoints(SampleJobPoints(log));
     for (const auto& cluster : description.logarithmic_clustering().clusters()) {
       medoids_.push_back({1.0 * cluster.gap_s(), 1.0 * cluster.runtime_s()});
     }
@@ -124,7 +124,7 @@ size_t Sketcher::NearestCluster(Point logarithmic) const {
 std::string Sketcher::ClusterShares(const Trace& workload) const {
   std::vector<double> shares(medoids_.size());
   if (!medoids_.empty()) {
-    const std::vector<Point> points = LogarithmicPoints(JobPoints(workload));
+    const std::vector<Point> points = LogarithmicPoints(SampleJobPoints(workload));
     for (const Point point : points) shares[NearestCluster(point)] += 1.0 / points.size();
   }
   return json::Numbers(shares);

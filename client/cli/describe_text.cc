@@ -1,0 +1,164 @@
+#include "client/cli/describe_text.h"
+
+#include <absl/strings/str_join.h>
+#include <absl/strings/strip.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "client/cli/terminal.h"
+#include "core/base/text.h"
+#include "jobcast/v1/description.pb.h"
+
+namespace jobcast {
+namespace {
+
+using v1::Description;
+using Rows = std::vector<std::vector<std::string>>;
+
+std::string Percent(double share) { return fmt::format("{:.0f}%", 100 * share); }
+
+std::string Fixed(double value, bool known = true) {
+  return known ? fmt::format("{:.2f}", value) : "-";
+}
+
+std::string FormatSize(double size) {
+  return size < 100 ? fmt::format("{:.3g}", size) : FormatCount(std::llround(size));
+}
+
+// A block for each value, as high as its share of the largest; a blank for 0.
+template <typename Values>
+std::string Histogram(const Values& values) {
+  constexpr std::array<std::string_view, 9> kBlocks = {" ", "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
+  const double largest = *std::max_element(values.begin(), values.end());
+  std::string blocks;
+  for (const double value : values) {
+    blocks += kBlocks[value > 0 ? static_cast<size_t>(std::ceil(8 * (value / largest))) : 0];
+  }
+  return blocks;
+}
+
+std::string Totals(const Description& description) {
+  std::string text = fmt::format(
+      "{} {} in {} on {} {}", FormatCount(description.jobs()),
+      description.jobs() == 1 ? "job" : "jobs", FormatDuration(description.span_s()),
+      FormatCount(description.procs()), description.procs() == 1 ? "processor" : "processors");
+  if (description.has_load()) text += fmt::format(", at a load of {:.2f}", description.load());
+  return text + "\n";
+}
+
+std::string QuantityTables(const Description& description) {
+  Rows summaries;
+  Rows shapes;
+  const auto add = [&](const char* name, const Description::Quantity& quantity, auto format) {
+    if (quantity.count() == 0) return;
+    summaries.push_back({name, format(quantity.p25()), format(quantity.p50()),
+                         format(quantity.p75()), format(quantity.max()), format(quantity.mean()),
+                         Histogram(quantity.class_shares())});
+    if (quantity.min() == quantity.max()) return;
+    const auto& lags = quantity.autocorrelation();
+    const auto& fits = quantity.fits();
+    shapes.push_back(
+        {name, lags.empty() ? "-" : Fixed(lags[0].correlation()),
+         Fixed(quantity.hurst(), quantity.has_hurst()),
+         Fixed(quantity.tail_index(), quantity.has_tail_index()),
+         Fixed(quantity.mass_count().gini()),
+         Fixed(quantity.halves().ks().statistic(), quantity.has_halves()),
+         fits.empty() ? "-" : fmt::format("{} (KS {:.2f})", fits[0].distribution(), fits[0].ks())});
+  };
+  add("gap", description.gap_s(), FormatDuration);
+  add("runtime", description.runtime_s(), FormatDuration);
+  add("request", description.requested_s(), FormatDuration);
+  add("size", description.size(), FormatSize);
+  const std::string text =
+      Table({"", "25%", "median", "75%", "max", "mean", "jobs at 1, 2, 4, 8..."}, summaries);
+  if (shapes.empty()) return text;
+  return text + "\n" +
+         Table({"", "lag 1", "Hurst", "tail", "Gini", "halves KS", "best fit"}, shapes);
+}
+
+std::string Line(std::string_view label, std::string_view text) {
+  return fmt::format("{:<10}{}\n", label, Printable(text));
+}
+
+std::string Shares(const Description& description) {
+  std::string text = Line("sizes", fmt::format("{} serial, {} a higher power of two",
+                                               Percent(description.serial_share()),
+                                               Percent(description.power_of_two_share())));
+  if (!description.has_request_accuracy()) return text;
+  const Description::RequestAccuracy& accuracy = description.request_accuracy();
+  return text +
+         Line("requests", fmt::format("the median job used {} of its request; {} used all of it",
+                                      Percent(accuracy.p50()), Percent(accuracy.reached_share())));
+}
+
+std::string Correlations(const Description& description) {
+  std::vector<std::string> items;
+  for (const Description::Correlation& pair : description.correlations()) {
+    if (pair.second() == "requested_s") continue;
+    items.push_back(
+        fmt::format("{} with {} {:.2f}", std::string(absl::StripSuffix(pair.first(), "_s")),
+                    std::string(absl::StripSuffix(pair.second(), "_s")), pair.spearman()));
+  }
+  return items.empty() ? "" : Line("Spearman", absl::StrJoin(items, ", "));
+}
+
+std::string Cycles(const Description& description) {
+  const auto& day = description.daily_cycle();
+  if (day.empty()) return "";
+  const std::string text =
+      Line("day", fmt::format("{}  from 00:00, busiest at {:02}:00 {}", Histogram(day),
+                              std::max_element(day.begin(), day.end()) - day.begin(),
+                              description.time_zone()));
+  const auto& week = description.weekly_cycle();
+  if (week.empty()) return text;
+  constexpr int kHoursOfBlock = 6;
+  std::vector<double> blocks;
+  for (auto hour = week.begin(); week.end() - hour >= kHoursOfBlock; hour += kHoursOfBlock) {
+    blocks.push_back(std::accumulate(hour, hour + kHoursOfBlock, 0.0));
+  }
+  return text + Line("week", Histogram(blocks) + "  Monday to Sunday");
+}
+
+std::string Heaviest(std::string_view label, uint32_t count,
+                     const google::protobuf::RepeatedPtrField<Description::Group>& groups) {
+  constexpr int kMostNamed = 3;
+  if (groups.empty()) return "";
+  std::vector<std::string> items;
+  for (const Description::Group& group : groups) {
+    if (items.size() == kMostNamed) break;
+    items.push_back(fmt::format("{} ({})", group.name(), Percent(group.work_share())));
+  }
+  return Line(label,
+              fmt::format("{}; most work: {}", FormatCount(count), absl::StrJoin(items, ", ")));
+}
+
+std::string Clusters(const Description& description) {
+  if (!description.has_clustering()) return "";
+  const Description::Clustering& plain = description.clustering();
+  const Description::Clustering& logarithmic = description.logarithmic_clustering();
+  return Line(
+      "clusters",
+      fmt::format("{} (silhouette {:.2f}, Hopkins {:.2f}); on logarithms {} ({:.2f}, {:.2f})",
+                  plain.clusters_size(), plain.silhouette(), plain.hopkins(),
+                  logarithmic.clusters_size(), logarithmic.silhouette(), logarithmic.hopkins()));
+}
+
+}  // namespace
+
+std::string DescriptionText(const Description& description) {
+  std::string text = Totals(description) + "\n" + QuantityTables(description) + "\n" +
+                     Shares(description) + Correlations(description) + Cycles(description) +
+                     Heaviest("users", description.users(), description.heaviest_users()) +
+                     Heaviest("queues", description.queues(), description.heaviest_queues()) +
+                     Clusters(description);
+  if (!description.findings().empty() || !description.omissions().empty()) text += "\n";
+  for (const std::string& sentence : description.findings()) text += Printable(sentence) + "\n";
+  for (const std::string& sentence : description.omissions()) text += Printable(sentence) + "\n";
+  return text;
+}
+
+}  // namespace jobcast
