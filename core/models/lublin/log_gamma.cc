@@ -1,7 +1,5 @@
 #include "core/models/lublin/log_gamma.h"
 
-#include <algorithm>
-
 #include "core/models/renewal/correction.h"
 #include "core/stats/distributions/numerics.h"
 #include "core/stats/portable_math.h"
@@ -27,8 +25,8 @@ TimeTable LogGammaTable(const Gamma& gamma, double cap, double zero_share) {
 }
 
 double LoweredCap(const std::function<double(double)>& mean_at, double target_s,
-                  const WeightedSample& logs, double cap) {
-  return SolveRising(mean_at, target_s, std::min(logs.Quantile(0.99), cap), cap, 1e-5);
+                  const WeightedSample& logs) {
+  return SolveRising(mean_at, target_s, logs.Quantile(0.99), logs.max(), 1e-5);
 }
 
 }  // namespace jobcast

@@ -25,10 +25,10 @@ void Store(const Gamma& gamma, v1::LublinGamma& stored);
 // The times e^g, where g is drawn again above `cap`.
 TimeTable LogGammaTable(const Gamma& gamma, double cap, double zero_share);
 
-// A gamma's tail is heavier than a log's, and in the exponent it can outweigh all the rest. Where
-// `mean_at(cap)` is above the target, this lowers the cap, which leaves the bulk of the times as
-// they are, but not below the 99th percentile of `logs`.
+// A gamma's tail is heavier than a log's, and in the exponent it can outweigh all the rest. This is
+// the cap at which `mean_at(cap)` meets the target, from the 99th percentile of `logs` to their
+// largest. Unlike a factor, a lower cap leaves the bulk of the times as they are.
 double LoweredCap(const std::function<double(double)>& mean_at, double target_s,
-                  const WeightedSample& logs, double cap);
+                  const WeightedSample& logs);
 
 }  // namespace jobcast

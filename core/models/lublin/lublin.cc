@@ -19,7 +19,7 @@ std::vector<RenewalStream> Tabulate(const v1::LublinModel& model, const Site& si
   for (const v1::LublinJobType& type : model.types()) {
     streams.push_back({TabulateGaps(type.arrivals()),
                        TabulateJobs(TabulateSizes(type.sizes(), site.procs), type.runtimes()),
-                       *WeeklyCycle::Make(SlotWeights(type.arrivals()), site.calendar)});
+                       CycleOf(type.arrivals(), site.calendar)});
   }
   return streams;
 }

@@ -38,6 +38,12 @@ std::vector<double> WeightsOf(const Gamma& cycle) {
   return weights;
 }
 
+// The relative pace of virtual time in the half hours from local midnight.
+std::vector<double> SlotWeights(const v1::LublinArrivals& arrivals) {
+  return arrivals.has_cycle() ? WeightsOf(GammaOf(arrivals.cycle()))
+                              : std::vector<double>(kSlots, 1);
+}
+
 // Maximises the likelihood of the slots' counts under the weights that the generator will use. A
 // plain gamma fit would ignore that they stop at the ends of the day.
 Gamma FitCycle(std::span<const int64_t> local_times) {
@@ -106,9 +112,8 @@ StreamGaps TabulateGaps(const v1::LublinArrivals& arrivals) {
           CorrectionOf(arrivals.correction())};
 }
 
-std::vector<double> SlotWeights(const v1::LublinArrivals& arrivals) {
-  return arrivals.has_cycle() ? WeightsOf(GammaOf(arrivals.cycle()))
-                              : std::vector<double>(kSlots, 1);
+WeeklyCycle CycleOf(const v1::LublinArrivals& arrivals, const Calendar& calendar) {
+  return *WeeklyCycle::Make(SlotWeights(arrivals), calendar);
 }
 
 void FitArrivals(const Trace& jobs, GapFit gap_fit, v1::LublinArrivals& arrivals) {
@@ -121,10 +126,9 @@ void FitArrivals(const Trace& jobs, GapFit gap_fit, v1::LublinArrivals& arrivals
   if (jobs.SpanS() >= kShortestSpanWithCycleS)
     Store(FitCycle(local_times), *arrivals.mutable_cycle());
 
-  const WeightedSample gaps =
-      gap_fit == GapFit::kPeak
-          ? SampleOf(jobs.GapsS())
-          : VirtualGaps(jobs, *WeeklyCycle::Make(SlotWeights(arrivals), jobs.calendar));
+  const WeightedSample gaps = gap_fit == GapFit::kPeak
+                                  ? SampleOf(jobs.GapsS())
+                                  : VirtualGaps(jobs, CycleOf(arrivals, jobs.calendar));
   const WeightedSample all = Logarithms(gaps);
   WeightedSample peak;
   if (gap_fit == GapFit::kPeak) peak = Logarithms(PeakGaps(jobs, local_times));
@@ -139,12 +143,19 @@ void FitArrivals(const Trace& jobs, GapFit gap_fit, v1::LublinArrivals& arrivals
 }
 
 void CorrectArrivals(const Trace& jobs, double target_s, v1::LublinArrivals& arrivals) {
-  const WeightedSample gaps = SampleOf(jobs.GapsS());
-  const auto mean_at = [&](double cap) {
-    arrivals.set_cap(cap);
-    return TabulateGaps(arrivals).MeanS();
+  const WeightedSample gaps = VirtualGaps(jobs, CycleOf(arrivals, jobs.calendar));
+  // The paper fits real gaps but spends them as virtual ones, which shortens the gaps of busy hours
+  // a second time. This shift of g undoes that, and the cap then takes what is left of the error.
+  const WeightedSample logs = Logarithms(gaps);
+  const double shift = logs.Mean() - GammaOf(arrivals.gap()).Mean() * arrivals.arar();
+  const auto set_cap = [&](double shifted_cap) {
+    arrivals.set_cap(std::clamp(shifted_cap - shift, kLeastCap, kMostCap));
   };
-  arrivals.set_cap(LoweredCap(mean_at, target_s, Logarithms(gaps), arrivals.cap()));
+  const auto mean_at = [&](double shifted_cap) {
+    set_cap(shifted_cap);
+    return TabulateGaps(arrivals).MeanS() * portable::Exp(shift);
+  };
+  set_cap(LoweredCap(mean_at, target_s, logs));
   StreamGaps stream = TabulateGaps(arrivals);
   CorrectGaps(std::move(stream), gaps, target_s, *arrivals.mutable_correction());
 }

@@ -4,7 +4,6 @@
 // a virtual time that follows a daily cycle. Parameters pass CheckArrivals first.
 
 #include <cstdint>
-#include <vector>
 
 #include "core/base/status.h"
 #include "core/models/renewal/renewal_model.h"
@@ -23,8 +22,7 @@ enum class GapFit : uint8_t {
 
 Status CheckArrivals(const v1::LublinArrivals& arrivals);
 StreamGaps TabulateGaps(const v1::LublinArrivals& arrivals);
-// The relative pace of virtual time in the 48 half hours from local midnight.
-std::vector<double> SlotWeights(const v1::LublinArrivals& arrivals);
+WeeklyCycle CycleOf(const v1::LublinArrivals& arrivals, const Calendar& calendar);
 
 // The jobs were not all submitted at once. They get no cycle if they span under two days.
 void FitArrivals(const Trace& jobs, GapFit gap_fit, v1::LublinArrivals& arrivals);

@@ -128,7 +128,7 @@ void CorrectLublinRuntimes(const Trace& jobs, const std::vector<SizeRange>& size
   };
   if (logged.max() > 0) {
     const WeightedSample logs = Logarithms(jobs, runtimes.total_work());
-    runtimes.set_cap(LoweredCap(mean_at, logged.Mean(), logs, runtimes.cap()));
+    runtimes.set_cap(LoweredCap(mean_at, logged.Mean(), logs));
   }
   StreamJobs stream = TabulateJobs(sizes, runtimes);
   CorrectRuntimes(std::move(stream), logged, *runtimes.mutable_correction());

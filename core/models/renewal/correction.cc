@@ -51,7 +51,12 @@ void CorrectGaps(StreamGaps gaps, const WeightedSample& logged, double target_s,
                  v1::TimeCorrection& stored) {
   // A stream that was active in only a part of the log is stretched over all of it, bound included.
   const double stretch = std::max(target_s / logged.Mean(), 1.0);
-  gaps.correction.most_s = std::min<double>(logged.max() * stretch, kLargestValue);
+  // A few outages would leave the load of a million jobs to chance. Where nearly all gaps are 0,
+  // the bound leaves the others room to carry the mean.
+  constexpr double kMostMeans = 1000;
+  const double sparsity = logged.total_weight() / logged.Positive().total_weight();
+  const double steady_s = target_s * std::max(kMostMeans, 2 * sparsity);
+  gaps.correction.most_s = std::min({logged.max() * stretch, steady_s, double{kLargestValue}});
   const auto mean = [&] { return gaps.MeanS(); };
   SolveFactor(gaps.correction, mean, target_s, stored);
 }

@@ -23,7 +23,8 @@ inline bool WantsCorrection(const Options& options) { return options.Text("form"
 // The mean gap at which `jobs` of the trace's jobs keep their share of its rate of arrivals.
 double TargetGapS(const Trace& trace, size_t jobs);
 
-// Each gives the stream the mean asked for, and bounds its times by the log's own.
+// Each gives the stream the mean asked for, and bounds its times by the log's own; gaps also by a
+// thousand times their mean.
 void CorrectGaps(StreamGaps gaps, const WeightedSample& logged, double target_s,
                  v1::TimeCorrection& stored);
 void CorrectRuntimes(StreamJobs jobs, const WeightedSample& logged, v1::TimeCorrection& stored);

@@ -54,11 +54,13 @@ class RenewalModel::Source {
   explicit Source(RenewalStream stream) : stream_(std::move(stream)) {
     std::vector<double> weights;
     for (const SizeRange& range : stream_.jobs.sizes) {
-      weights.push_back(range.weight);
       const double first_share = stream_.jobs.service.size() == 1 ? 1 : range.first_share;
-      sizes_.push_back({range.least, range.count, static_cast<uint64_t>(first_share * 0x1p32)});
+      for (uint32_t table = 0; table < stream_.jobs.service.size(); ++table) {
+        weights.push_back(range.weight * (table == 0 ? first_share : 1 - first_share));
+        kinds_.push_back({range.least, range.count, table});
+      }
     }
-    size_table_ = AliasTable(weights);
+    kind_table_ = AliasTable(weights);
 
     weights.clear();
     for (size_t bin = 0; bin < stream_.gaps.table.bins().size(); ++bin) {
@@ -76,27 +78,29 @@ class RenewalModel::Source {
     return MiddleGapS(bin) * random.Uniform();
   }
 
-  double DrawGapS(Random& random) const {
-    return stream_.gaps.correction.Apply(stream_.gaps.table.Draw(random.Bits()));
+  // Uses the low 48 bits.
+  double DrawGapS(uint64_t bits) const {
+    return stream_.gaps.correction.Apply(stream_.gaps.table.Draw(bits, bits >> 32));
   }
 
-  void DrawJob(Random& random, uint32_t& size, uint32_t& runtime_s) const {
+  void DrawJob(Random& random, uint16_t more_bits, uint32_t& size, uint32_t& runtime_s) const {
     const StreamJobs& jobs = stream_.jobs;
     const uint64_t bits = random.Bits();
-    const Sizes& sizes = sizes_[size_table_.Draw(static_cast<uint32_t>(bits))];
-    uint32_t drawn = sizes.least;
-    if (sizes.count > 1) drawn += static_cast<uint32_t>(random.Below(sizes.count));
-    double service_s = jobs.service[bits >> 32 >= sizes.first_below ? 1 : 0].Draw(random.Bits());
+    const Kind& kind = kinds_[kind_table_.Draw(bits)];
+    uint32_t drawn = kind.least_size;
+    if (kind.sizes > 1) drawn += random.Below(kind.sizes);
+    double service_s = jobs.service[kind.service].Draw(bits >> 32, more_bits);
     if (jobs.service_size) service_s *= *jobs.service_size / drawn;
     size = drawn;
     runtime_s = static_cast<uint32_t>(jobs.correction.Apply(service_s) + jobs.rounding);
   }
 
  private:
-  struct Sizes {
-    uint32_t least;
-    uint32_t count;
-    uint64_t first_below;  // 32 random bits below this pick the first service table.
+  // A range of sizes and a service table, which one draw picks together.
+  struct Kind {
+    uint32_t least_size;
+    uint32_t sizes;
+    uint32_t service;
   };
 
   double MiddleGapS(size_t index) const {
@@ -105,8 +109,8 @@ class RenewalModel::Source {
   }
 
   RenewalStream stream_;
-  std::vector<Sizes> sizes_;
-  AliasTable size_table_;
+  std::vector<Kind> kinds_;
+  AliasTable kind_table_;
   AliasTable covering_gaps_;
 };
 
@@ -121,7 +125,7 @@ class RenewalModel::Merger final : public Generator {
   }
 
   // Two passes, so that the jobs' draws do not wait on the clocks. Between them, the size column
-  // holds each job's stream.
+  // holds each job's stream, and the runtime column the random bits that its gap left over.
   void Fill(const JobBatch& batch) override {
     const Source* sources = sources_.data();
     const std::span<int64_t> next_times = next_times_;
@@ -134,11 +138,14 @@ class RenewalModel::Merger final : public Generator {
       }
       batch.submit_time[job] = time;
       batch.size[job] = stream;
-      next_times[stream] = clocks_[stream].Advance(sources[stream].DrawGapS(gap_random_));
+      const uint64_t bits = gap_random_.Bits();
+      batch.runtime_s[job] = bits >> 48;
+      next_times[stream] = clocks_[stream].Advance(sources[stream].DrawGapS(bits));
     }
     if (!batch.queue.empty()) std::ranges::copy(batch.size, batch.queue.begin());
     for (size_t job = 0; job < batch.jobs(); ++job) {
-      sources[batch.size[job]].DrawJob(job_random_, batch.size[job], batch.runtime_s[job]);
+      sources[batch.size[job]].DrawJob(job_random_, batch.runtime_s[job], batch.size[job],
+                                       batch.runtime_s[job]);
     }
   }
 

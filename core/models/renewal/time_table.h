@@ -25,9 +25,10 @@ class TimeTable {
   // `cap_s`, which is positive. If nothing lies below the cap, it is the cap.
   TimeTable(const std::function<double(double)>& cdf, double cap_s, double zero_share);
 
-  double Draw(uint64_t bits) const {
-    const Bin bin = bins_[DrawAlias(cells_.data(), kBins, static_cast<uint32_t>(bits))];
-    return bin.least_s + bin.width_s * (static_cast<double>(bits >> 32) * 0x1p-32);
+  // 32 random bits pick the bin, and 16 the place in it.
+  double Draw(uint32_t bits, uint16_t place) const {
+    const Bin bin = bins_[DrawAlias(cells_.data(), kBins, bits)];
+    return bin.least_s + bin.width_s * ((place + 0.5) * 0x1p-16);
   }
 
   // The exact mean of min(factor x, most_s) over the draws x. With `rounding`, of that plus

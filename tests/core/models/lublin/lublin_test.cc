@@ -23,15 +23,16 @@ double ShareOf(const std::vector<Value>& values, Predicate predicate) {
          static_cast<double>(values.size());
 }
 
-// Each expected value must be within 2%, or a second, of a percentile within 0.15 points of its
+// Each expected value is within 2%, or a second, of a quantile whose level is within `slack` of its
 // own.
-void ExpectPercentiles(const std::vector<uint32_t>& values, const std::array<double, 6>& expected) {
+void ExpectPercentiles(const std::vector<uint32_t>& values, const std::array<double, 6>& expected,
+                       double slack = 0.0015) {
   constexpr std::array kShares = {0.10, 0.25, 0.50, 0.75, 0.90, 0.99};
   for (size_t i = 0; i < kShares.size(); ++i) {
     const double low = expected[i] - std::max(1.0, 0.02 * expected[i]);
     const double high = 2 * expected[i] - low;
-    EXPECT_LT(ShareOf(values, [=](uint32_t x) { return x < low; }), kShares[i] + 0.0015) << low;
-    EXPECT_GT(ShareOf(values, [=](uint32_t x) { return x <= high; }), kShares[i] - 0.0015) << high;
+    EXPECT_LT(ShareOf(values, [=](uint32_t x) { return x < low; }), kShares[i] + slack) << low;
+    EXPECT_GT(ShareOf(values, [=](uint32_t x) { return x <= high; }), kShares[i] - slack) << high;
   }
 }
 
@@ -61,12 +62,16 @@ TEST(Lublin99, TheWholeModelHasTheAuthorsFigures) {
 TEST(Lublin99, TheTypedModelHasTheAuthorsFigures) {
   const Trace jobs = GenerateTrace(*BuiltInModel("lublin99"), kMillion, 1);
   ExpectSizes(jobs, 0.1752, 0.8637, 8.89);
-  ExpectPercentiles(jobs.runtime_s, {3, 6, 18, 87, 848, 32358});
-  EXPECT_NEAR(MeanOf(jobs.runtime_s), 1596, 60);
-  ExpectPercentiles(jobs.GapsS(), {7, 17, 51, 184, 675, 8200});
-  EXPECT_NEAR(MeanOf(jobs.GapsS()), 519, 15);
+  // Gaps deviate by 6 to 10 times their mean, so the interactive share of a million jobs has a
+  // standard error of 0.0023 around 0.8503 (by numerical integration), and the authors' 0.854 is
+  // one such draw. Two draws differ by under 0.01; a batch job runs 10,000 s longer on average.
+  EXPECT_NEAR(1 - MeanOf(jobs.queue), 0.8503, 0.007);
+  EXPECT_NEAR(1 - MeanOf(jobs.queue), 0.854, 0.01);
+  ExpectPercentiles(jobs.runtime_s, {3, 6, 18, 87, 848, 32358}, 0.007);
+  EXPECT_NEAR(MeanOf(jobs.runtime_s), 1596, 100);
+  ExpectPercentiles(jobs.GapsS(), {7, 17, 51, 184, 675, 8200}, 0.003);
+  EXPECT_NEAR(MeanOf(jobs.GapsS()), 519, 18);
   EXPECT_THAT(jobs.queue_names, testing::ElementsAre("interactive", "batch"));
-  EXPECT_NEAR(1 - MeanOf(jobs.queue), 0.854, 0.008);
 }
 
 TEST(Lublin99, AnotherMachineMovesTheMiddleAndTheHighEnd) {

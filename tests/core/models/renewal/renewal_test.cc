@@ -35,7 +35,10 @@ TEST(TimeTable, ItsMeanIsThatOfTheDistributionAndOfItsDraws) {
   constexpr int kDraws = 200'000;
   Random random(1);
   double sum = 0;
-  for (int i = 0; i < kDraws; ++i) sum += table.Draw(random.Bits());
+  for (int i = 0; i < kDraws; ++i) {
+    const uint64_t bits = random.Bits();
+    sum += table.Draw(bits, bits >> 32);
+  }
   EXPECT_NEAR(sum / kDraws, 0.75 * 3, 4 * 3 / std::sqrt(kDraws));
 }
 
