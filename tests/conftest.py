@@ -1,16 +1,12 @@
 """Fixtures for the tests that run the real binaries."""
 
 import pathlib
-import sys
 
 import pytest
 
-from support.binaries import BUILD, ROOT, Daemon, Jobcast
+from support.binaries import ROOT, Daemon, Jobcast
 
 TRACES = ROOT.parent / "shared" / "traces"
-
-# The Python package, and the modules that the build generates for it.
-sys.path.insert(0, str(BUILD / "python"))
 
 
 @pytest.fixture

@@ -1,0 +1,155 @@
+"""A stream of generated jobs, as objects, arrays or a frame."""
+
+import itertools
+import time
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from jobcast._connection import Connection, Error, replies
+from jobcast.v1.generation_service_pb2 import GenerateRequest, GenerateResponse, StreamHeader
+from jobcast.v1.stream_pb2 import JobBatch
+
+if TYPE_CHECKING:
+    import pandas
+
+Columns = dict[str, npt.NDArray[np.integer[Any]]]
+
+# What a dying server looks like, directly or through a proxy that resets the stream.
+_BROKEN_CONNECTION = {"UNAVAILABLE", "INTERNAL", "CANCELLED", "UNKNOWN"}
+_COLUMN_NAMES = {field.number: field.name for field in JobBatch.DESCRIPTOR.fields}
+_JOBS_FIELD = 2
+
+
+class Job(NamedTuple):
+    submit_s: int
+    runtime_s: int
+    size: int
+    requested_s: int
+    user: int | None
+    queue: int | None
+
+
+def _varint(data: memoryview, at: int) -> tuple[int, int]:
+    value = shift = 0
+    while data[at] >= 0x80:
+        value, shift, at = value | (data[at] & 0x7F) << shift, shift + 7, at + 1
+    return value | data[at] << shift, at + 1
+
+
+def _fields(data: memoryview) -> Iterator[tuple[int, int, int, int]]:
+    """For each field of a serialised message: its number, start, value's start, and end."""
+    end = 0
+    while (start := end) < len(data):
+        tag, value = _varint(data, start)
+        if tag & 7 == 2:
+            length, value = _varint(data, value)
+            end = value + length
+        else:
+            end = _varint(data, value)[1] if tag & 7 == 0 else value + (8 if tag & 7 == 1 else 4)
+        yield tag >> 3, start, value, end
+
+
+def _decode(reply: bytes) -> tuple[GenerateResponse, Columns]:
+    """Views the packed columns in place; protobuf would make a Python integer of every value."""
+    data = memoryview(reply)
+    columns: Columns = {}
+    for number, start, value, end in _fields(data):
+        if number == _JOBS_FIELD:
+            batch = data[value:end]
+            for column, _, first, last in _fields(batch):
+                if name := _COLUMN_NAMES.get(column):
+                    dtype = "<i8" if name == "submit_s" else "<u4"
+                    columns[name] = np.frombuffer(batch[first:last], dtype)
+            reply = reply[:start] + reply[end:]
+            break
+    return GenerateResponse.FromString(reply), columns
+
+
+class JobStream:
+    """Jobs in the order of their submission, to be read once.
+
+    If the connection breaks, the stream resumes by itself and loses no job. `header` says what made
+    the stream, and `resume_token` continues it after the last whole batch that was taken.
+    """
+
+    def __init__(self, connection: Connection, request: GenerateRequest, resume_for_s: float):
+        self._connection, self._request, self._resume_for_s = connection, request, resume_for_s
+        self._closed = False
+        self._open()
+        first = next(self._replies)[0]
+        self.header: StreamHeader = first.header
+        self.resume_token: bytes = first.resume_token
+
+    def batches(self) -> Iterator[Columns]:
+        """Read-only NumPy arrays by column name, as they arrive. Nothing is copied."""
+        deadline = None
+        while True:
+            try:
+                for reply, columns in self._replies:
+                    self.resume_token = reply.resume_token
+                    if columns:
+                        deadline = None
+                        yield columns
+                return
+            except Error as error:
+                if self._closed:
+                    return
+                deadline = deadline or time.monotonic() + self._resume_for_s
+                if error.code not in _BROKEN_CONNECTION or time.monotonic() >= deadline:
+                    raise
+            time.sleep(0.1)
+            self._request.resume_token = self.resume_token
+            self._open()
+
+    def __iter__(self) -> Iterator[Job]:
+        for columns in self.batches():
+            yield from map(Job, *(columns[name].tolist() if name in columns
+                                  else itertools.repeat(None) for name in Job._fields))
+
+    def arrays(self) -> Columns:
+        """All the jobs, as int64 arrays by column name, so that size * runtime_s cannot wrap."""
+        options = self.header.options
+        if options.WhichOneof("extent") is None:
+            raise ValueError("an endless stream does not fit in memory: give jobs or duration_s")
+        whole: Columns = {}
+        count = 0
+        for columns in self.batches():
+            end = count + len(columns["size"])
+            for name, values in columns.items():
+                if name not in whole:
+                    whole[name] = np.empty(options.jobs or end, np.int64)
+                elif len(whole[name]) < end:
+                    whole[name].resize(2 * end, refcheck=False)
+                whole[name][count:end] = values
+            count = end
+        for values in whole.values():
+            values.resize(count, refcheck=False)
+        return whole or {name: np.empty(0, np.int64) for name in Job._fields[:4]}
+
+    def frame(self) -> "pandas.DataFrame":
+        """All the jobs, with a queue's name in place of its number. Needs pandas."""
+        import pandas
+
+        frame = pandas.DataFrame(self.arrays(), copy=False)
+        if "queue" in frame:
+            frame["queue"] = pandas.Categorical.from_codes(frame["queue"],
+                                                           list(self.header.queue_names))
+        return frame
+
+    def close(self) -> None:
+        """Ends the stream early."""
+        self._closed = True
+        self._call.cancel()
+
+    def __enter__(self) -> "JobStream":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def _open(self) -> None:
+        self._call = self._connection.call("Generation/Generate", self._request, decode=_decode)
+        self._replies = replies(self._call)

@@ -1,0 +1,169 @@
+from jobcast.v1 import backtest_pb2 as _backtest_pb2
+from jobcast.v1 import description_pb2 as _description_pb2
+from jobcast.v1 import log_pb2 as _log_pb2
+from jobcast.v1 import progress_pb2 as _progress_pb2
+from jobcast.v1 import scorecard_pb2 as _scorecard_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class BacktestRequest(_message.Message):
+    __slots__ = ["chunk", "spec"]
+    class Spec(_message.Message):
+        __slots__ = ["options", "read"]
+        OPTIONS_FIELD_NUMBER: _ClassVar[int]
+        READ_FIELD_NUMBER: _ClassVar[int]
+        options: _backtest_pb2.BacktestOptions
+        read: _log_pb2.ReadOptions
+        def __init__(self, read: _Optional[_Union[_log_pb2.ReadOptions, _Mapping]] = ..., options: _Optional[_Union[_backtest_pb2.BacktestOptions, _Mapping]] = ...) -> None: ...
+    CHUNK_FIELD_NUMBER: _ClassVar[int]
+    SPEC_FIELD_NUMBER: _ClassVar[int]
+    chunk: _log_pb2.LogChunk
+    spec: BacktestRequest.Spec
+    def __init__(self, spec: _Optional[_Union[BacktestRequest.Spec, _Mapping]] = ..., chunk: _Optional[_Union[_log_pb2.LogChunk, _Mapping]] = ...) -> None: ...
+
+class BacktestResponse(_message.Message):
+    __slots__ = ["progress", "result"]
+    class Result(_message.Message):
+        __slots__ = ["backtest", "reading"]
+        BACKTEST_FIELD_NUMBER: _ClassVar[int]
+        READING_FIELD_NUMBER: _ClassVar[int]
+        backtest: _backtest_pb2.BacktestResult
+        reading: _log_pb2.ReadReport
+        def __init__(self, reading: _Optional[_Union[_log_pb2.ReadReport, _Mapping]] = ..., backtest: _Optional[_Union[_backtest_pb2.BacktestResult, _Mapping]] = ...) -> None: ...
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    progress: _progress_pb2.Progress
+    result: BacktestResponse.Result
+    def __init__(self, progress: _Optional[_Union[_progress_pb2.Progress, _Mapping]] = ..., result: _Optional[_Union[BacktestResponse.Result, _Mapping]] = ...) -> None: ...
+
+class ConvertRequest(_message.Message):
+    __slots__ = ["chunk", "spec"]
+    class Spec(_message.Message):
+        __slots__ = ["format", "read"]
+        FORMAT_FIELD_NUMBER: _ClassVar[int]
+        READ_FIELD_NUMBER: _ClassVar[int]
+        format: str
+        read: _log_pb2.ReadOptions
+        def __init__(self, read: _Optional[_Union[_log_pb2.ReadOptions, _Mapping]] = ..., format: _Optional[str] = ...) -> None: ...
+    CHUNK_FIELD_NUMBER: _ClassVar[int]
+    SPEC_FIELD_NUMBER: _ClassVar[int]
+    chunk: _log_pb2.LogChunk
+    spec: ConvertRequest.Spec
+    def __init__(self, spec: _Optional[_Union[ConvertRequest.Spec, _Mapping]] = ..., chunk: _Optional[_Union[_log_pb2.LogChunk, _Mapping]] = ...) -> None: ...
+
+class ConvertResponse(_message.Message):
+    __slots__ = ["data", "progress", "result"]
+    class Result(_message.Message):
+        __slots__ = ["reading"]
+        READING_FIELD_NUMBER: _ClassVar[int]
+        reading: _log_pb2.ReadReport
+        def __init__(self, reading: _Optional[_Union[_log_pb2.ReadReport, _Mapping]] = ...) -> None: ...
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    data: bytes
+    progress: _progress_pb2.Progress
+    result: ConvertResponse.Result
+    def __init__(self, progress: _Optional[_Union[_progress_pb2.Progress, _Mapping]] = ..., result: _Optional[_Union[ConvertResponse.Result, _Mapping]] = ..., data: _Optional[bytes] = ...) -> None: ...
+
+class DescribeRequest(_message.Message):
+    __slots__ = ["chunk", "spec"]
+    class Spec(_message.Message):
+        __slots__ = ["options", "read"]
+        OPTIONS_FIELD_NUMBER: _ClassVar[int]
+        READ_FIELD_NUMBER: _ClassVar[int]
+        options: _description_pb2.DescribeOptions
+        read: _log_pb2.ReadOptions
+        def __init__(self, read: _Optional[_Union[_log_pb2.ReadOptions, _Mapping]] = ..., options: _Optional[_Union[_description_pb2.DescribeOptions, _Mapping]] = ...) -> None: ...
+    CHUNK_FIELD_NUMBER: _ClassVar[int]
+    SPEC_FIELD_NUMBER: _ClassVar[int]
+    chunk: _log_pb2.LogChunk
+    spec: DescribeRequest.Spec
+    def __init__(self, spec: _Optional[_Union[DescribeRequest.Spec, _Mapping]] = ..., chunk: _Optional[_Union[_log_pb2.LogChunk, _Mapping]] = ...) -> None: ...
+
+class DescribeResponse(_message.Message):
+    __slots__ = ["progress", "result"]
+    class Result(_message.Message):
+        __slots__ = ["description", "reading"]
+        DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+        READING_FIELD_NUMBER: _ClassVar[int]
+        description: _description_pb2.Description
+        reading: _log_pb2.ReadReport
+        def __init__(self, reading: _Optional[_Union[_log_pb2.ReadReport, _Mapping]] = ..., description: _Optional[_Union[_description_pb2.Description, _Mapping]] = ...) -> None: ...
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    progress: _progress_pb2.Progress
+    result: DescribeResponse.Result
+    def __init__(self, progress: _Optional[_Union[_progress_pb2.Progress, _Mapping]] = ..., result: _Optional[_Union[DescribeResponse.Result, _Mapping]] = ...) -> None: ...
+
+class ReportRequest(_message.Message):
+    __slots__ = ["chunk", "spec"]
+    class Spec(_message.Message):
+        __slots__ = ["models", "options", "read"]
+        MODELS_FIELD_NUMBER: _ClassVar[int]
+        OPTIONS_FIELD_NUMBER: _ClassVar[int]
+        READ_FIELD_NUMBER: _ClassVar[int]
+        models: _containers.RepeatedScalarFieldContainer[str]
+        options: _description_pb2.ReportOptions
+        read: _log_pb2.ReadOptions
+        def __init__(self, read: _Optional[_Union[_log_pb2.ReadOptions, _Mapping]] = ..., models: _Optional[_Iterable[str]] = ..., options: _Optional[_Union[_description_pb2.ReportOptions, _Mapping]] = ...) -> None: ...
+    CHUNK_FIELD_NUMBER: _ClassVar[int]
+    SPEC_FIELD_NUMBER: _ClassVar[int]
+    chunk: _log_pb2.LogChunk
+    spec: ReportRequest.Spec
+    def __init__(self, spec: _Optional[_Union[ReportRequest.Spec, _Mapping]] = ..., chunk: _Optional[_Union[_log_pb2.LogChunk, _Mapping]] = ...) -> None: ...
+
+class ReportResponse(_message.Message):
+    __slots__ = ["data", "progress", "result"]
+    class Result(_message.Message):
+        __slots__ = ["models", "reading"]
+        MODELS_FIELD_NUMBER: _ClassVar[int]
+        READING_FIELD_NUMBER: _ClassVar[int]
+        models: _containers.RepeatedScalarFieldContainer[str]
+        reading: _log_pb2.ReadReport
+        def __init__(self, reading: _Optional[_Union[_log_pb2.ReadReport, _Mapping]] = ..., models: _Optional[_Iterable[str]] = ...) -> None: ...
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    data: bytes
+    progress: _progress_pb2.Progress
+    result: ReportResponse.Result
+    def __init__(self, progress: _Optional[_Union[_progress_pb2.Progress, _Mapping]] = ..., result: _Optional[_Union[ReportResponse.Result, _Mapping]] = ..., data: _Optional[bytes] = ...) -> None: ...
+
+class ValidateRequest(_message.Message):
+    __slots__ = ["chunk", "spec"]
+    class Spec(_message.Message):
+        __slots__ = ["model", "options", "read"]
+        MODEL_FIELD_NUMBER: _ClassVar[int]
+        OPTIONS_FIELD_NUMBER: _ClassVar[int]
+        READ_FIELD_NUMBER: _ClassVar[int]
+        model: str
+        options: _scorecard_pb2.ValidateOptions
+        read: _log_pb2.ReadOptions
+        def __init__(self, read: _Optional[_Union[_log_pb2.ReadOptions, _Mapping]] = ..., model: _Optional[str] = ..., options: _Optional[_Union[_scorecard_pb2.ValidateOptions, _Mapping]] = ...) -> None: ...
+    CHUNK_FIELD_NUMBER: _ClassVar[int]
+    SPEC_FIELD_NUMBER: _ClassVar[int]
+    chunk: _log_pb2.LogChunk
+    spec: ValidateRequest.Spec
+    def __init__(self, spec: _Optional[_Union[ValidateRequest.Spec, _Mapping]] = ..., chunk: _Optional[_Union[_log_pb2.LogChunk, _Mapping]] = ...) -> None: ...
+
+class ValidateResponse(_message.Message):
+    __slots__ = ["progress", "result"]
+    class Result(_message.Message):
+        __slots__ = ["model", "reading", "scorecard"]
+        MODEL_FIELD_NUMBER: _ClassVar[int]
+        READING_FIELD_NUMBER: _ClassVar[int]
+        SCORECARD_FIELD_NUMBER: _ClassVar[int]
+        model: str
+        reading: _log_pb2.ReadReport
+        scorecard: _scorecard_pb2.Scorecard
+        def __init__(self, reading: _Optional[_Union[_log_pb2.ReadReport, _Mapping]] = ..., model: _Optional[str] = ..., scorecard: _Optional[_Union[_scorecard_pb2.Scorecard, _Mapping]] = ...) -> None: ...
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    progress: _progress_pb2.Progress
+    result: ValidateResponse.Result
+    def __init__(self, progress: _Optional[_Union[_progress_pb2.Progress, _Mapping]] = ..., result: _Optional[_Union[ValidateResponse.Result, _Mapping]] = ...) -> None: ...

@@ -1,0 +1,259 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class DescribeOptions(_message.Message):
+    __slots__ = ["show_users"]
+    SHOW_USERS_FIELD_NUMBER: _ClassVar[int]
+    show_users: bool
+    def __init__(self, show_users: bool = ...) -> None: ...
+
+class Description(_message.Message):
+    __slots__ = ["clustering", "correlations", "daily_cycle", "findings", "flurries", "gap_s", "heaviest_queues", "heaviest_users", "jobs", "load", "logarithmic_clustering", "omissions", "outages", "power_of_two_share", "procs", "queues", "request_accuracy", "requested_s", "runtime_caps", "runtime_s", "serial_share", "size", "span_s", "start_time", "time_zone", "users", "weekly_cycle"]
+    class Clustering(_message.Message):
+        __slots__ = ["clusters", "hopkins", "silhouette"]
+        class Cluster(_message.Message):
+            __slots__ = ["gap_s", "runtime_s", "share"]
+            GAP_S_FIELD_NUMBER: _ClassVar[int]
+            RUNTIME_S_FIELD_NUMBER: _ClassVar[int]
+            SHARE_FIELD_NUMBER: _ClassVar[int]
+            gap_s: int
+            runtime_s: int
+            share: float
+            def __init__(self, gap_s: _Optional[int] = ..., runtime_s: _Optional[int] = ..., share: _Optional[float] = ...) -> None: ...
+        CLUSTERS_FIELD_NUMBER: _ClassVar[int]
+        HOPKINS_FIELD_NUMBER: _ClassVar[int]
+        SILHOUETTE_FIELD_NUMBER: _ClassVar[int]
+        clusters: _containers.RepeatedCompositeFieldContainer[Description.Clustering.Cluster]
+        hopkins: float
+        silhouette: float
+        def __init__(self, hopkins: _Optional[float] = ..., silhouette: _Optional[float] = ..., clusters: _Optional[_Iterable[_Union[Description.Clustering.Cluster, _Mapping]]] = ...) -> None: ...
+    class Correlation(_message.Message):
+        __slots__ = ["first", "pearson", "second", "spearman"]
+        FIRST_FIELD_NUMBER: _ClassVar[int]
+        PEARSON_FIELD_NUMBER: _ClassVar[int]
+        SECOND_FIELD_NUMBER: _ClassVar[int]
+        SPEARMAN_FIELD_NUMBER: _ClassVar[int]
+        first: str
+        pearson: float
+        second: str
+        spearman: float
+        def __init__(self, first: _Optional[str] = ..., second: _Optional[str] = ..., pearson: _Optional[float] = ..., spearman: _Optional[float] = ...) -> None: ...
+    class Fit(_message.Message):
+        __slots__ = ["anderson_darling", "bic", "distribution", "ks", "parameters"]
+        class Parameter(_message.Message):
+            __slots__ = ["name", "value"]
+            NAME_FIELD_NUMBER: _ClassVar[int]
+            VALUE_FIELD_NUMBER: _ClassVar[int]
+            name: str
+            value: float
+            def __init__(self, name: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+        ANDERSON_DARLING_FIELD_NUMBER: _ClassVar[int]
+        BIC_FIELD_NUMBER: _ClassVar[int]
+        DISTRIBUTION_FIELD_NUMBER: _ClassVar[int]
+        KS_FIELD_NUMBER: _ClassVar[int]
+        PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+        anderson_darling: float
+        bic: float
+        distribution: str
+        ks: float
+        parameters: _containers.RepeatedCompositeFieldContainer[Description.Fit.Parameter]
+        def __init__(self, distribution: _Optional[str] = ..., parameters: _Optional[_Iterable[_Union[Description.Fit.Parameter, _Mapping]]] = ..., bic: _Optional[float] = ..., ks: _Optional[float] = ..., anderson_darling: _Optional[float] = ...) -> None: ...
+    class Flurry(_message.Message):
+        __slots__ = ["duration_s", "jobs", "start_time", "user"]
+        DURATION_S_FIELD_NUMBER: _ClassVar[int]
+        JOBS_FIELD_NUMBER: _ClassVar[int]
+        START_TIME_FIELD_NUMBER: _ClassVar[int]
+        USER_FIELD_NUMBER: _ClassVar[int]
+        duration_s: int
+        jobs: int
+        start_time: int
+        user: str
+        def __init__(self, user: _Optional[str] = ..., start_time: _Optional[int] = ..., duration_s: _Optional[int] = ..., jobs: _Optional[int] = ...) -> None: ...
+    class Group(_message.Message):
+        __slots__ = ["jobs", "name", "work_share"]
+        JOBS_FIELD_NUMBER: _ClassVar[int]
+        NAME_FIELD_NUMBER: _ClassVar[int]
+        WORK_SHARE_FIELD_NUMBER: _ClassVar[int]
+        jobs: int
+        name: str
+        work_share: float
+        def __init__(self, name: _Optional[str] = ..., jobs: _Optional[int] = ..., work_share: _Optional[float] = ...) -> None: ...
+    class Halves(_message.Message):
+        __slots__ = ["ansari_bradley", "f", "first_p50", "ks", "mann_whitney", "second_p50", "welch"]
+        class Test(_message.Message):
+            __slots__ = ["p_value", "statistic"]
+            P_VALUE_FIELD_NUMBER: _ClassVar[int]
+            STATISTIC_FIELD_NUMBER: _ClassVar[int]
+            p_value: float
+            statistic: float
+            def __init__(self, statistic: _Optional[float] = ..., p_value: _Optional[float] = ...) -> None: ...
+        ANSARI_BRADLEY_FIELD_NUMBER: _ClassVar[int]
+        FIRST_P50_FIELD_NUMBER: _ClassVar[int]
+        F_FIELD_NUMBER: _ClassVar[int]
+        KS_FIELD_NUMBER: _ClassVar[int]
+        MANN_WHITNEY_FIELD_NUMBER: _ClassVar[int]
+        SECOND_P50_FIELD_NUMBER: _ClassVar[int]
+        WELCH_FIELD_NUMBER: _ClassVar[int]
+        ansari_bradley: Description.Halves.Test
+        f: Description.Halves.Test
+        first_p50: float
+        ks: Description.Halves.Test
+        mann_whitney: Description.Halves.Test
+        second_p50: float
+        welch: Description.Halves.Test
+        def __init__(self, first_p50: _Optional[float] = ..., second_p50: _Optional[float] = ..., welch: _Optional[_Union[Description.Halves.Test, _Mapping]] = ..., f: _Optional[_Union[Description.Halves.Test, _Mapping]] = ..., mann_whitney: _Optional[_Union[Description.Halves.Test, _Mapping]] = ..., ansari_bradley: _Optional[_Union[Description.Halves.Test, _Mapping]] = ..., ks: _Optional[_Union[Description.Halves.Test, _Mapping]] = ...) -> None: ...
+    class Lag(_message.Message):
+        __slots__ = ["correlation", "lag"]
+        CORRELATION_FIELD_NUMBER: _ClassVar[int]
+        LAG_FIELD_NUMBER: _ClassVar[int]
+        correlation: float
+        lag: int
+        def __init__(self, lag: _Optional[int] = ..., correlation: _Optional[float] = ...) -> None: ...
+    class MassCount(_message.Message):
+        __slots__ = ["gini", "half_mass_count", "joint_ratio", "lorenz", "smaller_half_mass"]
+        GINI_FIELD_NUMBER: _ClassVar[int]
+        HALF_MASS_COUNT_FIELD_NUMBER: _ClassVar[int]
+        JOINT_RATIO_FIELD_NUMBER: _ClassVar[int]
+        LORENZ_FIELD_NUMBER: _ClassVar[int]
+        SMALLER_HALF_MASS_FIELD_NUMBER: _ClassVar[int]
+        gini: float
+        half_mass_count: float
+        joint_ratio: float
+        lorenz: _containers.RepeatedScalarFieldContainer[float]
+        smaller_half_mass: float
+        def __init__(self, gini: _Optional[float] = ..., joint_ratio: _Optional[float] = ..., smaller_half_mass: _Optional[float] = ..., half_mass_count: _Optional[float] = ..., lorenz: _Optional[_Iterable[float]] = ...) -> None: ...
+    class Outage(_message.Message):
+        __slots__ = ["duration_s", "start_time"]
+        DURATION_S_FIELD_NUMBER: _ClassVar[int]
+        START_TIME_FIELD_NUMBER: _ClassVar[int]
+        duration_s: int
+        start_time: int
+        def __init__(self, start_time: _Optional[int] = ..., duration_s: _Optional[int] = ...) -> None: ...
+    class Quantity(_message.Message):
+        __slots__ = ["autocorrelation", "class_shares", "count", "deviation", "fits", "halves", "hurst", "mass_count", "max", "mean", "min", "p10", "p25", "p50", "p75", "p90", "p99", "tail_index", "zeros"]
+        AUTOCORRELATION_FIELD_NUMBER: _ClassVar[int]
+        CLASS_SHARES_FIELD_NUMBER: _ClassVar[int]
+        COUNT_FIELD_NUMBER: _ClassVar[int]
+        DEVIATION_FIELD_NUMBER: _ClassVar[int]
+        FITS_FIELD_NUMBER: _ClassVar[int]
+        HALVES_FIELD_NUMBER: _ClassVar[int]
+        HURST_FIELD_NUMBER: _ClassVar[int]
+        MASS_COUNT_FIELD_NUMBER: _ClassVar[int]
+        MAX_FIELD_NUMBER: _ClassVar[int]
+        MEAN_FIELD_NUMBER: _ClassVar[int]
+        MIN_FIELD_NUMBER: _ClassVar[int]
+        P10_FIELD_NUMBER: _ClassVar[int]
+        P25_FIELD_NUMBER: _ClassVar[int]
+        P50_FIELD_NUMBER: _ClassVar[int]
+        P75_FIELD_NUMBER: _ClassVar[int]
+        P90_FIELD_NUMBER: _ClassVar[int]
+        P99_FIELD_NUMBER: _ClassVar[int]
+        TAIL_INDEX_FIELD_NUMBER: _ClassVar[int]
+        ZEROS_FIELD_NUMBER: _ClassVar[int]
+        autocorrelation: _containers.RepeatedCompositeFieldContainer[Description.Lag]
+        class_shares: _containers.RepeatedScalarFieldContainer[float]
+        count: int
+        deviation: float
+        fits: _containers.RepeatedCompositeFieldContainer[Description.Fit]
+        halves: Description.Halves
+        hurst: float
+        mass_count: Description.MassCount
+        max: float
+        mean: float
+        min: float
+        p10: float
+        p25: float
+        p50: float
+        p75: float
+        p90: float
+        p99: float
+        tail_index: float
+        zeros: int
+        def __init__(self, count: _Optional[int] = ..., zeros: _Optional[int] = ..., mean: _Optional[float] = ..., deviation: _Optional[float] = ..., min: _Optional[float] = ..., p10: _Optional[float] = ..., p25: _Optional[float] = ..., p50: _Optional[float] = ..., p75: _Optional[float] = ..., p90: _Optional[float] = ..., p99: _Optional[float] = ..., max: _Optional[float] = ..., class_shares: _Optional[_Iterable[float]] = ..., autocorrelation: _Optional[_Iterable[_Union[Description.Lag, _Mapping]]] = ..., hurst: _Optional[float] = ..., tail_index: _Optional[float] = ..., mass_count: _Optional[_Union[Description.MassCount, _Mapping]] = ..., fits: _Optional[_Iterable[_Union[Description.Fit, _Mapping]]] = ..., halves: _Optional[_Union[Description.Halves, _Mapping]] = ...) -> None: ...
+    class RequestAccuracy(_message.Message):
+        __slots__ = ["mean", "p50", "reached_share", "shares"]
+        MEAN_FIELD_NUMBER: _ClassVar[int]
+        P50_FIELD_NUMBER: _ClassVar[int]
+        REACHED_SHARE_FIELD_NUMBER: _ClassVar[int]
+        SHARES_FIELD_NUMBER: _ClassVar[int]
+        mean: float
+        p50: float
+        reached_share: float
+        shares: _containers.RepeatedScalarFieldContainer[float]
+        def __init__(self, mean: _Optional[float] = ..., p50: _Optional[float] = ..., reached_share: _Optional[float] = ..., shares: _Optional[_Iterable[float]] = ...) -> None: ...
+    class RuntimeCap(_message.Message):
+        __slots__ = ["jobs", "runtime_s"]
+        JOBS_FIELD_NUMBER: _ClassVar[int]
+        RUNTIME_S_FIELD_NUMBER: _ClassVar[int]
+        jobs: int
+        runtime_s: int
+        def __init__(self, runtime_s: _Optional[int] = ..., jobs: _Optional[int] = ...) -> None: ...
+    CLUSTERING_FIELD_NUMBER: _ClassVar[int]
+    CORRELATIONS_FIELD_NUMBER: _ClassVar[int]
+    DAILY_CYCLE_FIELD_NUMBER: _ClassVar[int]
+    FINDINGS_FIELD_NUMBER: _ClassVar[int]
+    FLURRIES_FIELD_NUMBER: _ClassVar[int]
+    GAP_S_FIELD_NUMBER: _ClassVar[int]
+    HEAVIEST_QUEUES_FIELD_NUMBER: _ClassVar[int]
+    HEAVIEST_USERS_FIELD_NUMBER: _ClassVar[int]
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    LOAD_FIELD_NUMBER: _ClassVar[int]
+    LOGARITHMIC_CLUSTERING_FIELD_NUMBER: _ClassVar[int]
+    OMISSIONS_FIELD_NUMBER: _ClassVar[int]
+    OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    POWER_OF_TWO_SHARE_FIELD_NUMBER: _ClassVar[int]
+    PROCS_FIELD_NUMBER: _ClassVar[int]
+    QUEUES_FIELD_NUMBER: _ClassVar[int]
+    REQUESTED_S_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ACCURACY_FIELD_NUMBER: _ClassVar[int]
+    RUNTIME_CAPS_FIELD_NUMBER: _ClassVar[int]
+    RUNTIME_S_FIELD_NUMBER: _ClassVar[int]
+    SERIAL_SHARE_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    SPAN_S_FIELD_NUMBER: _ClassVar[int]
+    START_TIME_FIELD_NUMBER: _ClassVar[int]
+    TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
+    USERS_FIELD_NUMBER: _ClassVar[int]
+    WEEKLY_CYCLE_FIELD_NUMBER: _ClassVar[int]
+    clustering: Description.Clustering
+    correlations: _containers.RepeatedCompositeFieldContainer[Description.Correlation]
+    daily_cycle: _containers.RepeatedScalarFieldContainer[float]
+    findings: _containers.RepeatedScalarFieldContainer[str]
+    flurries: _containers.RepeatedCompositeFieldContainer[Description.Flurry]
+    gap_s: Description.Quantity
+    heaviest_queues: _containers.RepeatedCompositeFieldContainer[Description.Group]
+    heaviest_users: _containers.RepeatedCompositeFieldContainer[Description.Group]
+    jobs: int
+    load: float
+    logarithmic_clustering: Description.Clustering
+    omissions: _containers.RepeatedScalarFieldContainer[str]
+    outages: _containers.RepeatedCompositeFieldContainer[Description.Outage]
+    power_of_two_share: float
+    procs: int
+    queues: int
+    request_accuracy: Description.RequestAccuracy
+    requested_s: Description.Quantity
+    runtime_caps: _containers.RepeatedCompositeFieldContainer[Description.RuntimeCap]
+    runtime_s: Description.Quantity
+    serial_share: float
+    size: Description.Quantity
+    span_s: int
+    start_time: int
+    time_zone: str
+    users: int
+    weekly_cycle: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, jobs: _Optional[int] = ..., procs: _Optional[int] = ..., start_time: _Optional[int] = ..., span_s: _Optional[int] = ..., time_zone: _Optional[str] = ..., load: _Optional[float] = ..., serial_share: _Optional[float] = ..., power_of_two_share: _Optional[float] = ..., gap_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., runtime_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., size: _Optional[_Union[Description.Quantity, _Mapping]] = ..., requested_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., request_accuracy: _Optional[_Union[Description.RequestAccuracy, _Mapping]] = ..., correlations: _Optional[_Iterable[_Union[Description.Correlation, _Mapping]]] = ..., daily_cycle: _Optional[_Iterable[float]] = ..., weekly_cycle: _Optional[_Iterable[float]] = ..., users: _Optional[int] = ..., heaviest_users: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., queues: _Optional[int] = ..., heaviest_queues: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., clustering: _Optional[_Union[Description.Clustering, _Mapping]] = ..., logarithmic_clustering: _Optional[_Union[Description.Clustering, _Mapping]] = ..., flurries: _Optional[_Iterable[_Union[Description.Flurry, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[Description.Outage, _Mapping]]] = ..., runtime_caps: _Optional[_Iterable[_Union[Description.RuntimeCap, _Mapping]]] = ..., findings: _Optional[_Iterable[str]] = ..., omissions: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ReportOptions(_message.Message):
+    __slots__ = ["seeds", "show_users", "title"]
+    SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SHOW_USERS_FIELD_NUMBER: _ClassVar[int]
+    TITLE_FIELD_NUMBER: _ClassVar[int]
+    seeds: int
+    show_users: bool
+    title: str
+    def __init__(self, show_users: bool = ..., title: _Optional[str] = ..., seeds: _Optional[int] = ...) -> None: ...

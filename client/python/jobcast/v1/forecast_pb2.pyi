@@ -1,0 +1,135 @@
+from jobcast.v1 import prediction_pb2 as _prediction_pb2
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Event(_message.Message):
+    __slots__ = ["id", "kind", "requested_s", "runtime_s", "size", "time", "user"]
+    class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+        __slots__ = []
+    ID_FIELD_NUMBER: _ClassVar[int]
+    KIND_CANCEL: Event.Kind
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    KIND_FINISH: Event.Kind
+    KIND_START: Event.Kind
+    KIND_SUBMIT: Event.Kind
+    KIND_UNSPECIFIED: Event.Kind
+    REQUESTED_S_FIELD_NUMBER: _ClassVar[int]
+    RUNTIME_S_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    USER_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    kind: Event.Kind
+    requested_s: int
+    runtime_s: int
+    size: int
+    time: int
+    user: str
+    def __init__(self, kind: _Optional[_Union[Event.Kind, str]] = ..., id: _Optional[str] = ..., time: _Optional[int] = ..., size: _Optional[int] = ..., user: _Optional[str] = ..., requested_s: _Optional[int] = ..., runtime_s: _Optional[int] = ...) -> None: ...
+
+class Forecast(_message.Message):
+    __slots__ = ["id", "next", "runtime"]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    NEXT_FIELD_NUMBER: _ClassVar[int]
+    RUNTIME_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    next: _prediction_pb2.NextJob
+    runtime: RuntimeForecast
+    def __init__(self, id: _Optional[str] = ..., runtime: _Optional[_Union[RuntimeForecast, _Mapping]] = ..., next: _Optional[_Union[_prediction_pb2.NextJob, _Mapping]] = ...) -> None: ...
+
+class Outlook(_message.Message):
+    __slots__ = ["duration_s", "jobs", "proc_hours", "time"]
+    class Total(_message.Message):
+        __slots__ = ["p10", "p50", "p90"]
+        P10_FIELD_NUMBER: _ClassVar[int]
+        P50_FIELD_NUMBER: _ClassVar[int]
+        P90_FIELD_NUMBER: _ClassVar[int]
+        p10: float
+        p50: float
+        p90: float
+        def __init__(self, p10: _Optional[float] = ..., p50: _Optional[float] = ..., p90: _Optional[float] = ...) -> None: ...
+    DURATION_S_FIELD_NUMBER: _ClassVar[int]
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    PROC_HOURS_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    duration_s: int
+    jobs: Outlook.Total
+    proc_hours: Outlook.Total
+    time: int
+    def __init__(self, time: _Optional[int] = ..., duration_s: _Optional[int] = ..., jobs: _Optional[_Union[Outlook.Total, _Mapping]] = ..., proc_hours: _Optional[_Union[Outlook.Total, _Mapping]] = ...) -> None: ...
+
+class RuntimeForecast(_message.Message):
+    __slots__ = ["p10_s", "p50_s", "p90_s", "point_s"]
+    P10_S_FIELD_NUMBER: _ClassVar[int]
+    P50_S_FIELD_NUMBER: _ClassVar[int]
+    P90_S_FIELD_NUMBER: _ClassVar[int]
+    POINT_S_FIELD_NUMBER: _ClassVar[int]
+    p10_s: int
+    p50_s: int
+    p90_s: int
+    point_s: int
+    def __init__(self, point_s: _Optional[int] = ..., p10_s: _Optional[int] = ..., p50_s: _Optional[int] = ..., p90_s: _Optional[int] = ...) -> None: ...
+
+class TrackerScores(_message.Message):
+    __slots__ = ["next_gap", "next_runtime", "next_size", "runtime"]
+    class Loss(_message.Message):
+        __slots__ = ["chain_bits", "marginal_bits", "outcomes", "tracker_bits"]
+        CHAIN_BITS_FIELD_NUMBER: _ClassVar[int]
+        MARGINAL_BITS_FIELD_NUMBER: _ClassVar[int]
+        OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+        TRACKER_BITS_FIELD_NUMBER: _ClassVar[int]
+        chain_bits: float
+        marginal_bits: float
+        outcomes: int
+        tracker_bits: float
+        def __init__(self, outcomes: _Optional[int] = ..., tracker_bits: _Optional[float] = ..., marginal_bits: _Optional[float] = ..., chain_bits: _Optional[float] = ...) -> None: ...
+    class Runtime(_message.Message):
+        __slots__ = ["last_two_accuracy", "outcomes", "request_accuracy", "tracker_accuracy", "under_p10", "under_p50", "under_p90"]
+        LAST_TWO_ACCURACY_FIELD_NUMBER: _ClassVar[int]
+        OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+        REQUEST_ACCURACY_FIELD_NUMBER: _ClassVar[int]
+        TRACKER_ACCURACY_FIELD_NUMBER: _ClassVar[int]
+        UNDER_P10_FIELD_NUMBER: _ClassVar[int]
+        UNDER_P50_FIELD_NUMBER: _ClassVar[int]
+        UNDER_P90_FIELD_NUMBER: _ClassVar[int]
+        last_two_accuracy: float
+        outcomes: int
+        request_accuracy: float
+        tracker_accuracy: float
+        under_p10: float
+        under_p50: float
+        under_p90: float
+        def __init__(self, outcomes: _Optional[int] = ..., tracker_accuracy: _Optional[float] = ..., last_two_accuracy: _Optional[float] = ..., request_accuracy: _Optional[float] = ..., under_p10: _Optional[float] = ..., under_p50: _Optional[float] = ..., under_p90: _Optional[float] = ...) -> None: ...
+    NEXT_GAP_FIELD_NUMBER: _ClassVar[int]
+    NEXT_RUNTIME_FIELD_NUMBER: _ClassVar[int]
+    NEXT_SIZE_FIELD_NUMBER: _ClassVar[int]
+    RUNTIME_FIELD_NUMBER: _ClassVar[int]
+    next_gap: TrackerScores.Loss
+    next_runtime: TrackerScores.Loss
+    next_size: TrackerScores.Loss
+    runtime: TrackerScores.Runtime
+    def __init__(self, runtime: _Optional[_Union[TrackerScores.Runtime, _Mapping]] = ..., next_size: _Optional[_Union[TrackerScores.Loss, _Mapping]] = ..., next_runtime: _Optional[_Union[TrackerScores.Loss, _Mapping]] = ..., next_gap: _Optional[_Union[TrackerScores.Loss, _Mapping]] = ...) -> None: ...
+
+class TrackerStatus(_message.Message):
+    __slots__ = ["events", "forgotten_jobs", "ignored_events", "latest_time", "recent_scores", "scores", "submissions", "unfinished_jobs"]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    FORGOTTEN_JOBS_FIELD_NUMBER: _ClassVar[int]
+    IGNORED_EVENTS_FIELD_NUMBER: _ClassVar[int]
+    LATEST_TIME_FIELD_NUMBER: _ClassVar[int]
+    RECENT_SCORES_FIELD_NUMBER: _ClassVar[int]
+    SCORES_FIELD_NUMBER: _ClassVar[int]
+    SUBMISSIONS_FIELD_NUMBER: _ClassVar[int]
+    UNFINISHED_JOBS_FIELD_NUMBER: _ClassVar[int]
+    events: int
+    forgotten_jobs: int
+    ignored_events: int
+    latest_time: int
+    recent_scores: TrackerScores
+    scores: TrackerScores
+    submissions: int
+    unfinished_jobs: int
+    def __init__(self, events: _Optional[int] = ..., submissions: _Optional[int] = ..., ignored_events: _Optional[int] = ..., unfinished_jobs: _Optional[int] = ..., forgotten_jobs: _Optional[int] = ..., latest_time: _Optional[int] = ..., scores: _Optional[_Union[TrackerScores, _Mapping]] = ..., recent_scores: _Optional[_Union[TrackerScores, _Mapping]] = ...) -> None: ...

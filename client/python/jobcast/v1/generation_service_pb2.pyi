@@ -1,0 +1,43 @@
+from jobcast.v1 import stream_pb2 as _stream_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class GenerateRequest(_message.Message):
+    __slots__ = ["batch_size", "model", "options", "resume_token"]
+    BATCH_SIZE_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    RESUME_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    batch_size: int
+    model: str
+    options: _stream_pb2.StreamOptions
+    resume_token: bytes
+    def __init__(self, model: _Optional[str] = ..., options: _Optional[_Union[_stream_pb2.StreamOptions, _Mapping]] = ..., resume_token: _Optional[bytes] = ..., batch_size: _Optional[int] = ...) -> None: ...
+
+class GenerateResponse(_message.Message):
+    __slots__ = ["header", "jobs", "resume_token"]
+    HEADER_FIELD_NUMBER: _ClassVar[int]
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    RESUME_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    header: StreamHeader
+    jobs: _stream_pb2.JobBatch
+    resume_token: bytes
+    def __init__(self, header: _Optional[_Union[StreamHeader, _Mapping]] = ..., jobs: _Optional[_Union[_stream_pb2.JobBatch, _Mapping]] = ..., resume_token: _Optional[bytes] = ...) -> None: ...
+
+class StreamHeader(_message.Message):
+    __slots__ = ["digest", "model", "options", "queue_names", "time_zone"]
+    DIGEST_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    QUEUE_NAMES_FIELD_NUMBER: _ClassVar[int]
+    TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
+    digest: str
+    model: str
+    options: _stream_pb2.StreamOptions
+    queue_names: _containers.RepeatedScalarFieldContainer[str]
+    time_zone: str
+    def __init__(self, model: _Optional[str] = ..., digest: _Optional[str] = ..., options: _Optional[_Union[_stream_pb2.StreamOptions, _Mapping]] = ..., time_zone: _Optional[str] = ..., queue_names: _Optional[_Iterable[str]] = ...) -> None: ...

@@ -1,0 +1,80 @@
+from jobcast.v1 import forecast_pb2 as _forecast_pb2
+from jobcast.v1 import prediction_pb2 as _prediction_pb2
+from jobcast.v1 import stream_pb2 as _stream_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class PredictRequest(_message.Message):
+    __slots__ = ["ahead", "last_job", "likeliest", "model", "requested_s", "sample_jobs", "samples", "seed", "tracker", "user"]
+    AHEAD_FIELD_NUMBER: _ClassVar[int]
+    LAST_JOB_FIELD_NUMBER: _ClassVar[int]
+    LIKELIEST_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    REQUESTED_S_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SAMPLE_JOBS_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    TRACKER_FIELD_NUMBER: _ClassVar[int]
+    USER_FIELD_NUMBER: _ClassVar[int]
+    ahead: int
+    last_job: _prediction_pb2.LastJob
+    likeliest: int
+    model: str
+    requested_s: int
+    sample_jobs: int
+    samples: int
+    seed: int
+    tracker: str
+    user: str
+    def __init__(self, model: _Optional[str] = ..., last_job: _Optional[_Union[_prediction_pb2.LastJob, _Mapping]] = ..., likeliest: _Optional[int] = ..., ahead: _Optional[int] = ..., samples: _Optional[int] = ..., sample_jobs: _Optional[int] = ..., seed: _Optional[int] = ..., tracker: _Optional[str] = ..., user: _Optional[str] = ..., requested_s: _Optional[int] = ...) -> None: ...
+
+class PredictResponse(_message.Message):
+    __slots__ = ["ahead", "likeliest", "model", "next", "notes", "runtime", "samples", "seed"]
+    AHEAD_FIELD_NUMBER: _ClassVar[int]
+    LIKELIEST_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    NEXT_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
+    RUNTIME_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    ahead: _prediction_pb2.NextJob
+    likeliest: _containers.RepeatedCompositeFieldContainer[_prediction_pb2.LikelyJob]
+    model: str
+    next: _prediction_pb2.NextJob
+    notes: _containers.RepeatedScalarFieldContainer[str]
+    runtime: _forecast_pb2.RuntimeForecast
+    samples: _containers.RepeatedCompositeFieldContainer[_stream_pb2.JobBatch]
+    seed: int
+    def __init__(self, model: _Optional[str] = ..., next: _Optional[_Union[_prediction_pb2.NextJob, _Mapping]] = ..., likeliest: _Optional[_Iterable[_Union[_prediction_pb2.LikelyJob, _Mapping]]] = ..., ahead: _Optional[_Union[_prediction_pb2.NextJob, _Mapping]] = ..., samples: _Optional[_Iterable[_Union[_stream_pb2.JobBatch, _Mapping]]] = ..., seed: _Optional[int] = ..., runtime: _Optional[_Union[_forecast_pb2.RuntimeForecast, _Mapping]] = ..., notes: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class WatchRequest(_message.Message):
+    __slots__ = ["events", "model", "tracker"]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    TRACKER_FIELD_NUMBER: _ClassVar[int]
+    events: _containers.RepeatedCompositeFieldContainer[_forecast_pb2.Event]
+    model: str
+    tracker: str
+    def __init__(self, model: _Optional[str] = ..., tracker: _Optional[str] = ..., events: _Optional[_Iterable[_Union[_forecast_pb2.Event, _Mapping]]] = ...) -> None: ...
+
+class WatchResponse(_message.Message):
+    __slots__ = ["forecasts", "model", "problems"]
+    class Problem(_message.Message):
+        __slots__ = ["event", "message"]
+        EVENT_FIELD_NUMBER: _ClassVar[int]
+        MESSAGE_FIELD_NUMBER: _ClassVar[int]
+        event: int
+        message: str
+        def __init__(self, event: _Optional[int] = ..., message: _Optional[str] = ...) -> None: ...
+    FORECASTS_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    PROBLEMS_FIELD_NUMBER: _ClassVar[int]
+    forecasts: _containers.RepeatedCompositeFieldContainer[_forecast_pb2.Forecast]
+    model: str
+    problems: _containers.RepeatedCompositeFieldContainer[WatchResponse.Problem]
+    def __init__(self, model: _Optional[str] = ..., forecasts: _Optional[_Iterable[_Union[_forecast_pb2.Forecast, _Mapping]]] = ..., problems: _Optional[_Iterable[_Union[WatchResponse.Problem, _Mapping]]] = ...) -> None: ...

@@ -1,0 +1,103 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+COMPARISON_DIFFERENCE: Comparison
+COMPARISON_DISTANCE: Comparison
+COMPARISON_RELATIVE: Comparison
+COMPARISON_UNSPECIFIED: Comparison
+DESCRIPTOR: _descriptor.FileDescriptor
+VERDICT_FAIR: Verdict
+VERDICT_GOOD: Verdict
+VERDICT_NOT_JUDGED: Verdict
+VERDICT_POOR: Verdict
+VERDICT_UNSPECIFIED: Verdict
+
+class BriefScorecard(_message.Message):
+    __slots__ = ["generated_jobs", "lines"]
+    GENERATED_JOBS_FIELD_NUMBER: _ClassVar[int]
+    LINES_FIELD_NUMBER: _ClassVar[int]
+    generated_jobs: int
+    lines: _containers.RepeatedCompositeFieldContainer[ScoreLine]
+    def __init__(self, generated_jobs: _Optional[int] = ..., lines: _Optional[_Iterable[_Union[ScoreLine, _Mapping]]] = ...) -> None: ...
+
+class FamilyRanking(_message.Message):
+    __slots__ = ["entries"]
+    class Entry(_message.Message):
+        __slots__ = ["failure", "family", "lines", "misfit"]
+        FAILURE_FIELD_NUMBER: _ClassVar[int]
+        FAMILY_FIELD_NUMBER: _ClassVar[int]
+        LINES_FIELD_NUMBER: _ClassVar[int]
+        MISFIT_FIELD_NUMBER: _ClassVar[int]
+        failure: str
+        family: str
+        lines: _containers.RepeatedCompositeFieldContainer[ScoreLine]
+        misfit: float
+        def __init__(self, family: _Optional[str] = ..., misfit: _Optional[float] = ..., lines: _Optional[_Iterable[_Union[ScoreLine, _Mapping]]] = ..., failure: _Optional[str] = ...) -> None: ...
+    ENTRIES_FIELD_NUMBER: _ClassVar[int]
+    entries: _containers.RepeatedCompositeFieldContainer[FamilyRanking.Entry]
+    def __init__(self, entries: _Optional[_Iterable[_Union[FamilyRanking.Entry, _Mapping]]] = ...) -> None: ...
+
+class ScoreLine(_message.Message):
+    __slots__ = ["comparison", "error", "error_p10", "error_p90", "group", "halves_error", "log_value", "model_value", "name", "title", "tolerance", "verdict"]
+    COMPARISON_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    ERROR_P10_FIELD_NUMBER: _ClassVar[int]
+    ERROR_P90_FIELD_NUMBER: _ClassVar[int]
+    GROUP_FIELD_NUMBER: _ClassVar[int]
+    HALVES_ERROR_FIELD_NUMBER: _ClassVar[int]
+    LOG_VALUE_FIELD_NUMBER: _ClassVar[int]
+    MODEL_VALUE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    TITLE_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    VERDICT_FIELD_NUMBER: _ClassVar[int]
+    comparison: Comparison
+    error: float
+    error_p10: float
+    error_p90: float
+    group: str
+    halves_error: float
+    log_value: float
+    model_value: float
+    name: str
+    title: str
+    tolerance: float
+    verdict: Verdict
+    def __init__(self, name: _Optional[str] = ..., title: _Optional[str] = ..., group: _Optional[str] = ..., comparison: _Optional[_Union[Comparison, str]] = ..., log_value: _Optional[float] = ..., model_value: _Optional[float] = ..., error: _Optional[float] = ..., error_p10: _Optional[float] = ..., error_p90: _Optional[float] = ..., halves_error: _Optional[float] = ..., tolerance: _Optional[float] = ..., verdict: _Optional[_Union[Verdict, str]] = ...) -> None: ...
+
+class Scorecard(_message.Message):
+    __slots__ = ["first_seed", "jobs", "lines", "misfit", "procs", "seeds", "warnings"]
+    FIRST_SEED_FIELD_NUMBER: _ClassVar[int]
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    LINES_FIELD_NUMBER: _ClassVar[int]
+    MISFIT_FIELD_NUMBER: _ClassVar[int]
+    PROCS_FIELD_NUMBER: _ClassVar[int]
+    SEEDS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    first_seed: int
+    jobs: int
+    lines: _containers.RepeatedCompositeFieldContainer[ScoreLine]
+    misfit: float
+    procs: int
+    seeds: int
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, jobs: _Optional[int] = ..., procs: _Optional[int] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., lines: _Optional[_Iterable[_Union[ScoreLine, _Mapping]]] = ..., misfit: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ValidateOptions(_message.Message):
+    __slots__ = ["first_seed", "seeds", "skip_simulation"]
+    FIRST_SEED_FIELD_NUMBER: _ClassVar[int]
+    SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SKIP_SIMULATION_FIELD_NUMBER: _ClassVar[int]
+    first_seed: int
+    seeds: int
+    skip_simulation: bool
+    def __init__(self, seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., skip_simulation: bool = ...) -> None: ...
+
+class Comparison(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
+
+class Verdict(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = []
