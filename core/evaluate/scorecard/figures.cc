@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "core/stats/descriptive/sample.h"
+
 namespace jobcast {
 namespace {
 
@@ -18,7 +20,7 @@ Figure Ks(const char* name, const char* title, std::vector<uint32_t> Profile::*s
           /*tolerance=*/0.02,
           /*noise=*/1.92,
           [sample](const Profile& model, const Profile& log) {
-            return SortedKsDistance(model.*sample, log.*sample);
+            return KsDistance(model.*sample, log.*sample);
           }};
 }
 

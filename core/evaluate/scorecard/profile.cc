@@ -2,38 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <utility>
 
+#include "core/stats/descriptive/correlation.h"
+#include "core/stats/descriptive/sample.h"
 #include "core/stats/random.h"
 
 namespace jobcast {
 namespace {
-
-// Sums are taken about the first pair, so that a constant gives a variance of exactly 0.
-class Correlation {
- public:
-  void Add(double x, double y) {
-    if (count_++ == 0) {
-      first_x_ = x;
-      first_y_ = y;
-    }
-    x -= first_x_;
-    y -= first_y_;
-    x_ += x;
-    y_ += y;
-    xx_ += x * x;
-    yy_ += y * y;
-    xy_ += x * y;
-  }
-
-  double Value() const {
-    const double variances = (count_ * xx_ - x_ * x_) * (count_ * yy_ - y_ * y_);
-    return variances > 0 ? (count_ * xy_ - x_ * y_) / std::sqrt(variances) : 0;
-  }
-
- private:
-  double count_ = 0, first_x_ = 0, first_y_ = 0, x_ = 0, y_ = 0, xx_ = 0, yy_ = 0, xy_ = 0;
-};
 
 // A job, with the gap to the next one.
 struct Point {
@@ -45,7 +21,7 @@ struct Point {
 };
 
 struct CorrelationSums {
-  Correlation size_runtime, size, runtime, gap;
+  PearsonSums size_runtime, size, runtime, gap;
 
   void AddNeighbours(const Point& job, const Point& next, bool next_has_gap) {
     size.Add(job.size, next.size);
@@ -53,7 +29,8 @@ struct CorrelationSums {
     if (next_has_gap) gap.Add(job.gap, next.gap);
   }
   Profile::Correlations Values() const {
-    return {size_runtime.Value(), size.Value(), runtime.Value(), gap.Value()};
+    return {size_runtime.Correlation().value_or(0), size.Correlation().value_or(0),
+            runtime.Correlation().value_or(0), gap.Correlation().value_or(0)};
   }
 };
 
@@ -64,22 +41,6 @@ uint32_t GapAfter(const Trace& trace, size_t job) {
 
 Point PointAt(const Trace& trace, size_t job) {
   return {1.0 * trace.size[job], 1.0 * trace.runtime_s[job], 1.0 * GapAfter(trace, job)};
-}
-
-// Several times as fast as std::sort, which would be most of a brief scorecard's time.
-void RadixSort(std::vector<uint32_t>& values) {
-  constexpr uint32_t kBits = 11;
-  constexpr uint32_t kMask = (1U << kBits) - 1;
-  if (values.empty()) return;
-  const uint64_t largest = *std::max_element(values.begin(), values.end());
-  std::vector<uint32_t> sorted(values.size());
-  for (uint32_t shift = 0; largest >> shift != 0; shift += kBits) {
-    std::array<size_t, kMask + 1> places{};
-    for (const uint32_t value : values) ++places[value >> shift & kMask];
-    std::exclusive_scan(places.begin(), places.end(), places.begin(), size_t{0});
-    for (const uint32_t value : values) sorted[places[value >> shift & kMask]++] = value;
-    values.swap(sorted);
-  }
 }
 
 void MeasureSample(const Trace& trace, Profile& profile) {
@@ -117,9 +78,8 @@ void MeasureSample(const Trace& trace, Profile& profile) {
   }
   profile.raw = raw.Values();
   profile.logarithmic = logarithmic.Values();
-  RadixSort(profile.sizes);
-  RadixSort(profile.runtimes_s);
-  RadixSort(profile.gaps_s);
+  for (auto* sample : {&profile.sizes, &profile.runtimes_s, &profile.gaps_s})
+    *sample = Sorted(std::move(*sample));
 }
 
 // Visits only the hours that hold a job, since a span can be very long.
@@ -152,17 +112,6 @@ Profile ProfileOf(const Trace& trace, const ProfileOptions& options) {
     profile.easy = SimulateService(jobs, options.procs, Scheduler::kEasy);
   }
   return profile;
-}
-
-double SortedKsDistance(const std::vector<uint32_t>& a, const std::vector<uint32_t>& b) {
-  double widest = 0;
-  for (size_t i = 0, j = 0; i < a.size() && j < b.size();) {
-    const uint32_t value = std::min(a[i], b[j]);
-    while (i < a.size() && a[i] == value) ++i;
-    while (j < b.size() && b[j] == value) ++j;
-    widest = std::max(widest, std::abs(1.0 * i / a.size() - 1.0 * j / b.size()));
-  }
-  return widest;
 }
 
 }  // namespace jobcast

@@ -49,7 +49,4 @@ struct ProfileOptions {
 // `trace` has at least one job.
 Profile ProfileOf(const Trace& trace, const ProfileOptions& options);
 
-// Kolmogorov and Smirnov's distance between two sorted samples: the widest gap between their CDFs.
-double SortedKsDistance(const std::vector<uint32_t>& a, const std::vector<uint32_t>& b);
-
 }  // namespace jobcast

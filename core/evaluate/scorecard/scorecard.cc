@@ -8,6 +8,7 @@
 #include "core/evaluate/scorecard/figures.h"
 #include "core/models/family.h"
 #include "core/models/stream.h"
+#include "core/stats/descriptive/sample.h"
 
 namespace jobcast {
 namespace {
@@ -31,9 +32,7 @@ std::optional<double> ErrorOf(const Figure& figure, const Profile& model, const 
 
 double Percentile(std::vector<double> values, double level) {
   std::sort(values.begin(), values.end());
-  const double place = level * (values.size() - 1);
-  const auto below = static_cast<size_t>(place);
-  return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)], place - below);
+  return Quantile(values, level);
 }
 
 bool CanJudge(const ServiceMetrics& log) {
@@ -48,7 +47,7 @@ v1::Verdict VerdictOf(const v1::ScoreLine& line) {
 }
 
 // One figure over the seeds.
-struct Tally {
+struct SeedScores {
   const Figure* figure;
   std::optional<double> halves_error;
   std::vector<double> values;
@@ -102,31 +101,31 @@ void WarnOfSimulation(std::string_view scheduler, const ServiceMetrics& log,
   }
 }
 
-void WriteLines(const std::vector<Tally>& tallies, const Profile& log, v1::Scorecard& card) {
+void WriteLines(const std::vector<SeedScores>& scores, const Profile& log, v1::Scorecard& card) {
   double misfits = 0;
   int judged = 0;
-  for (const Tally& tally : tallies) {
+  for (const SeedScores& score : scores) {
     v1::ScoreLine& line = *card.add_lines();
-    tally.Write(log, line);
-    if (!line.has_error() && !tally.figure->service) {
+    score.Write(log, line);
+    if (!line.has_error() && !score.figure->service) {
       card.add_warnings(fmt::format("the log's {} is 0, so it is not judged", line.title()));
     }
-    if (!tally.figure->main || line.verdict() == v1::VERDICT_NOT_JUDGED) continue;
+    if (!score.figure->main || line.verdict() == v1::VERDICT_NOT_JUDGED) continue;
     misfits += std::min(std::abs(line.error()) / line.tolerance(), kLargestMisfit);
     ++judged;
   }
   card.set_misfit(misfits / judged);
 }
 
-std::vector<Tally> TalliesWithHalves(const Trace& log, const ProfileOptions& options) {
+std::vector<SeedScores> ScoresWithHalves(const Trace& log, const ProfileOptions& options) {
   const Profile first = ProfileOf(log.Slice(0, log.jobs() / 2), options);
   const Profile second = ProfileOf(log.Slice(log.jobs() / 2, log.jobs()), options);
-  std::vector<Tally> tallies;
+  std::vector<SeedScores> scores;
   for (const Figure& figure : Figures()) {
     if (options.simulate || !figure.service)
-      tallies.push_back({&figure, ErrorOf(figure, second, first)});
+      scores.push_back({&figure, ErrorOf(figure, second, first)});
   }
-  return tallies;
+  return scores;
 }
 
 }  // namespace
@@ -158,7 +157,7 @@ StatusOr<v1::Scorecard> Validate(const ModelPtr& model, const Trace& log,
 
   RETURN_IF_ERROR(progress.Step("measuring the log", 0));
   const ProfileOptions measuring{.procs = log.procs, .simulate = !options.skip_simulation()};
-  std::vector<Tally> tallies = TalliesWithHalves(log, measuring);
+  std::vector<SeedScores> scores = ScoresWithHalves(log, measuring);
   const Profile real = ProfileOf(log, measuring);
   uint32_t easy_saturated = 0;
   uint32_t fcfs_saturated = 0;
@@ -167,11 +166,11 @@ StatusOr<v1::Scorecard> Validate(const ModelPtr& model, const Trace& log,
     const Trace jobs =
         GenerateTrace(model, log.jobs(), card.first_seed() + seed, log.submit_time.front());
     const Profile made = ProfileOf(jobs, measuring);
-    for (Tally& tally : tallies) tally.Add(made, real);
+    for (SeedScores& score : scores) score.Add(made, real);
     easy_saturated += made.easy && made.easy->saturated ? 1 : 0;
     fcfs_saturated += made.fcfs && made.fcfs->saturated ? 1 : 0;
   }
-  WriteLines(tallies, real, card);
+  WriteLines(scores, real, card);
   if (real.easy) WarnOfSimulation("EASY", *real.easy, easy_saturated, card);
   if (real.fcfs) WarnOfSimulation("FCFS", *real.fcfs, fcfs_saturated, card);
   return card;
@@ -180,9 +179,9 @@ StatusOr<v1::Scorecard> Validate(const ModelPtr& model, const Trace& log,
 v1::BriefScorecard ScoreBriefly(const ModelPtr& model, const Trace& log) {
   v1::BriefScorecard card;
   if (log.jobs() == 0) return card;
-  std::vector<Tally> tallies;
+  std::vector<SeedScores> scores;
   for (const Figure& figure : Figures()) {
-    if (figure.main && !figure.service) tallies.push_back({&figure});
+    if (figure.main && !figure.service) scores.push_back({&figure});
   }
   const ProfileOptions measuring{.procs = log.procs, .most_sampled_jobs = kBriefSampledJobs};
   const Profile real = ProfileOf(log, measuring);
@@ -191,10 +190,10 @@ v1::BriefScorecard ScoreBriefly(const ModelPtr& model, const Trace& log) {
   for (size_t seed = 1; seed <= seeds; ++seed) {
     const Profile made =
         ProfileOf(GenerateTrace(model, jobs, seed, log.submit_time.front()), measuring);
-    for (Tally& tally : tallies) tally.Add(made, real);
+    for (SeedScores& score : scores) score.Add(made, real);
   }
   card.set_generated_jobs(jobs * seeds);
-  for (const Tally& tally : tallies) tally.Write(real, *card.add_lines());
+  for (const SeedScores& score : scores) score.Write(real, *card.add_lines());
   return card;
 }
 

@@ -1,0 +1,185 @@
+#include "core/evaluate/scorecard/scorecard.h"
+
+#include <cmath>
+#include <stdexcept>
+
+#include "core/evaluate/scorecard/best_family.h"
+#include "core/evaluate/scorecard/profile.h"
+#include "core/models/family_table.h"
+#include "core/models/fit.h"
+#include "core/models/stream.h"
+#include "core/stats/descriptive/sample.h"
+#include "tests/support/real_logs.h"
+#include "tests/support/testing.h"
+#include "tests/support/toy_log.h"
+
+namespace jobcast {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+
+ModelPtr Markov(const Trace& log) {
+  Progress progress;
+  return FitModel(log, "markov", {}, progress).value();
+}
+
+StatusOr<v1::Scorecard> Score(const ModelPtr& model, const Trace& log, uint32_t seeds) {
+  v1::ValidateOptions options;
+  options.set_seeds(seeds);
+  Progress progress;
+  return Validate(model, log, options, progress);
+}
+
+template <typename Card>
+v1::ScoreLine Line(const Card& card, const std::string& name) {
+  for (const v1::ScoreLine& line : card.lines()) {
+    if (line.name() == name) return line;
+  }
+  throw std::out_of_range(name);
+}
+
+class CancelAfter : public Progress {
+ public:
+  explicit CancelAfter(int steps) : steps_(steps) {}
+  Status Step(std::string_view /*stage*/, double /*fraction*/) override {
+    return steps_-- == 0 ? absl::CancelledError("enough") : OkStatus();
+  }
+
+ private:
+  int steps_;
+};
+
+TEST(Profile, MatchesACaseWorkedOnPaper) {
+  Trace log;
+  log.calendar = Calendar::Fixed(2 * kHourS);
+  log.Append({.submit_time = 0, .runtime_s = 30, .size = 1});
+  log.Append({.submit_time = 10, .runtime_s = 10, .size = 4});
+  log.Append({.submit_time = 30, .runtime_s = 30, .size = 1});
+  log.Append({.submit_time = 3 * kHourS, .runtime_s = 10, .size = 4});
+  const Profile profile = ProfileOf(log, {.procs = 4});
+  EXPECT_THAT(profile.gaps_s, testing::ElementsAre(10, 20, 10770));
+  EXPECT_NEAR(profile.logarithmic.size_runtime, -1, 1e-12);
+  EXPECT_NEAR(profile.raw.lag1_size, -1, 1e-12);
+  EXPECT_EQ(profile.hour_shares[2], 0.75);
+  EXPECT_EQ(profile.work_per_job, 35);
+  EXPECT_DOUBLE_EQ(profile.load, 35.0 / 10800);
+  EXPECT_DOUBLE_EQ(profile.burstiness, std::sqrt(1.5));  // Hours of 3, 0, 0 and 1 jobs.
+}
+
+TEST(Profile, ASampleIsNotFooledByAPeriod) {
+  Trace log;
+  for (uint32_t job = 0; job < 8000; ++job) log.Append({.submit_time = job, .size = 1 + job % 4});
+  const Profile sample = ProfileOf(log, {.most_sampled_jobs = 2000});
+  EXPECT_LT(KsDistance(sample.sizes, ProfileOf(log, {}).sizes), 1.63 / std::sqrt(2000));
+}
+
+TEST(Profile, KthHasTheCorrelationsOfSongsTables5And6) {
+  SKIP_WITHOUT_REAL_LOGS();
+  const Profile profile = ProfileOf(RealLog("kth-sp2.swf.gz"), {.procs = 100});
+  EXPECT_NEAR(profile.raw.size_runtime, 0.011, 0.002);
+  EXPECT_NEAR(profile.raw.lag1_size, 0.29, 0.01);
+  EXPECT_NEAR(profile.raw.lag1_runtime, 0.29, 0.01);
+}
+
+TEST(Validate, FindsNoErrorInTheModelsOwnStream) {
+  const ModelPtr model = Markov(ToyLog(3000));
+  const v1::Scorecard card = Score(model, GenerateTrace(model, 3000, 1), 1).value();
+  EXPECT_EQ(card.lines_size(), 40);
+  // The second stream starts at the first one's first job, which moves only the submit times.
+  for (const char* name : {"ks_size", "ks_runtime", "lag1_size", "work_per_job_s"}) {
+    EXPECT_EQ(Line(card, name).error(), 0) << name;
+    EXPECT_EQ(Line(card, name).verdict(), v1::VERDICT_GOOD) << name;
+    EXPECT_NE(Line(card, name).halves_error(), 0) << name;
+  }
+}
+
+TEST(Validate, BlamesTheLinesThatAreWrong) {
+  const ModelPtr model = Markov(ToyLog(3000));
+  Trace log = GenerateTrace(model, 20'000, 99);
+  for (uint32_t& runtime_s : log.runtime_s) runtime_s /= 2;
+  const v1::Scorecard card = Score(model, log, 7).value();
+  const v1::ScoreLine work = Line(card, "work_per_job_s");
+  EXPECT_NEAR(work.error(), 1, 0.3);
+  EXPECT_LT(work.error_p10(), work.error());
+  EXPECT_GT(work.error_p90(), work.error());
+  EXPECT_EQ(work.verdict(), v1::VERDICT_POOR);
+  EXPECT_EQ(Line(card, "ks_runtime").verdict(), v1::VERDICT_POOR);
+  EXPECT_EQ(Line(card, "ks_gap").verdict(), v1::VERDICT_GOOD);
+  EXPECT_GT(Line(card, "easy_wait_s").error(), 1);
+}
+
+TEST(Validate, SaysWhenTheLogSaturatesOrNeverQueues) {
+  Trace log = ToyLog(3000);
+  const ModelPtr model = Markov(log);
+  for (uint32_t& runtime_s : log.runtime_s) runtime_s *= 4;
+  v1::Scorecard card = Score(model, log, 1).value();
+  EXPECT_THAT(card.warnings(), Contains(HasSubstr("under EASY the log saturates")));
+  EXPECT_EQ(Line(card, "easy_wait_s").verdict(), v1::VERDICT_NOT_JUDGED);
+  EXPECT_THAT(Score(Markov(log), ToyLog(3000), 2)->warnings(),
+              Contains(HasSubstr("under EASY the model saturates the machine with 2 of 2")));
+
+  log.procs = 1'000'000;
+  card = Score(model, log, 1).value();
+  EXPECT_THAT(card.warnings(), Contains(HasSubstr("wait only 0 s")));
+  EXPECT_THAT(card.warnings(), Contains(HasSubstr("the model is of 64 processors")));
+}
+
+TEST(Validate, GivesFiniteNumbersForIdenticalJobsAtOneInstant) {
+  Trace log;
+  log.procs = 1;
+  for (int job = 0; job < 60; ++job) log.Append({.submit_time = 1000});
+  const v1::Scorecard card = Score(Markov(ToyLog(500)), log, 2).value();
+  EXPECT_TRUE(std::isfinite(card.misfit()));
+  EXPECT_FALSE(Line(card, "load").has_error());
+  for (const v1::ScoreLine& line : card.lines()) {
+    EXPECT_TRUE(std::isfinite(line.error() + line.halves_error() + line.log_value()))
+        << line.name();
+  }
+}
+
+TEST(Validate, RefusesBadOptionsAndTinyLogsAndCanBeCancelled) {
+  const Trace log = ToyLog(500);
+  const ModelPtr model = Markov(log);
+  EXPECT_TRUE(IsInvalid(Score(model, log, 0), "seeds is 0"));
+  EXPECT_TRUE(IsInvalid(Score(model, log, 1001), "from 1 to 1000"));
+  EXPECT_TRUE(IsInvalid(Score(model, log.Slice(0, 3), 1), "has 3 usable jobs"));
+  CancelAfter progress(2);
+  EXPECT_TRUE(absl::IsCancelled(Validate(model, log, {}, progress).status()));
+}
+
+TEST(BriefScorecard, AgreesWithTheFullOneAndIsBounded) {
+  const Trace log = ToyLog(4000);
+  const ModelPtr model = Markov(log);
+  const v1::Scorecard full = Score(model, log, 5).value();
+  const v1::BriefScorecard brief = ScoreBriefly(model, log);
+  EXPECT_EQ(brief.lines_size(), 9);
+  for (const v1::ScoreLine& line : brief.lines())
+    EXPECT_EQ(line.error(), Line(full, line.name()).error());
+  EXPECT_EQ(ScoreBriefly(model, ToyLog(200'000)).generated_jobs(), 150'000);
+}
+
+TEST(BestFamily, KeepsTheLeastMisfitAndTriesNoCopy) {
+  Progress progress;
+  const BestFamily best = FitBestFamily(ToyLog(1500), progress).value();
+  EXPECT_EQ(best.ranking.entries_size(), Families().size() - 1);
+  EXPECT_EQ(best.model->family(), best.ranking.entries(0).family());
+  double misfit = 0;
+  for (const v1::FamilyRanking::Entry& entry : best.ranking.entries()) {
+    EXPECT_NE(entry.family(), "resample");
+    ASSERT_EQ(entry.failure(), "") << entry.family();
+    EXPECT_GE(entry.misfit(), misfit);
+    misfit = entry.misfit();
+  }
+}
+
+TEST(BestFamily, StopsWhenCancelledAndFailsWhenAllFail) {
+  CancelAfter cancel(1);
+  EXPECT_TRUE(absl::IsCancelled(FitBestFamily(ToyLog(500), cancel).status()));
+  Progress progress;
+  EXPECT_FALSE(FitBestFamily(ToyLog(5), progress).ok());
+  EXPECT_TRUE(IsInvalid(CheckAutoOptions({{"k", "2"}}), "takes no options"));
+}
+
+}  // namespace
+}  // namespace jobcast
