@@ -1,0 +1,143 @@
+#include "client/cli/slurm_queue.h"
+
+#include <absl/strings/str_split.h>
+
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <utility>
+
+#include "core/base/text.h"
+#include "core/trace/trace.h"
+#include "core/trace/values/numbers.h"
+
+namespace jobcast {
+namespace {
+
+constexpr std::array<std::string_view, 10> kFinalStates = {
+    "BOOT_FAIL", "CANCELLED",     "COMPLETED", "DEADLINE", "FAILED",
+    "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED",  "TIMEOUT"};
+
+std::optional<uint32_t> CountIn(std::string_view text) {
+  const std::optional<int64_t> count = ParseDigits(text);
+  return count && *count <= kLargestValue ? std::optional<uint32_t>(*count) : std::nullopt;
+}
+
+// Nothing for a word such as UNLIMITED.
+std::optional<uint32_t> SecondsIn(std::string_view text) {
+  Habits habits;
+  const Parsed<double> seconds = ParseDuration(text, /*unit_s=*/1, habits);
+  if (!seconds.ok() || seconds.value < 0 || seconds.value > kLargestValue) return std::nullopt;
+  return static_cast<uint32_t>(seconds.value);
+}
+
+v1::Event& AddEvent(v1::Event::Kind kind, const std::string& id, int64_t time,
+                    std::vector<v1::Event>& events) {
+  v1::Event& event = events.emplace_back();
+  event.set_kind(kind);
+  event.set_id(id);
+  event.set_time(time);
+  return event;
+}
+
+}  // namespace
+
+struct SlurmQueue::Row {
+  std::string id;
+  uint32_t restarts = 0;
+  std::string state;
+  int64_t submit_time = 0;
+  int64_t start_time = 0;  // These two are Slurm's guesses until they have happened.
+  int64_t end_time = 0;
+  std::optional<uint32_t> runtime_s;  // Without the time for which it was suspended.
+  std::optional<uint32_t> requested_s;
+  uint32_t size = 0;
+  bool has_nodes = false;
+  std::string user;
+};
+
+StatusOr<SlurmQueue::Row> SlurmQueue::ParseRow(std::string_view line) {
+  const std::vector<std::string> fields = absl::StrSplit(std::string(line), '|');
+  if (fields.size() != 12) return InvalidArgument("it does not have the 11 fields asked for");
+  const auto restarts = CountIn(fields[1]);
+  const auto submit_time = ParseDigits(fields[3]);
+  const auto size = CountIn(fields[8]);
+  if (!restarts || !submit_time || !size) {
+    return InvalidArgument("its restart count, submit time and CPUs must be whole numbers");
+  }
+  const int64_t start_time = std::max(*submit_time, ParseDigits(fields[4]).value_or(0));
+  return Row{.id = fields[0],
+             .restarts = *restarts,
+             .state = fields[2],
+             .submit_time = *submit_time,
+             .start_time = start_time,
+             .end_time = std::max(start_time, ParseDigits(fields[5]).value_or(0)),
+             .runtime_s = SecondsIn(fields[6]),
+             .requested_s = SecondsIn(fields[7]),
+             .size = std::max(*size, 1U),
+             .has_nodes = !fields[9].empty(),
+             .user = fields[10]};
+}
+
+void SlurmQueue::Advance(const Row& row, Known& job, std::vector<v1::Event>& events) {
+  if (job.restarts != row.restarts) {
+    // While the old run is cleared away, the row mixes it with the new one.
+    if (job.restarts && row.state == "COMPLETING") return;
+    // A tracker takes the same id at the same time for a repeat.
+    const int64_t time = std::max(row.submit_time, job.submit_time + 1);
+    if (job.restarts && job.stage != Stage::kEnded)
+      AddEvent(v1::Event::KIND_CANCEL, row.id, time, events);
+    job = {row.restarts, time};
+    v1::Event& submit = AddEvent(v1::Event::KIND_SUBMIT, row.id, time, events);
+    submit.set_size(row.size);
+    submit.set_user(row.user);
+    if (row.requested_s.value_or(0) > 0) submit.set_requested_s(*row.requested_s);
+  }
+  const bool ended = std::count(kFinalStates.begin(), kFinalStates.end(), row.state) > 0;
+  if (job.stage == Stage::kWaiting && row.has_nodes &&
+      (ended || row.state == "RUNNING" || row.state == "SUSPENDED")) {
+    AddEvent(v1::Event::KIND_START, row.id, std::max(row.start_time, job.submit_time), events);
+    job.stage = Stage::kRunning;
+  }
+  if (!ended || job.stage == Stage::kEnded) return;
+  if (job.stage == Stage::kRunning) {
+    AddEvent(v1::Event::KIND_FINISH, row.id, std::max(row.end_time, job.submit_time), events)
+        .set_runtime_s(row.runtime_s.value_or(row.end_time - row.start_time));
+  } else {
+    // A job that never ran can show the start that was planned for it.
+    AddEvent(v1::Event::KIND_CANCEL, row.id, job.submit_time, events);
+  }
+  job.stage = Stage::kEnded;
+}
+
+SlurmQueue::Changes SlurmQueue::Update(std::string_view listing) {
+  Changes changes;
+  std::map<std::string, Known> listed;
+  const std::vector<std::string> lines = absl::StrSplit(
+      absl::string_view(listing.data(), listing.size()), '\n', absl::SkipWhitespace());
+  for (const std::string& line : lines) {
+    const std::string id = Printable(line.substr(0, line.find('|')));
+    listed.insert(jobs_.extract(id));  // An unreadable row still shows that its job is there.
+    if (const StatusOr<Row> row = ParseRow(Printable(line)); row.ok()) {
+      Advance(*row, listed[id], changes.events);
+    } else {
+      changes.problems.push_back(
+          fmt::format("squeue printed {}: {}", Quoted(line), MessageOf(row.status())));
+    }
+  }
+  for (const auto& [id, job] : jobs_) {
+    if (job.stage != Stage::kEnded)
+      AddEvent(v1::Event::KIND_CANCEL, id, latest_time_, changes.events);
+  }
+  jobs_ = std::move(listed);
+
+  std::stable_sort(changes.events.begin(), changes.events.end(),
+                   [](const v1::Event& a, const v1::Event& b) { return a.time() < b.time(); });
+  for (v1::Event& event : changes.events) {
+    latest_time_ = std::max(latest_time_, event.time());
+    event.set_time(latest_time_);
+  }
+  return changes;
+}
+
+}  // namespace jobcast

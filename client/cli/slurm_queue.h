@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/base/status.h"
+#include "jobcast/v1/forecast.pb.h"
+
+namespace jobcast {
+
+// The --Format of `squeue` that SlurmQueue reads, with SLURM_TIME_FORMAT=%s.
+inline constexpr std::string_view kSqueueFormat =
+    "JobArrayID:|,RestartCnt:|,State:|,SubmitTime:|,StartTime:|,EndTime:|,TimeUsed:|,TimeLimit:|,"
+    "NumCPUs:|,NodeList:|,UserName:|";
+
+// Works out what happened between one listing of all of Slurm's jobs and the next.
+//
+// An array's task is a job, "12_3". A requeued job is cancelled and submitted anew. A job
+// that ends without having had nodes, or leaves the listing before it is seen to end, is cancelled.
+class SlurmQueue {
+ public:
+  struct Changes {
+    std::vector<v1::Event> events;  // Their times never fall, from one call to the next either.
+    std::vector<std::string> problems;
+  };
+
+  Changes Update(std::string_view listing);
+
+ private:
+  enum class Stage { kWaiting, kRunning, kEnded };
+  struct Known {
+    std::optional<uint32_t> restarts;  // Absent until its submission has been sent.
+    int64_t submit_time = 0;
+    Stage stage = Stage::kWaiting;
+  };
+  struct Row;
+
+  static StatusOr<Row> ParseRow(std::string_view line);
+  static void Advance(const Row& row, Known& job, std::vector<v1::Event>& events);
+
+  std::map<std::string, Known> jobs_;
+  int64_t latest_time_ = 0;
+};
+
+}  // namespace jobcast

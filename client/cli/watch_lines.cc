@@ -1,0 +1,190 @@
+#include "client/cli/watch_lines.h"
+
+#include <simdjson.h>
+#include <unistd.h>
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <set>
+#include <string_view>
+#include <utility>
+
+#include "client/cli/json.h"
+#include "client/cli/terminal.h"
+#include "core/base/text.h"
+#include "core/trace/trace.h"
+
+namespace jobcast {
+namespace {
+
+using simdjson::dom::element;
+
+constexpr size_t kLongestLine = 1 << 16;
+constexpr size_t kMostUnknownKeys = 20;
+constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+
+std::string Shown(element value) { return Printable(simdjson::minify(value).substr(0, 60)); }
+
+// A fraction is dropped, since clocks give them.
+StatusOr<int64_t> Number(std::string_view key, element value, int64_t most) {
+  double number = 0;
+  if (value.get(number) != simdjson::SUCCESS || number < 0 || number > most) {
+    return InvalidArgument("{} is {}, but must be a number from 0 to {}", key, Shown(value), most);
+  }
+  if (key == "size" && number != std::floor(number)) {
+    return InvalidArgument("size is {}, but must be a whole number", Shown(value));
+  }
+  return static_cast<int64_t>(number);
+}
+
+StatusOr<std::string> Name(std::string_view key, element value) {
+  if (std::string_view text; value.get(text) == simdjson::SUCCESS) return std::string(text);
+  if (value.is_int64() || value.is_uint64()) return simdjson::minify(value);
+  return InvalidArgument("{} is {}, but must be a string or a whole number", key, Shown(value));
+}
+
+StatusOr<v1::Event::Kind> KindOf(element value) {
+  if (std::string_view word; value.get(word) == simdjson::SUCCESS) {
+    if (word == "submit") return v1::Event::KIND_SUBMIT;
+    if (word == "finish") return v1::Event::KIND_FINISH;
+    if (word == "start") return v1::Event::KIND_START;
+    if (word == "cancel") return v1::Event::KIND_CANCEL;
+  }
+  return InvalidArgument("event is {}, but must be submit, start, finish or cancel", Shown(value));
+}
+
+class LineSource : public EventSource {
+ public:
+  explicit LineSource(int descriptor) : descriptor_(descriptor) {}
+
+  StatusOr<EventBatch> Next(const Interrupter& interrupter) override {
+    EventBatch batch;
+    while (true) {
+      TakeLines(batch);
+      if (!batch.lines.empty() || ended_) return batch;
+      if (interrupter.Wait(descriptor_) == Interrupter::Woken::kByInterrupt) return batch;
+      RETURN_IF_ERROR(Refill());
+    }
+  }
+
+ private:
+  Status Refill() {
+    text_.erase(0, std::exchange(taken_, 0));
+    // Enough of an overlong line is kept to know it for one.
+    const size_t kept = std::min(text_.size(), kLongestLine + 1);
+    text_.resize(kept + kLongestLine);
+    const ssize_t count = read(descriptor_, &text_[kept], kLongestLine);
+    if (count < 0 && errno != EINTR && errno != EAGAIN)
+      return absl::ErrnoToStatus(errno, "cannot read events");
+    text_.resize(kept + std::max<ssize_t>(count, 0));
+    ended_ = count == 0;
+    if (ended_) text_ += '\n';
+    text_.reserve(text_.size() + simdjson::SIMDJSON_PADDING);
+    return OkStatus();
+  }
+
+  void TakeLines(EventBatch& batch) {
+    while (batch.request.events_size() < kMostEventsInBatch) {
+      const size_t end = text_.find('\n', taken_);
+      if (end == std::string::npos) return;
+      std::string_view line(&text_[taken_], end - taken_);
+      taken_ = end + 1;
+      ++line_number_;
+      if (line.starts_with(kByteOrderMark)) line.remove_prefix(kByteOrderMark.size());
+      if (line.find_first_not_of(" \t\r") == std::string_view::npos) continue;
+      if (const Status status = Parse(line, *batch.request.add_events()); status.ok()) {
+        batch.lines.push_back(line_number_);
+      } else {
+        batch.request.mutable_events()->RemoveLast();
+        Warn(fmt::format("line {}: {}; skipped", line_number_, MessageOf(status)));
+      }
+    }
+  }
+
+  // What the values mean is for the tracker to judge.
+  Status Parse(std::string_view line, v1::Event& event) {
+    if (line.size() > kLongestLine)
+      return InvalidArgument("it is longer than {} bytes", kLongestLine);
+    simdjson::dom::object object;
+    if (parser_.parse(line.data(), line.size(), /*realloc_if_needed=*/false).get(object) !=
+        simdjson::SUCCESS) {
+      return InvalidArgument("{} is not a JSON object", Quoted(line));
+    }
+    bool has_time = false;
+    for (const auto [key, value] : object) {
+      if (value.is_null()) continue;
+      RETURN_IF_ERROR(Set(key, value, event));
+      has_time = has_time || key == "time";
+    }
+    if (event.kind() == v1::Event::KIND_UNSPECIFIED) return InvalidArgument("it has no \"event\"");
+    if (event.id().empty()) return InvalidArgument("it has no \"id\"");
+    return has_time ? OkStatus() : InvalidArgument("it has no \"time\"");
+  }
+
+  Status Set(std::string_view key, element value, v1::Event& event) {
+    if (key == "event") {
+      ASSIGN_OR_RETURN(const v1::Event::Kind kind, KindOf(value));
+      event.set_kind(kind);
+    } else if (key == "id" || key == "user") {
+      ASSIGN_OR_RETURN(*(key == "id" ? event.mutable_id() : event.mutable_user()),
+                       Name(key, value));
+    } else if (key == "time") {
+      ASSIGN_OR_RETURN(const int64_t time, Number(key, value, kLatestTime));
+      event.set_time(time);
+    } else if (key == "size" || key == "requested_s" || key == "runtime_s") {
+      ASSIGN_OR_RETURN(const int64_t number, Number(key, value, kLargestValue));
+      if (key == "size") event.set_size(number);
+      if (key == "requested_s") event.set_requested_s(number);
+      if (key == "runtime_s") event.set_runtime_s(number);
+    } else if (unknown_keys_.size() < kMostUnknownKeys && unknown_keys_.emplace(key).second) {
+      Warn(fmt::format("line {}: the key {} is unknown, and is ignored from here on", line_number_,
+                       Quoted(key)));
+    }
+    return OkStatus();
+  }
+
+  int descriptor_;
+  std::string text_;
+  size_t taken_ = 0;
+  uint64_t line_number_ = 0;
+  bool ended_ = false;
+  simdjson::dom::parser parser_;
+  std::set<std::string> unknown_keys_;
+};
+
+template <typename Value>
+void AppendNumber(std::string_view before, Value value, std::string& out) {
+  std::array<char, 32> digits;
+  out += before;
+  out.append(digits.data(), std::to_chars(digits.begin(), digits.end(), value).ptr);
+}
+
+void AppendDistribution(std::string_view before,
+                        const google::protobuf::RepeatedField<double>& classes, std::string& out) {
+  out += before;
+  for (int k = 0; k < classes.size(); ++k)
+    AppendNumber(k == 0 ? "" : ",", static_cast<float>(classes[k]), out);
+}
+
+}  // namespace
+
+std::unique_ptr<EventSource> EventsFromLines(int descriptor) {
+  return std::make_unique<LineSource>(descriptor);
+}
+
+// Protobuf's JSON printer would take most of the time of an answer.
+void AppendForecastLine(const v1::Forecast& forecast, std::string& out) {
+  out += R"({"id":)";
+  out += JsonString(forecast.id());
+  AppendNumber(R"(,"runtime":{"point_s":)", forecast.runtime().point_s(), out);
+  AppendNumber(R"(,"p10_s":)", forecast.runtime().p10_s(), out);
+  AppendNumber(R"(,"p50_s":)", forecast.runtime().p50_s(), out);
+  AppendNumber(R"(,"p90_s":)", forecast.runtime().p90_s(), out);
+  AppendDistribution(R"(},"next":{"size":[)", forecast.next().size(), out);
+  AppendDistribution(R"(],"runtime":[)", forecast.next().runtime(), out);
+  AppendDistribution(R"(],"gap":[)", forecast.next().gap(), out);
+  out += "]}}\n";
+}
+
+}  // namespace jobcast
