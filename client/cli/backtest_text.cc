@@ -1,0 +1,87 @@
+#include "client/cli/backtest_text.h"
+
+#include "client/cli/terminal.h"
+#include "core/base/text.h"
+#include "jobcast/v1/backtest.pb.h"
+
+namespace jobcast {
+namespace {
+
+using Rows = std::vector<std::vector<std::string>>;
+
+std::string Percent(double share) { return fmt::format("{:.1f}%", 100 * share); }
+std::string BitsText(double bits) { return fmt::format("{:.3f}", bits); }
+
+std::string RuntimeText(const v1::TrackerScores::Runtime& runtime) {
+  Rows rows = {{"tracker", Percent(runtime.tracker_accuracy())},
+               {"mean of the user's last two", Percent(runtime.last_two_accuracy())}};
+  if (runtime.has_request_accuracy())
+    rows.push_back({"the request", Percent(runtime.request_accuracy())});
+  return Table({fmt::format("Runtime of {} jobs", FormatCount(runtime.outcomes())), "Accuracy"},
+               rows) +
+         fmt::format("Runtimes under p10, p50 and p90: {}, {} and {}\n",
+                     Percent(runtime.under_p10()), Percent(runtime.under_p50()),
+                     Percent(runtime.under_p90()));
+}
+
+std::string LossText(const v1::TrackerScores& scores, const v1::BacktestResult::SongLoss* song) {
+  Rows rows;
+  const auto add = [&](const char* name, const v1::TrackerScores::Loss& loss, std::string songs) {
+    if (loss.outcomes() == 0) return;
+    rows.push_back({name, BitsText(loss.tracker_bits()), BitsText(loss.chain_bits()),
+                    BitsText(loss.marginal_bits())});
+    if (song != nullptr) rows.back().push_back(std::move(songs));
+  };
+  add("size", scores.next_size(), song != nullptr ? BitsText(song->size_bits()) : "");
+  add("runtime", scores.next_runtime(), song != nullptr ? BitsText(song->runtime_bits()) : "");
+  add("gap", scores.next_gap(), "");
+  if (rows.empty()) return "";
+  std::vector<std::string> headings = {"Next job, bits lost", "Tracker", "Chain", "Marginal"};
+  if (song != nullptr) headings.emplace_back("Song");
+  return Table(headings, rows);
+}
+
+std::string ScoresText(const v1::TrackerScores& scores, const v1::BacktestResult::SongLoss* song) {
+  const std::string losses = LossText(scores, song);
+  if (!scores.has_runtime()) return losses;
+  return RuntimeText(scores.runtime()) + (losses.empty() ? "" : "\n") + losses;
+}
+
+std::string SchedulesText(const v1::BacktestResult& result) {
+  Rows rows;
+  bool saturated = false;
+  for (const auto& schedule : result.schedules()) {
+    rows.push_back({schedule.estimate(), fmt::format("{:.0f}", schedule.wait_s()),
+                    fmt::format("{:.1f}", schedule.bounded_slowdown())});
+    saturated = saturated || schedule.saturated();
+  }
+  return Table({"EASY planning with", "Mean wait (s)", "Bounded slowdown"}, rows) +
+         (saturated
+              ? "The simulated machine did not keep up, so these depend on the log's length.\n"
+              : "");
+}
+
+std::string CoverageText(const v1::BacktestResult& result) {
+  Rows rows;
+  for (const auto& coverage : result.coverage()) {
+    rows.push_back({"next " + FormatDuration(coverage.duration_s()), Percent(coverage.jobs()),
+                    Percent(coverage.proc_hours()), FormatCount(coverage.outlooks())});
+  }
+  return rows.empty()
+             ? ""
+             : "\n" +
+                   Table({"Held by the 80% interval", "Jobs", "Processor-hours", "Outlooks"}, rows);
+}
+
+}  // namespace
+
+std::string ScoresText(const v1::TrackerScores& scores) { return ScoresText(scores, nullptr); }
+
+std::string BacktestText(const v1::BacktestResult& result) {
+  return fmt::format("Fitted {} on the first {} jobs, and forecast the other {}.\n\n{}\n{}{}",
+                     Printable(result.family()), FormatCount(result.fitted_jobs()),
+                     FormatCount(result.scored_jobs()), ScoresText(result.scores(), &result.song()),
+                     SchedulesText(result), CoverageText(result));
+}
+
+}  // namespace jobcast

@@ -1,0 +1,189 @@
+#include "core/forecast/follower.h"
+
+#include "core/forecast/tracker.h"
+#include "core/trace/trace.h"
+#include "jobcast/v1/forecast.pb.h"
+
+namespace jobcast::forecast {
+namespace {
+
+double ProcHours(uint32_t size, double runtime_s) { return size * runtime_s / kHourS; }
+
+}  // namespace
+
+std::string Follower::Objection(const Happening& event, const Job* job) const {
+  if (journal_.Holds(event)) return "has had this event already";
+  if (event.kind == Happening::kSubmit) {
+    if (job != nullptr) return "was submitted already, and has not ended";
+    if (!journal_.MayHaveDropped(event.time)) return "";
+    return fmt::format("has time {}, too far behind the tracker's {} to be told from a repeat",
+                       event.time, *journal_.clock());
+  }
+  if (job == nullptr) return "is unknown, or has ended";
+  if (event.time < job->submission.time) {
+    return fmt::format("has time {}, before its submission at {}", event.time,
+                       job->submission.time);
+  }
+  if (event.kind == Happening::kStart && job->start_time >= 0) return "has started already";
+  if (event.kind != Happening::kFinish || event.runtime_s != Happening::kNoRuntime) return "";
+  if (job->start_time < 0) return "finishes with neither runtime_s nor a start";
+  if (event.time >= job->start_time && event.time - job->start_time <= kLargestValue) return "";
+  return fmt::format("cannot finish at {} after a start at {}", event.time, job->start_time);
+}
+
+int64_t Follower::MomentOf(int64_t time) const {
+  // A longer silence than kLongAgoS looks no different, so no run of events can overflow the clock.
+  return std::min(moment_s_ + Since(journal_.clock().value_or(time), time), kLastMoment);
+}
+
+Submission Follower::SubmissionOf(const Happening& event, const Calendar& calendar) const {
+  return {
+      .at_s = MomentOf(event.time),
+      .user = event.user,
+      .size = event.size,
+      .requested_s = event.requested_s,
+      .hour_of_week = static_cast<uint8_t>(SecondOfWeek(calendar.LocalTime(event.time)) / kHourS)};
+}
+
+Belief Follower::Consider(const Happening& submission, const Calendar& calendar) const {
+  return learner_.Consider(SubmissionOf(submission, calendar));
+}
+
+Follower::Result Follower::Apply(Happening event, const Calendar& calendar) {
+  const auto found = jobs_by_id_.find(event.id);
+  Job* job = found == jobs_by_id_.end() ? nullptr : &*found->second;
+  Result result{.problem = Objection(event, job)};
+  if (!result.problem.empty()) {
+    ++ignored_;
+    result.problem += "; not learnt from";
+    if (event.kind == Happening::kSubmit) result.belief = Consider(event, calendar);
+    return result;
+  }
+  if (event.kind == Happening::kFinish && event.runtime_s == Happening::kNoRuntime) {
+    event.runtime_s = static_cast<uint32_t>(event.time - job->start_time);
+  }
+
+  result.learnt = true;
+  ++events_;
+  const std::optional<int64_t> before = journal_.clock();
+  moment_s_ = MomentOf(event.time);
+  journal_.Add(event);
+  const int64_t clock = *journal_.clock();
+  if (before) {
+    totals_.AdvanceTo(calendar.LocalTime(clock));
+  } else {
+    totals_.SkipTo(calendar.LocalTime(clock));
+  }
+  if (before && event.time < *before) {
+    result.problem =
+        fmt::format("has time {}, which runs backwards from {}; {}", event.time, *before,
+                    clock < *before ? "the tracker's clock is set back" : "taken as happening now");
+  }
+
+  if (event.kind == Happening::kSubmit) {
+    result.belief = Submit(event, SubmissionOf(event, calendar));
+  } else if (event.kind == Happening::kStart) {
+    job->start_time = event.time;
+    learner_.Start(job->ticket, moment_s_);
+  } else if (event.kind == Happening::kFinish) {
+    totals_.Add(job->hour, HourlyTotals::kProcHours,
+                ProcHours(job->submission.size, event.runtime_s) - job->proc_hours);
+    End(found->second, event.runtime_s);
+  } else {
+    const auto ran_s =
+        static_cast<double>(job->start_time < 0 ? 0 : Since(job->start_time, event.time));
+    totals_.Add(job->hour, HourlyTotals::kProcHours,
+                ProcHours(job->submission.size, ran_s) - job->proc_hours);
+    End(found->second, std::nullopt);
+  }
+  return result;
+}
+
+Belief Follower::Submit(const Happening& event, const Submission& submission) {
+  if (jobs_.size() == Tracker::kMostUnfinishedJobs) {
+    ++forgotten_;
+    End(jobs_.begin(), std::nullopt);
+  }
+  ++submissions_;
+  Job& job = jobs_.emplace_back(Job{.submission = event, .hour = totals_.hour()});
+  jobs_by_id_.emplace(event.id, std::prev(jobs_.end()));
+  const Belief belief = learner_.Submit(submission, job.ticket);
+  job.claim = scores_.Submit(submission, belief);
+  job.proc_hours = ProcHours(event.size, belief.mean_s);
+  totals_.Add(job.hour, HourlyTotals::kJobs, 1);
+  totals_.Add(job.hour, HourlyTotals::kProcHours, job.proc_hours);
+  return belief;
+}
+
+void Follower::End(Jobs::iterator job, std::optional<uint32_t> runtime_s) {
+  learner_.End(job->ticket, runtime_s, moment_s_);
+  if (runtime_s) scores_.Finish(job->ticket, job->claim, *runtime_s);
+  jobs_by_id_.erase(job->submission.id);
+  jobs_.erase(job);
+}
+
+void Follower::EndRehearsal(const HourlyTotals& totals) {
+  journal_ = {};
+  moment_s_ += kDayS;
+  events_ = submissions_ = ignored_ = forgotten_ = 0;
+  totals_ = totals;
+  scores_.EndRehearsal();
+  learner_.EndRehearsal();
+}
+
+void Follower::Repeat(const Follower& other, const Calendar& calendar) {
+  for (const Happening& event : other.journal_.events()) Apply(event, calendar);
+  ignored_ = other.ignored_;
+  scores_.KeepTotalsOf(other.scores_);
+  // The jobs are scored on the forecasts that were really given.
+  for (const Job& job : other.jobs_) {
+    const auto found = jobs_by_id_.find(job.submission.id);
+    if (found == jobs_by_id_.end()) continue;
+    found->second->claim = job.claim;
+    found->second->ticket.quantiles_s = job.ticket.quantiles_s;
+  }
+}
+
+HourlyTotals Follower::TotalsAt(int64_t time, const Calendar& calendar) const {
+  HourlyTotals totals = totals_;
+  if (journal_.clock()) {
+    totals.AdvanceTo(calendar.LocalTime(time));
+  } else {
+    totals.SkipTo(calendar.LocalTime(time));
+  }
+  return totals;
+}
+
+void Follower::Describe(v1::TrackerStatus& status) const {
+  status.Clear();
+  status.set_events(events_);
+  status.set_submissions(submissions_);
+  status.set_ignored_events(ignored_);
+  status.set_unfinished_jobs(static_cast<uint32_t>(jobs_.size()));
+  status.set_forgotten_jobs(forgotten_);
+  if (const auto clock = journal_.clock()) status.set_latest_time(*clock);
+  scores_.Describe(*status.mutable_scores(), *status.mutable_recent_scores());
+}
+
+void Follower::Transfer(Archive& archive) {
+  for (uint64_t* count : {&events_, &submissions_, &ignored_, &forgotten_}) archive.Number(*count);
+  journal_.Transfer(archive);
+  const size_t unfinished = archive.Length(jobs_.size(), Tracker::kMostUnfinishedJobs);
+  if (archive.reading()) jobs_.resize(unfinished);
+  for (auto job = jobs_.begin(); job != jobs_.end(); ++job) {
+    job->submission.Transfer(archive);
+    archive.Number(job->start_time, -1, kLatestTime);
+    archive.Number(job->hour, 0);
+    archive.Number(job->proc_hours, 0, 1e20);
+    if (archive.reading()) archive.Require(jobs_by_id_.emplace(job->submission.id, job).second);
+  }
+  totals_.Transfer(archive);
+  scores_.Transfer(archive);
+  for (Job& job : jobs_) job.claim.Transfer(archive);
+
+  archive.Number(moment_s_, kFirstMoment, kLastMoment);
+  for (Job& job : jobs_) job.ticket.Transfer(archive);
+  learner_.Transfer(archive);
+}
+
+}  // namespace jobcast::forecast

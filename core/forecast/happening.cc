@@ -1,0 +1,90 @@
+#include "core/forecast/happening.h"
+
+#include "core/base/text.h"
+#include "core/forecast/online/numbers.h"
+#include "core/forecast/tracker.h"
+#include "core/trace/trace.h"
+#include "jobcast/v1/forecast.pb.h"
+
+namespace jobcast::forecast {
+namespace {
+
+Status CheckName(std::string_view field, std::string_view name) {
+  if (name.size() <= Tracker::kLongestName) return OkStatus();
+  return InvalidArgument("{} {} is longer than {} bytes", field, Quoted(name),
+                         Tracker::kLongestName);
+}
+
+Status CheckRange(std::string_view field, uint32_t value, uint32_t least) {
+  if (value >= least && value <= kLargestValue) return OkStatus();
+  return InvalidArgument("{} {} is not from {} to {}", field, value, least, kLargestValue);
+}
+
+Status ReadSubmission(const v1::Event& event, Happening& happening) {
+  if (!event.has_size()) return InvalidArgument("a submission needs a size");
+  RETURN_IF_ERROR(CheckRange("size", event.size(), 1));
+  RETURN_IF_ERROR(CheckRange("requested_s", event.requested_s(), 0));
+  RETURN_IF_ERROR(CheckName("user", event.user()));
+  happening.size = event.size();
+  happening.requested_s = event.requested_s();
+  if (!event.user().empty()) happening.user = static_cast<uint32_t>(HashName(event.user()));
+  return OkStatus();
+}
+
+}  // namespace
+
+uint64_t HashName(std::string_view name) {
+  uint64_t hash = name.size();
+  for (; !name.empty(); name.remove_prefix(std::min(name.size(), sizeof(hash)))) {
+    uint64_t word = 0;
+    std::memcpy(&word, name.data(), std::min(name.size(), sizeof(word)));
+    hash = Key(hash, word);
+  }
+  return hash;
+}
+
+Status CheckTime(int64_t time) {
+  if (time >= 0 && time <= kLatestTime) return OkStatus();
+  return InvalidArgument("time {} is not in Unix seconds from 0 to {}", time, kLatestTime);
+}
+
+StatusOr<Happening> Happening::Read(const v1::Event& event) {
+  if (event.id().empty()) return InvalidArgument("an event needs an id");
+  RETURN_IF_ERROR(CheckName("id", event.id()));
+  RETURN_IF_ERROR(CheckTime(event.time()));
+  Happening happening{.id = HashName(event.id()), .time = event.time()};
+  switch (event.kind()) {
+    case v1::Event::KIND_SUBMIT:
+      RETURN_IF_ERROR(ReadSubmission(event, happening));
+      return happening;
+    case v1::Event::KIND_START:
+      happening.kind = kStart;
+      return happening;
+    case v1::Event::KIND_FINISH:
+      RETURN_IF_ERROR(CheckRange("runtime_s", event.runtime_s(), 0));
+      happening.kind = kFinish;
+      if (event.has_runtime_s()) happening.runtime_s = event.runtime_s();
+      return happening;
+    case v1::Event::KIND_CANCEL:
+      happening.kind = kCancel;
+      return happening;
+    default:
+      return InvalidArgument("kind {} is not submit, start, finish or cancel",
+                             static_cast<int>(event.kind()));
+  }
+}
+
+uint64_t Happening::Fingerprint() const { return Key(id, time, kind); }
+
+void Happening::Transfer(Archive& archive) {
+  archive.Number(kind, kSubmit, kCancel);
+  archive.Number(id);
+  archive.Number(time, 0, kLatestTime);
+  if (kind == kFinish) archive.Number(runtime_s, 0, kLargestValue);
+  if (kind != kSubmit) return;
+  archive.Number(user);
+  archive.Number(size, 1, kLargestValue);
+  archive.Number(requested_s, 0, kLargestValue);
+}
+
+}  // namespace jobcast::forecast

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "core/base/status.h"
+#include "core/forecast/online/archive.h"
+
+namespace jobcast::v1 {
+class Event;
+}
+
+namespace jobcast::forecast {
+
+// An event that has been checked, with hashes in place of its names.
+struct Happening {
+  enum Kind : uint8_t { kSubmit, kStart, kFinish, kCancel };
+  static constexpr uint32_t kNoRuntime = UINT32_MAX;
+
+  static StatusOr<Happening> Read(const v1::Event& event);
+  // Equal for two sendings of one event.
+  uint64_t Fingerprint() const;
+  void Transfer(Archive& archive);
+
+  uint64_t id = 0;
+  int64_t time = 0;
+  uint32_t user = 0;  // 0 for a job without one.
+  uint32_t size = 1;
+  uint32_t requested_s = 0;  // 0 for a job without one.
+  uint32_t runtime_s = kNoRuntime;
+  uint8_t kind = kSubmit;
+};
+
+// The same on every machine, and in every release: stored trackers hold it.
+uint64_t HashName(std::string_view name);
+
+Status CheckTime(int64_t time);
+
+}  // namespace jobcast::forecast

@@ -1,0 +1,207 @@
+#include "core/forecast/hourly_totals.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "core/forecast/online/numbers.h"
+#include "core/trace/calendar.h"
+
+namespace jobcast::forecast {
+namespace {
+
+constexpr int64_t kWeek = 168;
+constexpr int64_t kLongestSilenceS = 3 * kDayS;
+constexpr float kHalfLifeHours = 2 * kWeek;
+
+constexpr size_t kTerms = 7;
+using Terms = std::array<double, kTerms>;
+
+double CubeRoot(double x) { return x < 1e-9 ? 0 : Exp2(FineLog2(static_cast<float>(x)) / 3); }
+
+double Apply(const Terms& a, const Terms& b) {
+  return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+// A past period of the same length as the one asked about, and at the same minute of the hour.
+struct Example {
+  Terms terms{};
+  double total = 0;
+  double weight = 0;
+};
+
+// Weighted least squares with a slight ridge, by Gauss-Jordan elimination.
+Terms Regress(const std::vector<Example>& examples) {
+  std::array<std::array<double, kTerms + 1>, kTerms> rows{};
+  for (const Example& example : examples) {
+    for (size_t i = 0; i < kTerms; ++i) {
+      const double weighted = example.weight * example.terms[i];
+      for (size_t j = 0; j < kTerms; ++j) rows[i][j] += weighted * example.terms[j];
+      rows[i][kTerms] += weighted * example.total;
+    }
+  }
+  for (size_t i = 0; i < kTerms; ++i) rows[i][i] = rows[i][i] * 1.001 + 1e-9;
+  for (size_t i = 0; i < kTerms; ++i) {
+    for (size_t other = 0; other < kTerms; ++other) {
+      const double factor = other == i ? 0 : rows[other][i] / rows[i][i];
+      for (size_t j = i; j <= kTerms; ++j) rows[other][j] -= factor * rows[i][j];
+    }
+  }
+  Terms coefficients;
+  for (size_t i = 0; i < kTerms; ++i) coefficients[i] = rows[i][kTerms] / rows[i][i];
+  return coefficients;
+}
+
+// The totals of any period of a ring, in hours from the start of its oldest.
+class Series {
+ public:
+  // `fraction` of the newest hour has passed.
+  Series(const std::array<double, HourlyTotals::kHours>& ring, int64_t newest, double fraction)
+      : fraction_(fraction) {
+    for (int64_t i = 0; i <= kNow; ++i)
+      sums_[i + 1] = sums_[i] + ring[(newest + 1 + i) % HourlyTotals::kHours];
+  }
+
+  static constexpr int64_t kNow = HourlyTotals::kHours - 1;
+
+  // From the present's minute of hour `origin`, for `hours`: backwards if it is negative.
+  double Root(int64_t origin, double hours) const {
+    const double start = static_cast<double>(origin) + fraction_;
+    return CubeRoot(std::abs(Until(start + hours) - Until(start)));
+  }
+
+ private:
+  double Until(double hour) const {
+    if (hour >= kNow + fraction_) return sums_.back();
+    const auto whole = static_cast<size_t>(std::max(hour, 0.0));
+    const double share = (hour - static_cast<double>(whole)) / (whole == kNow ? fraction_ : 1);
+    return sums_[whole] + share * (sums_[whole + 1] - sums_[whole]);
+  }
+
+  std::array<double, HourlyTotals::kHours + 1> sums_{};
+  double fraction_;
+};
+
+// Means of the past periods' totals, by a key such as the hour of the week.
+class Seasons {
+ public:
+  void Add(size_t key, double total) {
+    sums_[key] += total;
+    counts_[key] += 1;
+  }
+  double Mean(size_t key) const { return sums_[key] / counts_[key]; }
+  double MeanWithout(size_t key, double total) const {
+    return (sums_[key] - total) / (counts_[key] - 1);
+  }
+
+ private:
+  std::array<double, kWeek> sums_{}, counts_{};
+};
+
+}  // namespace
+
+void HourlyTotals::Step(bool observed) {
+  ++hour_;
+  for (auto& ring : totals_) ring[hour_ % kHours] = observed ? 0 : ring[(hour_ - kWeek) % kHours];
+}
+
+void HourlyTotals::SkipTo(int64_t local_time) {
+  const int64_t hour_of_week = SecondOfWeek(local_time) / kHourS;
+  while ((hour_ + 1) % kWeek != hour_of_week) Step(false);
+  Step(true);
+  local_time_ = local_time;
+}
+
+void HourlyTotals::AdvanceTo(int64_t local_time) {
+  // The end of summer time repeats an hour, which goes into the present one.
+  if (local_time - local_time_ > kLongestSilenceS || local_time_ - local_time > 2 * kHourS) {
+    SkipTo(local_time);
+  } else if (local_time > local_time_) {
+    while (hour_ % kWeek != SecondOfWeek(local_time) / kHourS) Step(true);
+    local_time_ = local_time;
+  }
+}
+
+void HourlyTotals::Add(int64_t hour, Quantity quantity, double amount) {
+  if (hour > hour_ || hour <= hour_ - kHours) return;
+  double& total = totals_[quantity][hour % kHours];
+  total = std::max(total + amount, 0.0);
+}
+
+void HourlyTotals::FillFrom(int64_t first_hour) {
+  const int64_t known = hour_ - first_hour;
+  const int64_t period = known >= kWeek ? known / kWeek * kWeek : std::max<int64_t>(known, 1);
+  for (int64_t hour = first_hour - 1; hour > hour_ - kHours; --hour) {
+    for (auto& ring : totals_) ring[hour % kHours] = ring[(hour + period) % kHours];
+  }
+}
+
+std::array<double, 3> HourlyTotals::Forecast(Quantity quantity, double hours) const {
+  const double fraction = static_cast<double>(SecondOfWeek(local_time_) % kHourS + 1) / kHourS;
+  const Series series(totals_[quantity], hour_, fraction);
+  const int64_t last = Series::kNow - static_cast<int64_t>(std::ceil(hours));
+  const auto week_key = [&](int64_t origin) {
+    return static_cast<size_t>((hour_ + 1 + origin) % kWeek);
+  };
+  const auto day_key = [&](int64_t origin) {
+    const size_t middle = week_key(origin + static_cast<int64_t>(hours / 2));
+    return middle % 24 + (middle >= 5 * 24 ? 24 : 0);
+  };
+  const auto terms = [&](int64_t origin, double week, double day) {
+    return Terms{1,
+                 week,
+                 day,
+                 series.Root(origin, -1),
+                 series.Root(origin, -6),
+                 series.Root(origin, -24),
+                 series.Root(origin, -kWeek)};
+  };
+
+  Seasons weeks, days;
+  for (int64_t origin = 0; origin <= last; ++origin) {
+    const double total = series.Root(origin, hours);
+    weeks.Add(week_key(origin), total);
+    days.Add(day_key(origin), total);
+  }
+  std::vector<Example> examples;
+  double weights = 0;
+  for (int64_t origin = kWeek; origin <= last; ++origin) {
+    const double total = series.Root(origin, hours);
+    examples.push_back({terms(origin, weeks.MeanWithout(week_key(origin), total),
+                              days.MeanWithout(day_key(origin), total)),
+                        total, Exp2(static_cast<float>(origin - last) / kHalfLifeHours)});
+    weights += examples.back().weight;
+  }
+  const Terms coefficients = Regress(examples);
+  const double centre = Apply(coefficients, terms(Series::kNow, weeks.Mean(week_key(Series::kNow)),
+                                                  days.Mean(day_key(Series::kNow))));
+
+  std::vector<std::pair<double, double>> errors;
+  errors.reserve(examples.size());
+  for (const Example& example : examples)
+    errors.emplace_back(example.total - Apply(coefficients, example.terms), example.weight);
+  std::sort(errors.begin(), errors.end());
+  // Errors within the fit are smaller than errors ahead, by Akaike's final prediction error.
+  // Periods overlap, so there are fewer independent ones than examples.
+  const double independent = std::max(weights / std::max(hours, 4.0), 2.0 * kTerms);
+  const double widening = std::sqrt((independent + kTerms) / (independent - kTerms));
+  std::array<double, 3> quantiles{};
+  double passed = 0;
+  auto error = errors.begin();
+  for (size_t i = 0; i < quantiles.size(); ++i) {
+    const double level = 0.1 + 0.4 * static_cast<double>(i);
+    for (; passed + error->second < level * weights; ++error) passed += error->second;
+    const double root = std::max(centre + widening * error->first, 0.0);
+    quantiles[i] = root * root * root;
+  }
+  return quantiles;
+}
+
+void HourlyTotals::Transfer(Archive& archive) {
+  for (auto& ring : totals_) archive.Numbers(ring, 0, 1e30);
+  archive.Number(hour_, kHours, int64_t{1} << 60);
+  archive.Number(local_time_, -2 * kLatestTime, 2 * kLatestTime);
+}
+
+}  // namespace jobcast::forecast

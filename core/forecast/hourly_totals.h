@@ -1,0 +1,49 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "core/forecast/online/archive.h"
+
+namespace jobcast::forecast {
+
+// The jobs and the work submitted in each of the last eight weeks' hours, and from them the totals
+// of the coming hours. Times are local: a Unix time plus the site's offset.
+//
+// The cube root of a period's total is regressed on that of the same period in the other weeks, the
+// same hours of like days, and the totals just before it. The interval is the forecast plus the
+// 10th and 90th percentiles of that regression's errors, recent errors counting most.
+class HourlyTotals {
+ public:
+  static constexpr int64_t kHours = 8 * 168;
+  enum Quantity : uint8_t { kJobs, kProcHours };
+
+  // Moves the present forward. A silence of over three days is taken for missing events, not for an
+  // idle site, and so is a step back: the hours passed over keep the totals of a week before.
+  void AdvanceTo(int64_t local_time);
+  // The same, where nothing is known of the time between.
+  void SkipTo(int64_t local_time);
+
+  // Names the present hour, for Add.
+  int64_t hour() const { return hour_; }
+  // Adds to an hour, if it is still held. A correction may be negative.
+  void Add(int64_t hour, Quantity quantity, double amount);
+
+  // Fills the hours before `first_hour`, of which nothing is known, by repeating those since.
+  void FillFrom(int64_t first_hour);
+
+  // The 10th, 50th and 90th percentiles of the total of the next `hours`, up to 168.
+  std::array<double, 3> Forecast(Quantity quantity, double hours) const;
+
+  void Transfer(Archive& archive);
+
+ private:
+  void Step(bool observed);
+
+  // Rings, indexed by hour. `hour_` agrees with the local hour but for whole weeks.
+  std::array<std::array<double, kHours>, 2> totals_{};
+  int64_t hour_ = kHours;
+  int64_t local_time_ = 0;
+};
+
+}  // namespace jobcast::forecast

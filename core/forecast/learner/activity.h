@@ -1,0 +1,71 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+
+#include "core/forecast/online/archive.h"
+#include "core/forecast/online/numbers.h"
+
+namespace jobcast::forecast {
+
+// The learners' clock counts seconds from about here, and never runs backwards. So a time of 0, in
+// a blank record, reads as long ago.
+inline constexpr int64_t kFirstMoment = int64_t{1} << 26;
+inline constexpr int64_t kLastMoment = int64_t{1} << 52;
+
+// Seconds from `then_s` to `now_s`, up to 48 days: anything longer is just long ago.
+inline constexpr uint32_t kLongAgoS = 1U << 22U;
+inline uint32_t Since(int64_t then_s, int64_t now_s) {
+  return static_cast<uint32_t>(std::clamp<int64_t>(now_s - then_s, 0, kLongAgoS));
+}
+
+// A job as it is known when it is submitted.
+struct Submission {
+  uint32_t Kind() const { return ShortKey(user, size, requested_s); }
+  void Transfer(Archive& archive);
+
+  int64_t at_s = 0;   // On the learners' clock.
+  uint32_t user = 0;  // A hash of the name.
+  uint32_t size = 1;
+  uint32_t requested_s = 0;  // 0 when there is none.
+  uint8_t hour_of_week = 0;  // In the site's time, from Monday.
+};
+
+// What a user, a kind of job (one user, size and request) or the whole site has been doing.
+struct Activity {
+  // This activity once `job` has been added to it.
+  Activity With(const Submission& job) const;
+  void Start(int64_t at_s);
+  void Stop(int64_t started_s);
+  void End(const Submission& job, std::optional<uint32_t> runtime_s, int64_t at_s);
+  // The mean time for which the unfinished jobs have been known, and the started ones have run.
+  float MeanAge(int64_t now_s) const;
+  float MeanRun(int64_t now_s) const;
+  void Transfer(Archive& archive);
+
+  Submission last;
+  std::array<uint32_t, 2> earlier_kinds{};  // Of the two jobs before `last`, newest first.
+  std::array<uint32_t, 3> gaps_s{};         // Before `last` and those two.
+  uint32_t streak = 0;                      // Jobs in a row of the kind of `last`.
+  uint32_t burst = 0;                       // Jobs since the last pause.
+  uint32_t last_burst = 0;
+  std::array<float, 2> rates{};  // Jobs in about the hour, and the day, up to `last`.
+  uint32_t unfinished = 0;
+  uint32_t running = 0;
+  double submit_sum_s = 0;  // Over the unfinished jobs.
+  double start_sum_s = 0;   // Over the running jobs.
+  int64_t finished_at_s = 0;
+  std::array<uint32_t, 2> runtimes_s{};  // Of the last two jobs to finish, newest first.
+  uint8_t runtimes_known = 0;
+};
+
+// The activities that bear on one job, with that job added.
+struct Situation {
+  Submission job;
+  Activity site;
+  Activity user;
+  Activity kind;
+};
+
+}  // namespace jobcast::forecast

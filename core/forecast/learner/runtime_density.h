@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "core/forecast/online/numbers.h"
+
+namespace jobcast::forecast {
+
+// A distribution of runtimes, in cells an eighth of an octave wide. A cell's mass sits at one
+// point: its middle, drawn towards the atoms in it. So a job that always takes 600 s is forecast as
+// 600 s.
+class RuntimeDensity {
+ public:
+  static constexpr size_t kCellsPerClass = 8;
+  static constexpr size_t kCells = kLiveClasses * kCellsPerClass;
+  static constexpr float kCellWidth = 1.0F / kCellsPerClass;
+  using Cells = std::array<float, kCells>;
+
+  static size_t CellOf(float log2_runtime) {
+    return std::min(static_cast<size_t>(static_cast<int>(log2_runtime * kCellsPerClass)),
+                    kCells - 1);
+  }
+
+  void AddAtom(float log2_runtime, float mass) {
+    const size_t cell = CellOf(log2_runtime);
+    shape_[cell] += mass;
+    const float offset = Smaller(log2_runtime - Middle(cell), kCellWidth);
+    atoms_[cell] += mass;
+    first_moment_[cell] += mass * offset;
+    second_moment_[cell] += mass * offset * offset;
+  }
+  // Adds two sets of masses, each spread so that it halves every `width` octaves.
+  void AddSpread(const Cells& a, float a_width, const Cells& b, float b_width);
+
+  Distribution Classes() const;
+  // Gives each class the mass that `classes` says, keeping its shape, and moves what lies above
+  // `limit_s` to the limit. The functions below are for after this.
+  void Settle(const Distribution& classes, float limit_s);
+
+  // The guess g with the highest expected min(g, runtime) / max(g, runtime), in seconds.
+  float MostAccurate() const;
+  float Mean() const { return Dot(mass_, runtime_s_); }
+  // For rising levels, in seconds.
+  std::array<float, 3> Quantiles(const std::array<float, 3>& levels) const;
+
+ private:
+  static float Middle(size_t cell) {
+    return (static_cast<float>(static_cast<int32_t>(cell)) + 0.5F) / kCellsPerClass;
+  }
+
+  // The weight that places a cell's point: what is spread evenly counts for less than atoms.
+  float Weight(size_t cell) const {
+    return atoms_[cell] + 0.1F * (shape_[cell] - atoms_[cell]) + 1e-12F;
+  }
+
+  Cells shape_{};  // The mass before Settle.
+  // Of the atoms in each cell, about its middle.
+  Cells atoms_{};
+  Cells first_moment_{};
+  Cells second_moment_{};
+  // From Settle:
+  float limit_s_ = 1;
+  Cells mass_{};
+  Cells runtime_s_{};
+  size_t used_ = kCells;
+};
+
+}  // namespace jobcast::forecast

@@ -1,0 +1,73 @@
+#include "core/forecast/rehearsal.h"
+
+#include "core/forecast/timeline.h"
+#include "core/models/job_buffer.h"
+#include "core/models/stream.h"
+
+namespace jobcast::forecast {
+namespace {
+
+constexpr uint64_t kSeed = 1;
+constexpr uint64_t kRehearsedJobs = 10'000;
+// A model gives every job a request, but a site may not: a quarter of the jobs go without.
+constexpr uint32_t kJobsPerSpell = 250;
+// A site so busy that this many jobs do not fill the hourly totals has them repeated.
+constexpr uint64_t kMostTotalledJobs = 2'000'000;
+
+uint32_t UserOf(const Model& model, uint32_t number) {
+  if (number == kUnknown) return 0;
+  const std::vector<std::string>& names = model.user_names();
+  return number < names.size() ? static_cast<uint32_t>(HashName(names[number])) : ShortKey(number);
+}
+
+HourlyTotals GenerateTotals(const ModelPtr& model) {
+  const Calendar& calendar = model->calendar();
+  const int64_t start_time = model->start_time();
+  const int64_t end_time = start_time + HourlyTotals::kHours * kHourS;
+  const std::unique_ptr<Generator> generator =
+      model->NewGenerator({.seed = kSeed, .start_time = start_time});
+  JobBuffer buffer(model->columns(), 1024);
+  const JobBatch batch = buffer.batch();
+
+  HourlyTotals totals;
+  totals.SkipTo(calendar.LocalTime(start_time));
+  const int64_t first_hour = totals.hour();
+  int64_t time = start_time;
+  for (uint64_t jobs = 0; jobs < kMostTotalledJobs && time < end_time; jobs += batch.jobs()) {
+    generator->Fill(batch);
+    for (size_t i = 0; i < batch.jobs() && time < end_time; ++i) {
+      // Day by day, since a generated silence is a real one.
+      const int64_t due = std::min(batch.submit_time[i], end_time);
+      while (time < due) {
+        time = std::min(time + kDayS, due);
+        totals.AdvanceTo(calendar.LocalTime(time));
+      }
+      totals.Add(totals.hour(), HourlyTotals::kJobs, 1);
+      totals.Add(totals.hour(), HourlyTotals::kProcHours,
+                 static_cast<double>(batch.size[i]) * batch.runtime_s[i] / kHourS);
+    }
+  }
+  totals.FillFrom(first_hour);
+  return totals;
+}
+
+}  // namespace
+
+void Rehearse(const ModelPtr& model, Follower& follower) {
+  const Trace trace = GenerateTrace(model, kRehearsedJobs, kSeed);
+  for (const Moment& moment : Timeline(trace)) {
+    const Job job = trace.job(moment.job);
+    const bool has_request = job.requested_s != kUnknown && moment.job / kJobsPerSpell % 4 != 0;
+    follower.Apply({.id = moment.job,
+                    .time = moment.time,
+                    .user = UserOf(*model, job.user),
+                    .size = job.size,
+                    .requested_s = has_request ? job.requested_s : 0,
+                    .runtime_s = job.runtime_s,
+                    .kind = moment.kind},
+                   model->calendar());
+  }
+  follower.EndRehearsal(GenerateTotals(model));
+}
+
+}  // namespace jobcast::forecast

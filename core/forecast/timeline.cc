@@ -1,0 +1,45 @@
+#include "core/forecast/timeline.h"
+
+#include <algorithm>
+
+#include "core/forecast/tracker.h"
+#include "jobcast/v1/forecast.pb.h"
+
+namespace jobcast::forecast {
+
+std::vector<Moment> Timeline(const Trace& trace) {
+  std::vector<Moment> moments;
+  moments.reserve(3 * trace.jobs());
+  for (uint32_t job = 0; job < trace.jobs(); ++job) {
+    int64_t time = trace.submit_time[job];
+    moments.push_back({time, job, Happening::kSubmit});
+    if (trace.wait_s[job] != kUnknown) {
+      time += trace.wait_s[job];
+      moments.push_back({time, job, Happening::kStart});
+    }
+    moments.push_back({time + trace.runtime_s[job], job, Happening::kFinish});
+  }
+  std::sort(moments.begin(), moments.end());
+  return moments;
+}
+
+void WriteEvent(const Trace& trace, const Moment& moment, v1::Event& event) {
+  const Job job = trace.job(moment.job);
+  event.Clear();
+  event.set_id(std::to_string(moment.job));
+  event.set_time(moment.time);
+  if (moment.kind == Happening::kSubmit) {
+    event.set_kind(v1::Event::KIND_SUBMIT);
+    event.set_size(job.size);
+    if (job.requested_s != kUnknown) event.set_requested_s(job.requested_s);
+    if (job.user != kUnknown)
+      event.set_user(trace.user_names[job.user].substr(0, Tracker::kLongestName));
+  } else if (moment.kind == Happening::kStart) {
+    event.set_kind(v1::Event::KIND_START);
+  } else {
+    event.set_kind(v1::Event::KIND_FINISH);
+    event.set_runtime_s(job.runtime_s);
+  }
+}
+
+}  // namespace jobcast::forecast

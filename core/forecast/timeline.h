@@ -1,0 +1,28 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <vector>
+
+#include "core/forecast/happening.h"
+#include "core/trace/trace.h"
+
+namespace jobcast::forecast {
+
+// One event of a job of a log.
+struct Moment {
+  auto operator<=>(const Moment&) const = default;
+
+  int64_t time = 0;
+  uint32_t job = 0;
+  Happening::Kind kind = Happening::kSubmit;
+};
+
+// A log's events in the order in which its scheduler saw them. A job without a wait has no start
+// event, and finishes as if it had not waited.
+std::vector<Moment> Timeline(const Trace& trace);
+
+// The event that a scheduler would send. A job's id is its index.
+void WriteEvent(const Trace& trace, const Moment& moment, v1::Event& event);
+
+}  // namespace jobcast::forecast

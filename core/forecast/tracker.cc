@@ -1,0 +1,208 @@
+#include "core/forecast/tracker.h"
+
+#include "core/base/digest.h"
+#include "core/base/text.h"
+#include "core/forecast/follower.h"
+#include "core/forecast/rehearsal.h"
+#include "core/models/predict.h"
+#include "jobcast/v1/forecast.pb.h"
+#include "jobcast/v1/prediction_service.pb.h"
+
+namespace jobcast {
+namespace {
+
+using forecast::Archive;
+using forecast::Belief;
+using forecast::Distribution;
+using forecast::Happening;
+using forecast::HourlyTotals;
+
+// The stored form: this mark, the format's version in 4 bytes, the follower, and the SHA-256 of all
+// that in hexadecimal.
+constexpr std::string_view kMark = "jobcast tracker\n";
+constexpr size_t kDigestBytes = 64;
+
+constexpr uint32_t kDefaultLikeliest = 5;
+constexpr uint32_t kMostLikeliest = 1024;
+
+void Write(const Distribution& p, google::protobuf::RepeatedField<double>& out) {
+  double sum = 0;
+  for (const float share : p) sum += share;
+  out.Resize(static_cast<int>(p.size()), 0);
+  std::transform(p.begin(), p.end(), out.begin(),
+                 [scale = 1 / sum](float share) { return share * scale; });
+}
+
+// A v1::Forecast or a v1::PredictResponse.
+template <typename Answer>
+void Write(const Belief& belief, Answer& answer) {
+  v1::RuntimeForecast& runtime = *answer.mutable_runtime();
+  runtime.set_point_s(belief.point_s);
+  runtime.set_p10_s(belief.quantiles_s[0]);
+  runtime.set_p50_s(belief.quantiles_s[1]);
+  runtime.set_p90_s(belief.quantiles_s[2]);
+  v1::NextJob& next = *answer.mutable_next();
+  Write(belief.size, *next.mutable_size());
+  Write(belief.runtime, *next.mutable_runtime());
+  Write(belief.gap, *next.mutable_gap());
+}
+
+void WriteLikeliest(size_t count, v1::PredictResponse& response) {
+  const v1::NextJob& next = response.next();
+  std::vector<std::tuple<double, int, int>> pairs;
+  for (int size = 0; size < next.size_size(); ++size) {
+    for (int runtime = 0; runtime < next.runtime_size(); ++runtime) {
+      pairs.emplace_back(-next.size(size) * next.runtime(runtime), size, runtime);
+    }
+  }
+  const auto end = pairs.begin() + static_cast<ptrdiff_t>(std::min(count, pairs.size()));
+  std::partial_sort(pairs.begin(), end, pairs.end());
+  for (auto pair = pairs.begin(); pair != end; ++pair) {
+    v1::LikelyJob& job = *response.add_likeliest();
+    job.set_probability(-std::get<0>(*pair));
+    job.set_size_class(static_cast<uint32_t>(std::get<1>(*pair)));
+    job.set_runtime_class(static_cast<uint32_t>(std::get<2>(*pair)));
+  }
+}
+
+void Write(const std::array<double, 3>& quantiles, v1::Outlook::Total& total) {
+  total.set_p10(quantiles[0]);
+  total.set_p50(quantiles[1]);
+  total.set_p90(quantiles[2]);
+}
+
+}  // namespace
+
+struct Tracker::State {
+  ModelPtr model;
+  forecast::Follower follower;
+};
+
+Tracker::Tracker(std::unique_ptr<State> state) : state_(std::move(state)) {}
+Tracker::Tracker(Tracker&&) noexcept = default;
+Tracker& Tracker::operator=(Tracker&&) noexcept = default;
+Tracker::~Tracker() = default;
+
+Tracker::Tracker(ModelPtr model) : state_(std::make_unique<State>()) {
+  state_->model = std::move(model);
+  forecast::Rehearse(state_->model, state_->follower);
+}
+
+const ModelPtr& Tracker::model() const { return state_->model; }
+
+Tracker::Outcome Tracker::Apply(const v1::Event& event, v1::Forecast& forecast) {
+  const StatusOr<Happening> happening = Happening::Read(event);
+  if (!happening.ok()) {
+    state_->follower.CountInvalid();
+    const std::string place = event.id().empty() ? "" : fmt::format("job {}: ", Quoted(event.id()));
+    return {.problem = place + MessageOf(happening.status()) + "; not learnt from"};
+  }
+  const auto result = state_->follower.Apply(*happening, model()->calendar());
+  Outcome outcome{.answered = result.belief.has_value(), .learnt = result.learnt};
+  if (!result.problem.empty())
+    outcome.problem = fmt::format("job {} {}", Quoted(event.id()), result.problem);
+  if (result.belief) {
+    forecast.set_id(event.id());
+    Write(*result.belief, forecast);
+  }
+  return outcome;
+}
+
+Status Tracker::Predict(const v1::PredictRequest& request, v1::PredictResponse& response) const {
+  if (request.has_ahead() || request.samples() > 0) {
+    return InvalidArgument(
+        "a tracker forecasts one job ahead and draws no samples; ask its model for those");
+  }
+  if (request.likeliest() > kMostLikeliest) {
+    return InvalidArgument("likeliest {} is over {}", request.likeliest(), kMostLikeliest);
+  }
+  ASSIGN_OR_RETURN(const LastJob last, ReadLastJob(request.last_job()));
+  const int64_t clock = state_->follower.journal().clock().value_or(model()->start_time());
+  v1::Event event;
+  event.set_kind(v1::Event::KIND_SUBMIT);
+  event.set_id("?");
+  event.set_time(
+      last.time.value_or(std::clamp<int64_t>(clock + last.gap_s.value_or(0), 0, kLatestTime)));
+  event.set_size(last.size);
+  event.set_user(request.user());
+  event.set_requested_s(request.requested_s());
+  ASSIGN_OR_RETURN(const Happening submission, Happening::Read(event));
+
+  Write(state_->follower.Consider(submission, model()->calendar()), response);
+  WriteLikeliest(request.has_likeliest() ? request.likeliest() : kDefaultLikeliest, response);
+  if (response.likeliest_size() > 0)
+    response.add_notes("a tracker's likeliest jobs take size and runtime as independent");
+  if (last.runtime_s)
+    response.add_notes("a tracker forecasts the job's runtime, and does not use the one given");
+  return OkStatus();
+}
+
+Status Tracker::LookAhead(uint32_t duration_s, std::optional<int64_t> time,
+                          v1::Outlook& outlook) const {
+  if (duration_s < 1 || duration_s > kLongestOutlookS) {
+    return InvalidArgument("duration_s {} is not from 1 to {} (7 days)", duration_s,
+                           kLongestOutlookS);
+  }
+  const std::optional<int64_t> clock = state_->follower.journal().clock();
+  if (time) RETURN_IF_ERROR(forecast::CheckTime(*time));
+  if (!time && !clock)
+    return FailedPrecondition("the tracker has had no event to set its clock: give a time");
+  outlook.set_time(std::max(time.value_or(0), clock.value_or(0)));
+  outlook.set_duration_s(duration_s);
+  const HourlyTotals totals = state_->follower.TotalsAt(outlook.time(), model()->calendar());
+  const double hours = static_cast<double>(duration_s) / kHourS;
+  std::array<double, 3> jobs = totals.Forecast(HourlyTotals::kJobs, hours);
+  for (double& count : jobs) count = std::floor(count + 0.5);
+  Write(jobs, *outlook.mutable_jobs());
+  Write(totals.Forecast(HourlyTotals::kProcHours, hours), *outlook.mutable_proc_hours());
+  return OkStatus();
+}
+
+void Tracker::Describe(v1::TrackerStatus& status) const { state_->follower.Describe(status); }
+
+void Tracker::ResetScores() { state_->follower.ResetScores(); }
+
+void Tracker::MoveTo(ModelPtr model) {
+  if (!state_->follower.journal().complete()) {
+    state_->model = std::move(model);
+    return;
+  }
+  Tracker moved(std::move(model));
+  moved.state_->follower.Repeat(state_->follower, moved.model()->calendar());
+  *this = std::move(moved);
+}
+
+std::string Tracker::Save() const {
+  std::string bytes(kMark);
+  Archive archive(&bytes);
+  uint32_t version = kTrackerFormatVersion;
+  archive.Number(version);
+  state_->follower.Transfer(archive);
+  bytes += Sha256(bytes);
+  return bytes;
+}
+
+StatusOr<Tracker> Tracker::Restore(ModelPtr model, std::string_view bytes) {
+  const auto damaged = [](std::string_view why) {
+    return Error(absl::StatusCode::kDataLoss, "the stored tracker is damaged: {}", why);
+  };
+  if (!bytes.starts_with(kMark) || bytes.size() < kMark.size() + kDigestBytes)
+    return damaged("it does not begin as one");
+  const std::string_view content = bytes.substr(0, bytes.size() - kDigestBytes);
+  Archive archive(content.substr(kMark.size()));
+  uint32_t version = 0;
+  archive.Number(version, 1);
+  if (version > kTrackerFormatVersion) {
+    return FailedPrecondition("the stored tracker has format {}, and this release reads up to {}",
+                              version, kTrackerFormatVersion);
+  }
+  if (Sha256(content) != bytes.substr(content.size())) return damaged("its checksum is wrong");
+  auto state = std::make_unique<State>();
+  state->model = std::move(model);
+  state->follower.Transfer(archive);
+  if (!archive.ok() || !archive.AtEnd())
+    return damaged("a value is out of range, or its length is wrong");
+  return Tracker(std::move(state));
+}
+
+}  // namespace jobcast
