@@ -44,10 +44,11 @@ endforeach()
 string(REPLACE "&" "&amp;" licences "${licences}")
 string(REPLACE "<" "&lt;" licences "${licences}")
 
-# The scripts share one scope, and main.js starts the work, so it comes last.
-file(GLOB scripts ${page}/*.js)
-list(FILTER scripts EXCLUDE REGEX "/main.js$")
-read_all(script ${scripts} ${page}/main.js)
+# The scripts share one scope: each may use those before it.
+set(scripts dom.js format.js workloads.js axes.js charts.js figure.js)
+list(TRANSFORM scripts PREPEND ${page}/)
+file(GLOB sections ${page}/section_*.js)
+read_all(script ${scripts} ${sections} ${page}/main.js)
 read_all(library ${libraries})
 read_all(style ${page}/page.css)
 

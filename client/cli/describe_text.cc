@@ -1,12 +1,14 @@
 #include "client/cli/describe_text.h"
 
 #include <absl/strings/str_join.h>
+#include <absl/strings/str_split.h>
 #include <absl/strings/strip.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "client/cli/terminal.h"
@@ -80,8 +82,27 @@ std::string QuantityTables(const Description& description) {
          Table({"", "lag 1", "Hurst", "tail", "Gini", "halves KS", "best fit"}, shapes);
 }
 
-std::string Line(std::string_view label, std::string_view text) {
-  return fmt::format("{:<10}{}\n", label, Printable(text));
+// `text` after `start`, broken between words into lines that a terminal holds.
+std::string Wrapped(std::string start, const std::string& text, size_t indent) {
+  constexpr size_t kWidth = 80;
+  std::string lines;
+  std::string line = std::move(start);
+  const std::vector<std::string> words = absl::StrSplit(Printable(text), ' ');
+  for (const std::string& word : words) {
+    if (line.size() > indent && line.size() + word.size() > kWidth) {
+      line.back() = '\n';
+      lines += std::exchange(line, std::string(indent, ' '));
+    }
+    line += word + " ";
+  }
+  line.back() = '\n';
+  return lines + line;
+}
+
+std::string Label(std::string_view label) { return fmt::format("{:<10}", label); }
+
+std::string Line(std::string_view label, const std::string& text) {
+  return Wrapped(Label(label), text, Label(label).size());
 }
 
 std::string Shares(const Description& description) {
@@ -110,9 +131,9 @@ std::string Cycles(const Description& description) {
   const auto& day = description.daily_cycle();
   if (day.empty()) return "";
   const std::string text =
-      Line("day", fmt::format("{}  from 00:00, busiest at {:02}:00 {}", Histogram(day),
-                              std::max_element(day.begin(), day.end()) - day.begin(),
-                              description.time_zone()));
+      Label("day") + fmt::format("{}  from 00:00, busiest at {:02}:00 {}\n", Histogram(day),
+                                 std::max_element(day.begin(), day.end()) - day.begin(),
+                                 Printable(description.time_zone()));
   const auto& week = description.weekly_cycle();
   if (week.empty()) return text;
   constexpr int kHoursOfBlock = 6;
@@ -120,7 +141,7 @@ std::string Cycles(const Description& description) {
   for (auto hour = week.begin(); week.end() - hour >= kHoursOfBlock; hour += kHoursOfBlock) {
     blocks.push_back(std::accumulate(hour, hour + kHoursOfBlock, 0.0));
   }
-  return text + Line("week", Histogram(blocks) + "  Monday to Sunday");
+  return text + Label("week") + Histogram(blocks) + "  Monday to Sunday\n";
 }
 
 std::string Heaviest(std::string_view label, uint32_t count,
@@ -156,8 +177,8 @@ std::string DescriptionText(const Description& description) {
                      Heaviest("queues", description.queues(), description.heaviest_queues()) +
                      Clusters(description);
   if (!description.findings().empty() || !description.omissions().empty()) text += "\n";
-  for (const std::string& sentence : description.findings()) text += Printable(sentence) + "\n";
-  for (const std::string& sentence : description.omissions()) text += Printable(sentence) + "\n";
+  for (const std::string& sentence : description.findings()) text += Wrapped("", sentence, 2);
+  for (const std::string& sentence : description.omissions()) text += Wrapped("", sentence, 2);
   return text;
 }
 

@@ -12,6 +12,7 @@
 #include "core/evaluate/describe/findings.h"
 #include "core/evaluate/describe/job_clusters.h"
 #include "core/evaluate/describe/quantity.h"
+#include "core/models/clusters/partition.h"
 #include "core/stats/descriptive/correlation.h"
 #include "core/stats/descriptive/sample.h"
 #include "core/trace/collect/survey.h"
@@ -165,7 +166,7 @@ void AddOutagesAndCaps(const Trace& log, Description& description) {
 }
 
 Status AddClusterings(const Trace& log, Progress& progress, Description& description) {
-  const std::vector<Point> seconds = SampleJobPoints(log);
+  const std::vector<Point> seconds = JobPoints(log).points;
   ASSIGN_OR_RETURN(const auto plain, ClusterJobs(seconds, seconds, progress));
   ASSIGN_OR_RETURN(const auto logarithmic,
                    ClusterJobs(LogarithmicPoints(seconds), seconds, progress));

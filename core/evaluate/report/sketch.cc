@@ -11,6 +11,7 @@
 #include "core/evaluate/report/bins.h"
 #include "core/evaluate/report/json.h"
 #include "core/evaluate/simulation/simulator.h"
+#include "core/models/clusters/partition.h"
 #include "core/stats/clustering/tendency.h"
 
 namespace jobcast {
@@ -47,7 +48,7 @@ Sketcher::Sketcher(const Trace& log, const v1::Description& description)
       bins_(log.SpanS() / bin_s_) {
   std::string clusters = json::kNull;
   if (description.has_logarithmic_clustering()) {
-    const std::vector<Point> points = LogarithmicPoints(SampleJobPoints(log));
+    const std::vector<Point> points = LogarithmicPoints(JobPoints(log).points);
     for (const auto& cluster : description.logarithmic_clustering().clusters()) {
       medoids_.push_back({1.0 * cluster.gap_s(), 1.0 * cluster.runtime_s()});
     }
@@ -124,7 +125,7 @@ size_t Sketcher::NearestCluster(Point logarithmic) const {
 std::string Sketcher::ClusterShares(const Trace& workload) const {
   std::vector<double> shares(medoids_.size());
   if (!medoids_.empty()) {
-    const std::vector<Point> points = LogarithmicPoints(SampleJobPoints(workload));
+    const std::vector<Point> points = LogarithmicPoints(JobPoints(workload).points);
     for (const Point point : points) shares[NearestCluster(point)] += 1.0 / points.size();
   }
   return json::Numbers(shares);
