@@ -28,10 +28,10 @@ function powerTicks(base, [least, most], room) {
     .map((exponent) => base ** exponent);
 }
 
-// Logarithmic from 1, where 0 is drawn too, to `most`.
-function quantityAxis(quantity, most, length, {upright = false, label = quantity.name} = {}) {
-  const domain = [1, Math.max(most, 2)];
-  const room = length / (upright ? 22 : 42);
+// Logarithmic, from 1 unless told otherwise. A value of 0 is drawn at 1.
+function quantityAxis(quantity, most, length, {least = 1, upright, label = quantity.name} = {}) {
+  const domain = [least, Math.max(most, 2 * least)];
+  const room = length / (upright ? 18 : 38);
   return {
     type: "log",
     domain,

@@ -5,7 +5,11 @@ const HEIGHT = 250;
 const SIDE_MARGINS = 74;
 
 function chart(options) {
-  const axis = (scale) => ({tickSize: 3, labelArrow: "none", ...scale});
+  const x = {tickSize: 3, labelArrow: "none", labelAnchor: "center", ...options.x};
+  const y = {tickSize: 3, labelArrow: "none", labelAnchor: "top", ...options.y};
+  // Left to itself, a logarithmic axis leaves blank the ticks that are far from a power of 10.
+  const axis = (mark, {type, ticks, tickFormat, tickSize, label, labelArrow, labelAnchor}) =>
+    type === "log" ? mark(ticks, {text: tickFormat, tickSize, label, labelArrow, labelAnchor}) : null;
   return Plot.plot({
     height: HEIGHT,
     marginLeft: 54,
@@ -16,8 +20,9 @@ function chart(options) {
     grid: true,
     figure: false,
     ...options,
-    x: axis({labelAnchor: "center", ...options.x}),
-    y: axis({labelAnchor: "top", ...options.y}),
+    x,
+    y,
+    marks: [axis(Plot.axisX, x), axis(Plot.axisY, y), options.marks],
   });
 }
 
@@ -103,17 +108,20 @@ function heatMaps(cellsOf, {width, height = HEIGHT, leastWidth = 270, axes, colo
   const cells = mapped.flatMap(([, own]) => own);
   const color = {interpolate: (t) => d3.interpolateYlGnBu(0.04 + 0.96 * t), clamp: true, ...colour(cells)};
   const corners = {x1: "x1", x2: "x2", y1: "y1", y2: "y2"};
+  const {x, y} = axes(cells, each - SIDE_MARGINS, height - 80);
   const panels = mapped.map(([name, own]) => chart({
     width: each,
     height,
     grid: false,
-    marginTop: models.length > 0 ? 42 : 28,
-    ...axes(cells, each - SIDE_MARGINS, height - 80),
+    marginTop: models.length > 0 ? 44 : 28,
+    x,
+    y: {...y, label: null},
     color,
     marks: [
       Plot.rect(own, {...corners, fill: "value", shapeRendering: "crispEdges"}),
       Plot.frame({stroke: "#d5dae2"}),
-      models.length > 0 ? Plot.text([name], {frameAnchor: "top", dy: -30, fontSize: 12, fontWeight: 600}) : null,
+      Plot.text([y.label], {frameAnchor: "top-left", dx: -50, dy: -20}),
+      models.length > 0 ? Plot.text([name], {frameAnchor: "top", dy: -37, fontSize: 12, fontWeight: 600}) : null,
       hover(own, {...corners, title: "title"}),
     ],
   }));

@@ -25,19 +25,23 @@ function sectionOf({name}) {
 
 function failureText(line) {
   const subject = capitalised(PLAIN_TITLES[line.name] ?? line.title);
+  if (line.name.startsWith("ks_")) return `${subject}: KS distance ${formatFixed(line.error)}`;
   if (line.model_value === undefined) return `${subject}: off by ${formatShare(line.error)}`;
   return `${subject}: ${valueText(line, line.model_value)}, not ${valueText(line, line.log_value)}`;
 }
 
-// A mark for each line of one group, and its two worst failures; those in plain words come first.
+// A mark for each line of one group, and its two worst poor lines, or else its worst fair one.
+// Those in plain words come first.
 function aspect([heading, lines]) {
-  const poor = d3.sort(lines.filter((line) => line.verdict === "VERDICT_POOR"),
+  const worst = (verdict) => d3.sort(lines.filter((line) => line.verdict === verdict),
     (line) => !(line.name in PLAIN_TITLES), (line) => -Math.abs(line.error) / line.tolerance);
+  const poor = worst("VERDICT_POOR").slice(0, 2);
+  const misses = poor.length > 0 ? poor : worst("VERDICT_FAIR").slice(0, 1);
   return box("aspect",
     box("head",
       element("a", {href: `#${sectionOf(lines[0])}`}, heading),
       box("marks", lines.map((line) => verdictMark(line.verdict, line.title)))),
-    list(poor.slice(0, 2).map(failureText)));
+    list(misses.map(failureText)));
 }
 
 function modelCard({name, family, colour, scorecard}) {
@@ -74,7 +78,7 @@ function answerSection() {
   return element("section", {id: "answer"},
     element("h2", {}, verdictHeadline()),
     note("The misfit is a model's mean error, in units of what is tolerated: up to 1 is a good fit. " +
-      "Each mark is a line of the scorecard, and the worst failures are spelled out."),
+      "Each mark is a line of the scorecard, and the worst misses are spelled out."),
     box("row", models.map(modelCard)),
     verdictKey(),
     noticed);

@@ -1,5 +1,8 @@
 // The log's clusters, and how each workload's jobs fall among them.
 
+// Paul Tol's muted colours: as safe for the colour-blind as the models', but not to be taken for them.
+const CLUSTER_COLOURS = ["#332288", "#999933", "#882255", "#44aa99", "#ddcc77", "#aa4499", "#88ccee"];
+
 function clusterName(cluster) {
   return String.fromCharCode("A".charCodeAt(0) + cluster);
 }
@@ -9,7 +12,7 @@ function clusterChart(width) {
     x: 1 + gap,
     y: 1 + runtime,
     share,
-    colour: COLOURS[cluster],
+    colour: CLUSTER_COLOURS[cluster],
     title: `cluster ${clusterName(cluster)}\ngap near ${formatDuration(gap)}\n` +
       `runtime near ${formatDuration(runtime)}\n${formatShare(share)} of jobs`,
   }));

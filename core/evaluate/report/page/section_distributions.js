@@ -12,15 +12,17 @@ function eachQuantity(draw, quantities = QUANTITIES) {
 
 // The CDF of each workload's column, carried on to the end of the axis.
 function cdfChart(quantity, width, columnOf = (sketch) => sketch[quantity.key]) {
-  const {at} = d3.greatest(workloads.map(({sketch}) => columnOf(sketch)).filter(Boolean), (c) => c.max);
+  const columns = workloads.map(({sketch}) => columnOf(sketch)).filter(Boolean);
+  const {at} = d3.greatest(columns, (column) => column.max);
+  const least = Math.max(d3.min(columns, (column) => column.min) / 2, 1);
   const series = seriesOf((sketch) => {
     const column = columnOf(sketch);
-    return column && at.map((x, i) => [x, 1 - (column.above[i] ?? 0)]);
+    return column && at.map((x, i) => [x, 1 - (column.above[i] ?? 0)]).filter(([x]) => x >= least);
   });
   return lineChart(series, {
     width,
     curve: "step-after",
-    x: quantityAxis(quantity, at.at(-1), width - SIDE_MARGINS),
+    x: quantityAxis(quantity, at.at(-1), width - SIDE_MARGINS, {least}),
     y: shareAxis("jobs at or below"),
     heading: (x) => `${quantity.name} up to ${quantity.format(x)}`,
     format: formatShare,

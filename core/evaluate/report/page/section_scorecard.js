@@ -20,6 +20,7 @@ function verdictKey() {
 
 function valueText(line, value) {
   if (line.comparison === "COMPARISON_DIFFERENCE") return orNone(value, formatFixed);
+  if (/^load$|_share$/.test(line.name)) return orNone(value, formatShare);
   return orNone(value, line.name.endsWith("_s") ? formatDuration : formatNumber);
 }
 

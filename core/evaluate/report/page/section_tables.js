@@ -10,7 +10,7 @@ function heaviestCard(noun, count, groups) {
      element("small", {}, formatShare(work_share))],
   ]);
   const title = count > groups.length ? `${groups.length} of ${plural(count, noun)}` : plural(count, noun);
-  return card(title, table([noun, "jobs", "share of work"], rows));
+  return box("card half", element("h4", {}, title), table([noun, "jobs", "share of work"], rows));
 }
 
 // A row for each quantity for which cellsOf(summary, format) gives one.
@@ -27,7 +27,7 @@ function correlationCard() {
   const title = "Correlations";
   if (description.correlations.length === 0) return {title, omitted: "no two quantities vary"};
   const nameOf = (key) => [...QUANTITIES, REQUEST].find((quantity) => quantity.key === key).name;
-  return card(title, table(["", "Pearson", "Spearman"], description.correlations.map((pair) =>
+  return box("card half", element("h4", {}, title), table(["", "Pearson", "Spearman"], description.correlations.map((pair) =>
     [`${nameOf(pair.first)} with ${nameOf(pair.second)}`, formatFixed(pair.pearson), formatFixed(pair.spearman)])));
 }
 

@@ -1,6 +1,7 @@
 // When the jobs arrive.
 
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+const OUTAGE = {name: "outage in the log", colour: "#f6dfa6"};
 const HOUR_AXIS = {label: "hour of the day", domain: [0, 24], ticks: d3.range(0, 25, 6), tickFormat: (hour) => formatHour(hour)};
 
 function dailyChart(width) {
@@ -41,19 +42,21 @@ function timelineFigure(title, key, {label, format, tickFormat, under = []}) {
   const outages = Plot.rectX(description.outages, {
     x1: (outage) => siteDate(outage.start_time),
     x2: (outage) => siteDate(Number(outage.start_time) + Number(outage.duration_s)),
-    fill: "#f6dfa6",
+    fill: OUTAGE.colour,
+    stroke: OUTAGE.colour,
+    strokeWidth: 2,
     clip: true,
   });
   return {
     title,
     omitted: bins < 2 && "the log's jobs were all submitted within two seconds",
-    key: description.outages.length > 0 ? [{name: "outage in the log", colour: "#f6dfa6"}] : [],
+    key: description.outages.length > 0 ? [OUTAGE] : [],
     draw: (width) => {
       const series = seriesOf((sketch) => sketch.timeline[key].map((value, bin) => [dateOf(bin), value]));
       return lineChart(series, {
         width,
         height: 230,
-        x: {type: "utc", domain: [dateOf(-0.5), dateOf(bins - 0.5)], ticks: Math.max(width / 110, 3)},
+        x: {type: "utc", label: null, domain: [dateOf(-0.5), dateOf(bins - 0.5)], ticks: Math.max(width / 110, 3)},
         y: {label, domain: [0, extentOf(series, 1)[1] || 1], ticks: 5, tickFormat},
         under: [description.outages.length > 0 ? outages : null, ...under],
         heading: (date) => `${formatDuration(bin_s)} from ${d3.utcFormat(pattern)(date - 500 * bin_s)}`,

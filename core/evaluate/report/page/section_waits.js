@@ -14,7 +14,7 @@ function waitGroups() {
   return [{
     title: "Simulated waits",
     about: `The jobs are run on ${plural(description.procs, "processor")}, with exact runtimes as estimates. ` +
-      `The log's then wait ${mean("easy")} on average under EASY, and ${mean("fcfs")} under FCFS. ` +
+      `The log's mean wait is then ${mean("easy")} under EASY, and ${mean("fcfs")} under FCFS. ` +
       "A curve starts at the share of jobs that do not wait; the lower it lies, the longer the waits.",
     items: [waitFigure("EASY backfilling", "easy"), waitFigure("First come, first served (FCFS)", "fcfs")],
   }];
