@@ -14,7 +14,10 @@
 #include <filesystem>
 #include <utility>
 
+#include "client/cli/command.h"
 #include "core/base/text.h"
+#include "core/trace/input/text_stream.h"
+#include "core/trace/writer.h"
 
 namespace jobcast {
 namespace {
@@ -33,6 +36,12 @@ fs::path FinalTarget(fs::path path) {
     path = folder / fs::read_symlink(path, error);
   }
   return fs::absolute(path, error);
+}
+
+std::string ExtensionOf(const fs::path& path) { return Lower(path.extension().string()); }
+
+bool IsCompressed(const std::string& extension) {
+  return extension == ".gz" || extension == ".zst" || extension == ".zstd";
 }
 
 std::string TemporaryBeside(const fs::path& target) {
@@ -119,12 +128,12 @@ StatusOr<std::unique_ptr<OutputFile>> OutputFile::Open(const std::string& path) 
     return file;
   }
   file->path_ = path;
-  const std::string extension = fs::path(path).extension();
+  const std::string extension = ExtensionOf(path);
   if (extension == ".bz2" || extension == ".xz" || extension == ".zip") {
     return InvalidArgument("{}: only .gz and .zst files can be written compressed",
                            Printable(path));
   }
-  if (extension == ".gz" || extension == ".zst" || extension == ".zstd") {
+  if (IsCompressed(extension)) {
     file->compressor_ = std::make_unique<Compressor>(extension != ".gz");
   }
   RETURN_IF_ERROR(file->OpenPath());
@@ -201,5 +210,19 @@ Status OutputFile::Failure() const {
 }
 
 bool IsReaderGone(const Status& status) { return status == ReaderGone(); }
+
+StatusOr<std::string> FormatForOutput(const std::string& format, const std::string& path) {
+  if (!format.empty()) {
+    const Status known = NewWriter(format).status();
+    if (!known.ok()) return Misuse(MessageOf(known));
+    return format;
+  }
+  std::string extension = ExtensionOf(path);
+  if (IsCompressed(extension)) extension = ExtensionOf(fs::path(path).stem());
+  if (extension == ".json") return Misuse("a .json file needs --format batsim4, batsim5 or jsonl");
+  return extension == ".csv"                               ? "csv"
+         : extension == ".jsonl" || extension == ".ndjson" ? "jsonl"
+                                                           : "swf";
+}
 
 }  // namespace jobcast

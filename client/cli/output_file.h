@@ -41,4 +41,8 @@ class OutputFile {
 // the command, which should end quietly.
 bool IsReaderGone(const Status& status);
 
+// The format in which to write jobs: that of --format, else of a name such as x.csv.gz, else SWF.
+// An error is a Misuse.
+StatusOr<std::string> FormatForOutput(const std::string& format, const std::string& path);
+
 }  // namespace jobcast

@@ -168,7 +168,7 @@ void Collector::Rearrange(const std::vector<uint32_t>& order) {
 void Collector::MoveToJob(size_t index) {
   const auto after =
       std::ranges::upper_bound(files_, index, {}, [](auto& file) { return file.first; });
-  ledger_.MoveTo(after[-1].second, lines_[index]);
+  ledger_.MoveToFile(after[-1].second, lines_[index]);
 }
 
 void Collector::SortAndDropRepeats() {

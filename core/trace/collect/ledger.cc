@@ -30,7 +30,7 @@ std::string Excerpt(std::string_view line) { return line.empty() ? "" : Quoted(T
 }  // namespace
 
 void Ledger::BeginFile(const std::string& name) {
-  MoveTo(name, 0);
+  MoveToFile(name, 0);
   sound_in_file_ = broken_in_file_ = 0;
 }
 
@@ -86,7 +86,7 @@ bool Ledger::NextLine(TextStream& text, std::string_view& line) {
   return false;
 }
 
-void Ledger::MoveTo(const std::string& file, uint64_t line_number) {
+void Ledger::MoveToFile(const std::string& file, uint64_t line_number) {
   if (file_ != file) file_ = file;
   MoveTo(line_number, {});
 }

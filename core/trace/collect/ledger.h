@@ -34,7 +34,7 @@ class Ledger {
     line_ = line;
     line_is_open_ = false;
   }
-  void MoveTo(const std::string& file, uint64_t line_number);
+  void MoveToFile(const std::string& file, uint64_t line_number);
   uint64_t line_number() const { return line_number_; }
   std::string_view line() const { return line_; }
 

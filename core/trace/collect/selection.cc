@@ -46,6 +46,7 @@ StatusOr<Selection> Selection::From(const v1::ReadOptions& options) {
     ASSIGN_OR_RETURN(const uint32_t bit, StateBit(name));
     selection.states_ |= bit;
   }
+  selection.min_runtime_s_ = options.min_runtime_s();
   if (options.has_procs()) {
     if (options.procs() == 0 || options.procs() > kLargestValue) {
       return InvalidArgument("--procs {} must be from 1 to {}", options.procs(), kLargestValue);
@@ -83,6 +84,7 @@ std::string_view Selection::Excludes(const Record& record) const {
   if (states_ != 0 && (states_ >> static_cast<int>(job.state) & 1) == 0) {
     return "not in a chosen --state";
   }
+  if (job.runtime_s < min_runtime_s_) return "shorter than --min-runtime";
   return job.size > largest_size_ ? "larger than --procs" : "";
 }
 

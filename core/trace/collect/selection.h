@@ -44,6 +44,7 @@ class Selection {
   Names partitions_;
   Names users_;
   uint32_t states_ = 0;  // A bit for each JobState; none means all.
+  uint32_t min_runtime_s_ = 0;
   uint32_t largest_size_ = kLargestValue;
 };
 

@@ -1,13 +1,21 @@
 #include "core/trace/readers/formats.h"
 
 #include "core/base/text.h"
-#include "core/trace/readers/swf.h"
+#include "core/trace/readers/readers.h"
 
 namespace jobcast {
 namespace {
 
 constexpr Format kFormats[] = {
+    {"fixed_width", IsFixedWidth, ReadFixedWidth},
+    {"table", IsTable, ReadTable},
+    {"jobcomp", IsJobcomp, ReadJobcomp},
+    {"pbs", IsPbs, ReadPbs},
+    {"lsf", IsLsf, ReadLsf},
+    {"grid_engine", IsGridEngine, ReadGridEngine},
+    {"json", IsJson, ReadJson},
     {"swf", IsSwf, ReadSwf},
+    {"table", ResemblesTable, ReadTable},
 };
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "core/trace/readers/swf.h"
+#include "core/trace/readers/readers.h"
 
 #include <array>
 #include <cmath>

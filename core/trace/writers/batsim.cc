@@ -17,7 +17,8 @@ class BatsimWriter final : public Writer {
     text_ = fmt::format(
         "{{\n\"description\":{},\n\"start_time\":{},\n\"time_zone\":{},\n\"nb_res\":{},\n\"jobs\":"
         "[",
-        JsonString(header.origin), header.start_time, JsonString(header.time_zone), header.procs);
+        PrintableJson(header.origin), header.start_time, PrintableJson(header.time_zone),
+        header.procs);
     return text_;
   }
 

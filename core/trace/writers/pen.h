@@ -86,7 +86,7 @@ inline uint32_t ValueAt(std::span<const uint32_t> column, size_t job) {
   return column.empty() ? kUnknown : column[job];
 }
 
-// In double quotes, with control characters spelled out.
-std::string JsonString(std::string_view text);
+// Printable(text) as a JSON string, so that every format spells a name alike.
+std::string PrintableJson(std::string_view text);
 
 }  // namespace jobcast

@@ -21,7 +21,7 @@ template <bool kJson>
 class RowWriter final : public Writer {
  public:
   std::string_view Begin(const WorkloadHeader& header) override {
-    const auto quote = kJson ? JsonString : CsvString;
+    const auto quote = kJson ? PrintableJson : CsvString;
     start_time_ = header.start_time;
     for (const std::string& name : header.queue_names) {
       longest_queue_ = std::max(longest_queue_, queues_.emplace_back(quote(name)).size());
@@ -80,7 +80,7 @@ class RowWriter final : public Writer {
 
 }  // namespace
 
-std::string JsonString(std::string_view text) {
+std::string PrintableJson(std::string_view text) {
   std::string quoted = "\"";
   for (const char c : Printable(text)) {
     if (c == '"' || c == '\\') quoted += '\\';

@@ -1,0 +1,34 @@
+#pragma once
+
+// What every command that takes a LOG shares.
+
+#include <string>
+#include <vector>
+
+#include "client/cli/command.h"
+#include "jobcast/v1/log.pb.h"
+
+namespace jobcast {
+
+class LogFlags {
+ public:
+  // Adds the positional LOG..., and the flags that say how to read it and which jobs to keep.
+  void Add(Command command);
+
+  const std::vector<std::string>& paths() const { return paths_; }
+  v1::ReadOptions Options() const;
+
+ private:
+  void AddReadingFlags(Command command);
+  void AddSelectionFlags(Command command);
+
+  std::vector<std::string> paths_;
+  v1::ReadOptions options_;
+  bool strict_ = false;
+  bool drop_flurries_ = false;
+};
+
+// Says on standard error what was read, skipped, repaired and assumed.
+void ShowReading(const v1::ReadReport& report);
+
+}  // namespace jobcast

@@ -1,0 +1,174 @@
+#include <utility>
+
+#include "core/trace/readers/readers.h"
+#include "core/trace/rows/row_reader.h"
+
+namespace jobcast {
+namespace {
+
+// "04/15/2024 09:30:00;E;812.server;user=ann queue=batch ..."
+bool IsRecord(std::string_view line) {
+  return line.size() > 22 && line[2] == '/' && line[5] == '/' && line[13] == ':' &&
+         line[19] == ';' && line[21] == ';';
+}
+
+class Attributes {
+ public:
+  void Parse(std::string_view text) {
+    constexpr size_t kMostAttributes = 1000;
+    pairs_.clear();
+    while (!text.empty() && pairs_.size() < kMostAttributes) {
+      const size_t sign = text.find_first_of("= ");
+      if (sign == std::string_view::npos) break;
+      const std::string_view key = text.substr(0, sign);
+      const bool has_value = text[sign] == '=';
+      text.remove_prefix(sign + 1);
+      if (!has_value) continue;
+      // PBS Professional quotes a value that holds a space.
+      char end = ' ';
+      if ((text.starts_with('"') || text.starts_with('\'')) &&
+          text.find(text[0], 1) != std::string_view::npos) {
+        end = text[0];
+        text.remove_prefix(1);
+      }
+      pairs_.emplace_back(key, TakeUntil(text, end));
+    }
+  }
+
+  // Torque does not quote a job's name, which comes early; so, but for the user, the last one wins.
+  std::string_view operator[](std::string_view key) const {
+    std::string_view found;
+    for (const auto& [name, value] : pairs_) {
+      if (name == key && (found.empty() || key != "user")) found = value;
+    }
+    return found;
+  }
+
+  int64_t Count(std::string_view key) const { return ParseDigits((*this)[key]).value_or(0); }
+
+ private:
+  std::vector<std::pair<std::string_view, std::string_view>> pairs_;
+};
+
+struct Resources {
+  int64_t nodes = 0;
+  int64_t cpus = 0;
+  int64_t gpus = 0;
+};
+
+// Sums "2:ppn=8:gpus=1+node7:ppn=4" or "2:ncpus=8:ngpus=1+ncpus=4".
+Resources SumChunks(std::string_view chunks) {
+  const auto bounded = [](int64_t value) { return std::min(value, int64_t{kLargestValue} + 1); };
+  Resources total;
+  while (!chunks.empty()) {
+    std::string_view chunk = TakeUntil(chunks, '+');
+    Resources each{
+        .nodes = bounded(ParseDigits(chunk.substr(0, chunk.find_first_of(":#"))).value_or(1)),
+        .cpus = 1};
+    while (!chunk.empty()) {
+      std::string_view value = TakeUntil(chunk, ':');
+      const std::string_view key = TakeUntil(value, '=');
+      const int64_t count = bounded(ParseDigits(TakeUntil(value, '#')).value_or(0));
+      if (key == "ppn" || key == "ncpus") each.cpus = count;
+      if (key == "gpus" || key == "ngpus") each.gpus = count;
+    }
+    total = {bounded(total.nodes + each.nodes), bounded(total.cpus + each.nodes * each.cpus),
+             bounded(total.gpus + each.nodes * each.gpus)};
+  }
+  return total;
+}
+
+int64_t FirstAboveZero(std::initializer_list<int64_t> counts) {
+  const auto* found = std::ranges::find_if(counts, [](int64_t count) { return count > 0; });
+  return found == counts.end() ? 0 : *found;
+}
+
+Resources Allocation(const Attributes& job) {
+  const Resources select = SumChunks(job["Resource_List.select"]);
+  const Resources nodes = SumChunks(job["Resource_List.nodes"]);
+  const int64_t ncpus = job.Count("Resource_List.ncpus");
+  // With `select`, ncpus is the total. Torque may leave it at a default of 1 beside `nodes`.
+  const int64_t asked = select.nodes > 0
+                            ? FirstAboveZero({ncpus, select.cpus})
+                            : std::max({ncpus, nodes.cpus, job.Count("Resource_List.procs"),
+                                        job.Count("Resource_List.mppwidth")});
+  const std::string_view hosts = job["exec_host"];
+  return {.nodes = FirstAboveZero({job.Count("unique_node_count"),
+                                   job.Count("Resource_List.nodect"), select.nodes, nodes.nodes}),
+          .cpus = FirstAboveZero({job.Count("total_execution_slots"), asked,
+                                  job.Count("resources_used.ncpus"),
+                                  hosts.empty() ? 0 : std::ranges::count(hosts, '+') + 1}),
+          .gpus = FirstAboveZero({job.Count("Resource_List.ngpus"), select.gpus, nodes.gpus,
+                                  job.Count("Resource_List.gpus")})};
+}
+
+// 256 is added to the number of the signal that ended the job.
+std::string_view StateOf(std::string_view exit_status) {
+  return exit_status.empty()                            ? ""
+         : exit_status == "0"                           ? "completed"
+         : exit_status == "265" || exit_status == "271" ? "cancelled"
+                                                        : "failed";
+}
+
+}  // namespace
+
+bool IsPbs(std::string_view head, const ReaderOptions& /*options*/) {
+  return AnyEarlyLine(head, IsRecord);
+}
+
+void ReadPbs(TextStream& text, Collector& log) {
+  Ledger& ledger = log.ledger();
+  ledger.FoundFormat("pbs");
+  RowReader rows(log, Dialect::kScheduler);
+  Attributes job;
+  bool has_records = false;
+  for (std::string_view line; ledger.NextLine(text, line);) {
+    line = Trim(line);
+    if (!IsRecord(line)) {
+      has_records ? ledger.Broken("lines that are no record",
+                                  "the line does not begin with a date, a time and a type")
+                  : ledger.Skip("text above the jobs");
+      continue;
+    }
+    has_records = true;
+    if (line[20] != 'E') {
+      ledger.Skip("records other than a job's end");
+      continue;
+    }
+    line.remove_prefix(22);
+    std::string_view id = TakeUntil(line, ';');
+    id = TakeUntil(id, '.');
+    if (id.ends_with("[]")) {
+      ledger.Skip("summaries of arrays, whose tasks are the jobs");
+      continue;
+    }
+    job.Parse(line);
+    const std::string_view used = job["resources_used.walltime"];
+    if (job["end"].empty() || (text.line_is_open() && used.size() < sizeof "00:00:0")) {
+      ledger.Broken("records cut short", "the record ends too soon");
+      continue;
+    }
+    const Resources allocation = Allocation(job);
+    const std::string cpus = std::to_string(allocation.cpus);
+    const std::string nodes = std::to_string(allocation.nodes);
+    const std::string gpus = std::to_string(allocation.gpus);
+    Row row;
+    row.Set(Field::kId, id);
+    row.Set(Field::kUser, job["user"]);
+    row.Set(Field::kQueue, job["queue"]);
+    row.Set(Field::kSubmit, job["ctime"].empty() ? job["qtime"] : job["ctime"]);
+    row.Set(Field::kStart, job["start"]);
+    row.Set(Field::kEnd, job["end"]);
+    row.Set(Field::kRuntime, used);
+    row.Set(Field::kRequested, job["Resource_List.walltime"]);
+    row.Set(Field::kTotalCpu, job["resources_used.cput"]);
+    row.Set(Field::kState, StateOf(job["Exit_status"]));
+    row.Set(Field::kCpus, cpus);
+    row.Set(Field::kNodes, nodes);
+    row.Set(Field::kGpus, gpus);
+    rows.Add(row);
+  }
+  rows.Finish();
+}
+
+}  // namespace jobcast

@@ -1,0 +1,118 @@
+#pragma once
+
+// What the name of a column, or a JSON key, means.
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/base/status.h"
+
+namespace jobcast {
+
+enum class Field : uint8_t {
+  kNone,
+  kFreeText,  // Not read, but it may hold the delimiter or a line break.
+  kId,
+  kRawId,  // Slurm's own number for an array task or a part of a job.
+  kTask,
+  kCluster,
+  kUser,
+  kQueue,
+  kPartition,
+  kState,
+  kNodeList,
+  kTres,
+  kAskedTres,
+  kTimeZone,
+  kSubmit,
+  kStart,
+  kEnd,
+  kWait,
+  kRuntime,
+  kRequested,
+  kWalltime,  // The runtime at some sites, the request at others.
+  kCpuTime,   // The mean over the job's processors.
+  kTotalCpu,
+  kCpus,
+  kAskedCpus,
+  kNodes,
+  kGpus,
+  kMachineProcs,
+};
+inline constexpr size_t kFields = static_cast<size_t>(Field::kMachineProcs) + 1;
+
+inline bool IsMoment(Field field) { return field >= Field::kSubmit && field <= Field::kEnd; }
+inline bool IsDuration(Field field) { return field >= Field::kWait && field <= Field::kTotalCpu; }
+inline bool IsCount(Field field) { return field >= Field::kCpus; }
+
+struct Column {
+  std::string name;  // For messages.
+  Field field = Field::kNone;
+  int rank = 0;       // Among columns of one field, the lowest with a value wins.
+  double unit_s = 0;  // 0 if the name does not say.
+  bool is_utc = false;
+
+  bool is_read() const { return field > Field::kFreeText; }
+};
+
+// Knows the usual names in any letter case and punctuation, with a unit after them ("Run time
+// (min)"), and the user's own from pairs such as "runtime_min=Duration".
+class ColumnNames {
+ public:
+  // `options` is what --columns gave: pairs, a name for each column, or nothing.
+  explicit ColumnNames(std::span<const std::string> options);
+
+  // Whether the options are well formed.
+  const Status& status() const { return status_; }
+  // The names for a table without a header.
+  const std::vector<std::string>& in_order() const { return in_order_; }
+
+  // Valid as long as this object.
+  const Column& Find(std::string_view name);
+  // Fails if a pair names a column that Find has not seen.
+  Status CheckPairsUsed() const;
+
+ private:
+  struct Pair {
+    Column column;
+    bool used = false;
+  };
+
+  Status status_;
+  std::vector<std::string> in_order_;
+  std::map<std::string, Pair> pairs_;
+  std::map<std::string, Column, std::less<>> found_;
+};
+
+// Whether a header with these names was written by sacct.
+bool IsSlurmHeader(std::span<const Column* const> columns);
+
+// What a table with these columns lacks, with the way to supply it; empty if nothing.
+std::string MissingFrom(std::span<const Column* const> columns);
+
+// One record's text, by field.
+class Row {
+ public:
+  struct Cell {
+    const Column* column = nullptr;  // Null if the record has no such column.
+    std::string_view text;
+  };
+
+  void Set(const Column& column, std::string_view text);
+  // For formats whose fields are fixed, and whose times are in seconds.
+  void Set(Field field, std::string_view text);
+
+  const Cell& operator[](Field field) const { return cells_[static_cast<size_t>(field)]; }
+  bool Has(Field field) const { return (*this)[field].column != nullptr; }
+  std::span<const Cell> cells() const { return cells_; }
+
+ private:
+  std::array<Cell, kFields> cells_;
+};
+
+}  // namespace jobcast

@@ -1,0 +1,331 @@
+#include "core/trace/rows/row_meaning.h"
+
+#include <cmath>
+
+#include "core/base/text.h"
+#include "core/trace/rows/scheduler_words.h"
+#include "core/trace/values/dates.h"
+
+namespace jobcast {
+namespace {
+
+using enum Field;
+using Verdict = RowMeaning::Verdict;
+
+constexpr std::string_view kNeverRan = "never ran";
+constexpr std::string_view kStillRunning = "still running";
+
+class Interpreter {
+ public:
+  Interpreter(const Row& row, Dialect dialect, const ReaderOptions& options, Habits& habits)
+      : row_(row), dialect_(dialect), options_(options), habits_(habits) {}
+
+  // Each step may settle the verdict, and the first to do so stands.
+  RowMeaning Run() && {
+    SkipWhatIsNoJob();
+    if (IsJob()) ReadTimes();
+    if (IsJob()) ReadSize();
+    if (IsJob()) ReadTheRest();
+    return std::move(meaning_);
+  }
+
+ private:
+  bool IsJob() const { return meaning_.verdict == Verdict::kJob; }
+  std::string_view Text(Field field) const { return row_[field].text; }
+
+  void Settle(Verdict verdict, std::string_view reason, std::string detail = {}) {
+    if (!IsJob()) return;
+    meaning_.verdict = verdict;
+    meaning_.reason = reason;
+    meaning_.detail = std::move(detail);
+  }
+  void Skip(std::string_view reason) { Settle(Verdict::kSkip, reason); }
+
+  std::string Shown(Field field) const {
+    return fmt::format("{} {}", row_[field].column->name, Quoted(Text(field)));
+  }
+
+  void Reject(Field field, Doubt doubt, std::string_view kind) {
+    if (doubt == Doubt::kMalformed) {
+      return Settle(Verdict::kBroken, IsMoment(field) ? "bad times" : "bad numbers",
+                    fmt::format("{} is not {}", Shown(field), kind));
+    }
+    if (IsJob()) meaning_.doubt = doubt;
+    Settle(Verdict::kInDoubt, {},
+           doubt == Doubt::kDateOrder
+               ? Shown(field) +
+                     " may have the day or the month first, and no date in the file "
+                     "shows which; give --date-order dmy or mdy"
+           : doubt == Doubt::kDecimalMark
+               ? Shown(field) +
+                     " may have decimals or thousands, and no number in the file shows "
+                     "which; give --decimal point or comma"
+               : fmt::format("{0} may be seconds or a spreadsheet's date; give --columns "
+                             "submit_s={1} or submit_days={1}",
+                             Shown(field), row_[field].column->name));
+  }
+
+  bool IsUnknown(Field field) const { return IsAbsent(Text(field)) || Text(field) == "-1"; }
+
+  std::optional<uint32_t> InRange(Field field, Parsed<double> number, std::string_view kind) {
+    if (number.ok() && number.value == -1) return std::nullopt;
+    if (number.ok() && number.value > kLargestValue && field == kRequested) return std::nullopt;
+    if (number.ok() && number.value >= 0 && number.value <= kLargestValue) {
+      return std::llround(number.value);
+    }
+    if (number.ok()) kind = "from 0 to 2147483647";
+    Reject(field, number.ok() ? Doubt::kMalformed : number.doubt, kind);
+    return std::nullopt;
+  }
+
+  std::optional<uint32_t> Count(Field field) {
+    if (IsUnknown(field)) return std::nullopt;
+    Parsed<double> count = ParseCount(Text(field), habits_);
+    if (count.value != std::floor(count.value)) count.doubt = Doubt::kMalformed;
+    return InRange(field, count, "a whole number");
+  }
+
+  Parsed<double> Seconds(Field field) {
+    const Column& column = *row_[field].column;
+    const auto colons = std::ranges::count(Text(field), ':');
+    double unit_s = column.unit_s == 0 ? 1 : column.unit_s;
+    if (column.unit_s == 0 && dialect_ == Dialect::kSlurm && field == kRequested && colons == 0) {
+      unit_s = 60;
+    }
+    if (column.unit_s == 0 && dialect_ == Dialect::kTable && colons == 1 &&
+        Text(field).find_first_of("-.") == std::string_view::npos) {
+      Settle(Verdict::kRefuse, {},
+             fmt::format("{0} may be minutes and seconds, or hours and minutes; give --columns "
+                         "{1}_s={2} for the first or {1}_min={2} for the second",
+                         Shown(field),
+                         field == kRequested ? "requested"
+                         : field == kWait    ? "wait"
+                                             : "runtime",
+                         column.name));
+    }
+    return ParseDuration(Text(field), unit_s, habits_);
+  }
+
+  std::optional<uint32_t> Duration(Field field) {
+    return IsUnknown(field) ? std::nullopt : InRange(field, Seconds(field), "a duration");
+  }
+
+  std::optional<Moment> Time(Field field) {
+    if (IsUnknown(field)) return std::nullopt;
+    const Column& column = *row_[field].column;
+    if (column.unit_s != 0 && habits_.clock == Habits::Clock::kUnknown) {
+      habits_.clock =
+          column.unit_s == kDayS ? Habits::Clock::kSpreadsheetDays : Habits::Clock::kSeconds;
+    }
+    if (column.unit_s != 0 && column.unit_s != 1 && column.unit_s != kDayS) {
+      const Parsed<double> number = ParseNumber(Text(field), habits_);
+      const double time = number.value * column.unit_s;
+      if (number.ok() && time >= 0 && time <= kLatestTime)
+        return Moment{static_cast<int64_t>(time)};
+    }
+    Parsed<Moment> moment = ParseMoment(Text(field), habits_);
+    if (!moment.ok()) {
+      Reject(field, moment.doubt, "a date and time");
+      return std::nullopt;
+    }
+    if (Text(field).find("E+") != std::string_view::npos && Text(field).size() <= 11) {
+      meaning_.note = "times such as 1.70001E+09 have lost their last digits in a spreadsheet";
+    }
+    moment.value.is_local &= !column.is_utc;
+    return moment.value;
+  }
+
+  // The Unix time of `moment`, which is known not to come before `earliest`.
+  int64_t Resolve(const Moment& moment, int64_t earliest = 0) const {
+    if (!moment.is_local || !options_.local_zone) return moment.time;
+    const Calendar& zone = *options_.local_zone;
+    const int64_t first = zone.UnixTime(moment.time);
+    if (first >= earliest) return first;
+    const int64_t second = moment.time - zone.PeriodAt(earliest).offset_s;  // In a repeated hour.
+    return zone.LocalTime(second) == moment.time ? second : first;
+  }
+
+  // Seconds from one time to a later one. Without a zone, a step back of under an hour in the night
+  // is taken for the end of daylight saving.
+  int64_t Between(int64_t from, const Moment& to) {
+    const int64_t seconds = Resolve(to, from) - from;
+    const int64_t hour = (to.time + kHourS) % kDayS / kHourS;
+    if (seconds >= -5 || seconds < -kHourS || !to.is_local || options_.local_zone || hour > 4) {
+      return seconds;
+    }
+    meaning_.repair = "the clock went back an hour, as when daylight saving ends";
+    return seconds + kHourS;
+  }
+
+  void SkipWhatIsNoJob() {
+    for (const std::string_view id : {Text(kId), Text(kRawId)}) {
+      if (IsStep(id, dialect_ == Dialect::kSlurm)) Skip("steps of jobs");
+      if (id.find("_[") != std::string_view::npos) Skip(kNeverRan);
+    }
+    phase_ = ParseState(Text(kState));
+    if (phase_.is_running) Skip(kStillRunning);
+    if (EqualsAnyCase(Text(kNodeList), "none assigned") || Text(kNodeList) == "(null)") {
+      Skip(kNeverRan);
+    }
+  }
+
+  std::optional<uint32_t> StatedRuntime() {
+    if (row_.Has(kRuntime)) return Duration(kRuntime);
+    if (!row_.Has(kWalltime)) return std::nullopt;
+    if (row_.Has(kStart) && row_.Has(kEnd)) {
+      meaning_.note = "walltime is not read; if it is the request, give --columns requested_s=NAME";
+      return std::nullopt;
+    }
+    return Duration(kWalltime);
+  }
+
+  void ReadTimes() {
+    Job& job = meaning_.record.job;
+    std::optional<Moment> submit = Time(kSubmit);
+    std::optional<Moment> start = Time(kStart);
+    const std::optional<Moment> end = Time(kEnd);
+    const std::optional<uint32_t> stated_s = StatedRuntime();
+    // Databases keep 0 for "never", which a zone may move by some hours.
+    const bool zero_is_never = submit && submit->time > 365 * kDayS;
+    if (start && zero_is_never && start->time < kDayS) start.reset();
+    const bool has_ended = end && !(zero_is_never && end->time < kDayS);
+
+    const bool ran_a_while = dialect_ == Dialect::kTable && stated_s.value_or(0) > 0;
+    if ((row_.Has(kStart) && !start && !ran_a_while) || (phase_.is_waiting && !has_ended)) {
+      return Skip(kNeverRan);
+    }
+    if (row_.Has(kEnd) && !has_ended &&
+        (!stated_s || (dialect_ == Dialect::kSlurm && phase_.state == JobState::kUnknown))) {
+      return Skip(kStillRunning);
+    }
+    if (!row_.Has(kSubmit) && start) {
+      meaning_.note = "the log has no submit times, so start times stand for them";
+      submit = start;
+    }
+    if (!submit) return Settle(Verdict::kBroken, "no submit time", "the submit time is missing");
+    job.submit_time = std::clamp<int64_t>(Resolve(*submit), 0, kLatestTime);
+
+    if (start && row_.Has(kSubmit)) {
+      const int64_t wait_s = Between(job.submit_time, *start);
+      if (wait_s < 0) meaning_.repair = "started before it was submitted; its wait is taken as 0";
+      job.wait_s = std::clamp<int64_t>(wait_s, 0, kLargestValue);
+    } else {
+      job.wait_s = Duration(kWait).value_or(kUnknown);
+    }
+    if (start && has_ended) {
+      const std::string_view repair = meaning_.repair;
+      meaning_.end_minus_start_s = Between(Resolve(*start, job.submit_time), *end);
+      if (stated_s) meaning_.repair = repair;
+    } else if (!stated_s) {
+      return Skip("never ran, or no runtime");
+    }
+    const int64_t runtime_s = stated_s ? *stated_s : meaning_.end_minus_start_s.value_or(0);
+    if (runtime_s < 0 || runtime_s > kLargestValue) {
+      return Settle(Verdict::kBroken, "bad times",
+                    fmt::format("{} does not follow {}", Shown(kEnd), Shown(kStart)));
+    }
+    job.runtime_s = runtime_s;
+    if (dialect_ == Dialect::kSlurm && job.runtime_s == 0 && Text(kNodeList).empty()) {
+      // Without the node list, only these tell a job that never ran from one that failed at once.
+      const bool dropped = phase_.state == JobState::kCancelled || phase_.is_waiting;
+      if ((dropped && Text(kTres).empty()) || Text(kCpus) == "0") Skip(kNeverRan);
+    }
+  }
+
+  // The first count above 0 of the allocated and the requested, by column and by TRES.
+  uint32_t Resource(Field allocated, Field asked, std::string_view tres_name) {
+    uint32_t count = Count(allocated).value_or(0);
+    if (count == 0) count = TresCount(Text(kTres), tres_name);
+    if (count == 0) count = Count(asked).value_or(0);
+    return count > 0 ? count : TresCount(Text(kAskedTres), tres_name);
+  }
+
+  void ReadSize() {
+    const bool has_tres = row_.Has(kTres) || row_.Has(kAskedTres);
+    const bool has_cpus = has_tres || row_.Has(kCpus) || row_.Has(kAskedCpus);
+    SizeUnit unit = options_.size_unit;
+    if (unit == SizeUnit::kCpus && !has_cpus && (row_.Has(kNodes) || row_.Has(kGpus))) {
+      unit = row_.Has(kNodes) ? SizeUnit::kNodes : SizeUnit::kGpus;
+      meaning_.note = row_.Has(kNodes) ? "the log does not count CPUs, so sizes are nodes"
+                                       : "the log does not count CPUs, so sizes are GPUs";
+    }
+    uint32_t& size = meaning_.record.job.size;
+    if (unit == SizeUnit::kCpus) {
+      size = Resource(kCpus, kAskedCpus, "cpu");
+    } else {
+      const bool nodes = unit == SizeUnit::kNodes;
+      if (!has_tres && !row_.Has(nodes ? kNodes : kGpus)) {
+        return Settle(
+            Verdict::kRefuse, {},
+            fmt::format("--size-unit {0}: the log does not count {0}{1}", nodes ? "nodes" : "gpus",
+                        dialect_ == Dialect::kSlurm ? "; ask sacct for AllocTRES" : ""));
+      }
+      size = nodes ? Resource(kNodes, kNone, "node") : Resource(kGpus, kNone, "gres/gpu");
+    }
+    if (size == 0) Skip(unit == SizeUnit::kGpus ? "used no GPU" : "no size");
+  }
+
+  std::string_view Name(Field field) const {
+    std::string_view name = Text(field);
+    // The apostrophe that keeps a spreadsheet from running a formula.
+    if (name.size() > 1 && name[0] == '\'' && name.find_first_of("=+-@") == 1)
+      name.remove_prefix(1);
+    if (name.ends_with(".0") && ParseDigits(name.substr(0, name.size() - 2))) name.remove_suffix(2);
+    return name == "-1" ? std::string_view() : name;
+  }
+
+  void ReadTheRest() {
+    Record& record = meaning_.record;
+    Job& job = record.job;
+    const bool walltime_is_request = row_.Has(kRuntime) && !row_.Has(kRequested);
+    const uint32_t requested_s = Duration(walltime_is_request ? kWalltime : kRequested).value_or(0);
+    if (requested_s > 0) job.requested_s = requested_s;
+    job.cpu_time_s = Duration(kCpuTime).value_or(kUnknown);
+    if (!IsUnknown(kTotalCpu) && options_.size_unit == SizeUnit::kCpus) {
+      // sacct -X shows 0, for it sums over steps.
+      const Parsed<double> total_s = ParseDuration(Text(kTotalCpu), 1, habits_);
+      if (total_s.ok() && total_s.value > 0 && total_s.value / job.size < kLargestValue) {
+        job.cpu_time_s = std::llround(total_s.value / job.size);
+      }
+    }
+    job.state = phase_.state;
+    // These schedulers record only an exit status for a job that they killed at its limit.
+    if (dialect_ == Dialect::kScheduler && job.state != JobState::kCompleted && requested_s > 0 &&
+        job.runtime_s >= requested_s) {
+      job.state = JobState::kTimeout;
+    }
+    record.key = Text(kRawId).empty() ? JobKey(Name(kId), Name(kTask)) : JobKey(Name(kRawId));
+    record.user = Name(kUser);
+    record.queue = Name(kQueue);
+    record.partition = Name(kPartition);
+  }
+
+  const Row& row_;
+  const Dialect dialect_;
+  const ReaderOptions& options_;
+  Habits& habits_;
+  Phase phase_;
+  RowMeaning meaning_;
+};
+
+}  // namespace
+
+RowMeaning Interpret(const Row& row, Dialect dialect, const ReaderOptions& options,
+                     Habits& habits) {
+  return Interpreter(row, dialect, options, habits).Run();
+}
+
+bool LooksLike(Field field, std::string_view text) {
+  Habits habits{.decimal_mark = '.', .clock = Habits::Clock::kSeconds};
+  if (field == kId || field == kRawId) return !text.empty() && IsDigit(text[0]);
+  if (field <= kFreeText || IsAbsent(text)) return true;
+  if (IsMoment(field)) return ParseMoment(text, habits).doubt != Doubt::kMalformed;
+  if (IsDuration(field)) return ParseDuration(text, 1, habits).ok();
+  if (IsCount(field)) return ParseCount(text, habits).ok();
+  if (field == kState) return ParseState(text).is_known;
+  if (field == kTres || field == kAskedTres) return IsTresList(text);
+  if (field == kNodeList) return std::ranges::count(text, '[') == std::ranges::count(text, ']');
+  return text.find_first_of(" \n") == std::string_view::npos;
+}
+
+}  // namespace jobcast
