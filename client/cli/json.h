@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "core/trace/writers/pen.h"  // JsonString
+#include "core/base/json_string.h"
 
 namespace google::protobuf {
 class Message;

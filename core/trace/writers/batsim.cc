@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/json_string.h"
 #include "core/trace/writers/pen.h"
 #include "core/trace/writers/writers.h"
 
@@ -17,8 +18,7 @@ class BatsimWriter final : public Writer {
     text_ = fmt::format(
         "{{\n\"description\":{},\n\"start_time\":{},\n\"time_zone\":{},\n\"nb_res\":{},\n\"jobs\":"
         "[",
-        PrintableJson(header.origin), header.start_time, PrintableJson(header.time_zone),
-        header.procs);
+        JsonString(header.origin), header.start_time, JsonString(header.time_zone), header.procs);
     return text_;
   }
 

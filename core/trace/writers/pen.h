@@ -86,7 +86,4 @@ inline uint32_t ValueAt(std::span<const uint32_t> column, size_t job) {
   return column.empty() ? kUnknown : column[job];
 }
 
-// Printable(text) as a JSON string, so that every format spells a name alike.
-std::string PrintableJson(std::string_view text);
-
 }  // namespace jobcast

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "core/base/json_string.h"
 #include "core/base/text.h"
 #include "core/trace/collect/record.h"
 #include "core/trace/writers/pen.h"
@@ -21,7 +22,7 @@ template <bool kJson>
 class RowWriter final : public Writer {
  public:
   std::string_view Begin(const WorkloadHeader& header) override {
-    const auto quote = kJson ? PrintableJson : CsvString;
+    const auto quote = kJson ? JsonString : CsvString;
     start_time_ = header.start_time;
     for (const std::string& name : header.queue_names) {
       longest_queue_ = std::max(longest_queue_, queues_.emplace_back(quote(name)).size());
@@ -79,15 +80,6 @@ class RowWriter final : public Writer {
 };
 
 }  // namespace
-
-std::string PrintableJson(std::string_view text) {
-  std::string quoted = "\"";
-  for (const char c : Printable(text)) {
-    if (c == '"' || c == '\\') quoted += '\\';
-    quoted += c;
-  }
-  return quoted + '"';
-}
 
 std::unique_ptr<Writer> NewCsvWriter() { return std::make_unique<RowWriter<false>>(); }
 

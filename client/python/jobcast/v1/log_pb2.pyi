@@ -17,7 +17,7 @@ class LogChunk(_message.Message):
     def __init__(self, file_name: _Optional[str] = ..., data: _Optional[bytes] = ..., last: bool = ...) -> None: ...
 
 class ReadOptions(_message.Message):
-    __slots__ = ["columns", "date_order", "decimal_mark", "drop_flurries", "partitions", "procs", "queues", "since", "size_unit", "states", "strict", "time_zone", "until", "users"]
+    __slots__ = ["columns", "date_order", "decimal_mark", "drop_flurries", "min_runtime_s", "partitions", "procs", "queues", "since", "size_unit", "states", "strict", "time_zone", "until", "users"]
     class DateOrder(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = []
     class DecimalMark(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
@@ -34,6 +34,7 @@ class ReadOptions(_message.Message):
     DECIMAL_MARK_POINT: ReadOptions.DecimalMark
     DECIMAL_MARK_UNSPECIFIED: ReadOptions.DecimalMark
     DROP_FLURRIES_FIELD_NUMBER: _ClassVar[int]
+    MIN_RUNTIME_S_FIELD_NUMBER: _ClassVar[int]
     PARTITIONS_FIELD_NUMBER: _ClassVar[int]
     PROCS_FIELD_NUMBER: _ClassVar[int]
     QUEUES_FIELD_NUMBER: _ClassVar[int]
@@ -52,6 +53,7 @@ class ReadOptions(_message.Message):
     date_order: ReadOptions.DateOrder
     decimal_mark: ReadOptions.DecimalMark
     drop_flurries: bool
+    min_runtime_s: int
     partitions: _containers.RepeatedScalarFieldContainer[str]
     procs: int
     queues: _containers.RepeatedScalarFieldContainer[str]
@@ -62,7 +64,7 @@ class ReadOptions(_message.Message):
     time_zone: str
     until: str
     users: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, time_zone: _Optional[str] = ..., columns: _Optional[_Iterable[str]] = ..., date_order: _Optional[_Union[ReadOptions.DateOrder, str]] = ..., decimal_mark: _Optional[_Union[ReadOptions.DecimalMark, str]] = ..., strict: bool = ..., size_unit: _Optional[_Union[ReadOptions.SizeUnit, str]] = ..., procs: _Optional[int] = ..., since: _Optional[str] = ..., until: _Optional[str] = ..., queues: _Optional[_Iterable[str]] = ..., partitions: _Optional[_Iterable[str]] = ..., users: _Optional[_Iterable[str]] = ..., states: _Optional[_Iterable[str]] = ..., drop_flurries: bool = ...) -> None: ...
+    def __init__(self, time_zone: _Optional[str] = ..., columns: _Optional[_Iterable[str]] = ..., date_order: _Optional[_Union[ReadOptions.DateOrder, str]] = ..., decimal_mark: _Optional[_Union[ReadOptions.DecimalMark, str]] = ..., strict: bool = ..., size_unit: _Optional[_Union[ReadOptions.SizeUnit, str]] = ..., procs: _Optional[int] = ..., since: _Optional[str] = ..., until: _Optional[str] = ..., queues: _Optional[_Iterable[str]] = ..., partitions: _Optional[_Iterable[str]] = ..., users: _Optional[_Iterable[str]] = ..., states: _Optional[_Iterable[str]] = ..., drop_flurries: bool = ..., min_runtime_s: _Optional[int] = ...) -> None: ...
 
 class ReadReport(_message.Message):
     __slots__ = ["files", "first_submit_time", "flurries", "formats", "jobs", "last_submit_time", "notes", "procs", "repaired", "skipped", "time_zone", "work_s"]
