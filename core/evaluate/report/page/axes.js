@@ -23,7 +23,8 @@ function durationTicks([least, most], room) {
 function powerTicks(base, [least, most], room) {
   const power = (value) => Math.log(value) / Math.log(base);
   const step = Math.ceil(power(most / least) / room);
-  return d3.range(Math.floor(power(most) + 1e-9), power(least) - 1e-9, -1)
+  return d3
+    .range(Math.floor(power(most) + 1e-9), power(least) - 1e-9, -1)
     .filter((exponent) => exponent % step === 0)
     .map((exponent) => base ** exponent);
 }
@@ -47,6 +48,12 @@ function shareAxis(label, most = 1) {
 }
 
 function rareShareAxis(label, least) {
-  const domain = [Math.min(least, 0.1), 1];
-  return {type: "log", label, domain, ticks: powerTicks(10, domain, 7), tickFormat: (share) => formatShare(share)};
+  const domain = [10 ** Math.floor(Math.log10(0.99 * least)), 1];
+  return {
+    type: "log",
+    label,
+    domain,
+    ticks: powerTicks(10, domain, 7),
+    tickFormat: (share) => formatShare(share),
+  };
 }

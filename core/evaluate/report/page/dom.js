@@ -16,7 +16,11 @@ function note(text) {
 }
 
 function list(items) {
-  return element("ul", {}, items.map((item) => element("li", {}, item)));
+  return element(
+    "ul",
+    {},
+    items.map((item) => element("li", {}, item)),
+  );
 }
 
 // A row is an array of cells, or the heading of the rows that follow.
@@ -25,9 +29,27 @@ function table(headings, rows) {
     Array.isArray(row)
       ? row.map((cell) => element("td", {}, cell))
       : element("th", {colSpan: headings.length}, row);
-  return box("scroll", element("table", {},
-    element("thead", {}, element("tr", {}, headings.map((text) => element("th", {}, text)))),
-    element("tbody", {}, rows.map((row) => element("tr", {}, line(row))))));
+  return box(
+    "scroll",
+    element(
+      "table",
+      {},
+      element(
+        "thead",
+        {},
+        element(
+          "tr",
+          {},
+          headings.map((text) => element("th", {}, text)),
+        ),
+      ),
+      element(
+        "tbody",
+        {},
+        rows.map((row) => element("tr", {}, line(row))),
+      ),
+    ),
+  );
 }
 
 function card(title, ...children) {

@@ -6,13 +6,20 @@
 
 function swatch({colour, width = 9, dash}) {
   const svg = d3.create("svg").attr("width", 24).attr("height", 12);
-  svg.append("path").attr("d", "M0 6h24").attr("stroke", colour)
-    .attr("stroke-width", width).attr("stroke-dasharray", dash ?? null);
+  svg
+    .append("path")
+    .attr("d", "M0 6h24")
+    .attr("stroke", colour)
+    .attr("stroke-width", width)
+    .attr("stroke-dasharray", dash ?? null);
   return svg.node();
 }
 
 function keyOf(lines) {
-  return box("key", lines.map((line) => element("span", {}, swatch(line), line.name)));
+  return box(
+    "key",
+    lines.map((line) => element("span", {}, swatch(line), line.name)),
+  );
 }
 
 // The panels as they lie on the page, over their key, in one image that needs no style sheet.
@@ -32,8 +39,15 @@ function standalone(title, parts, lines) {
   for (const line of lines) {
     const length = 44 + 6.5 * line.name.length;
     if (x > 0 && x + length > width) [x, y] = [0, y + 16];
-    svg.append(() => swatch(line)).attr("x", x + 8).attr("y", y);
-    svg.append("text").attr("x", x + 37).attr("y", y + 10).text(line.name);
+    svg
+      .append(() => swatch(line))
+      .attr("x", x + 8)
+      .attr("y", y);
+    svg
+      .append("text")
+      .attr("x", x + 37)
+      .attr("y", y + 10)
+      .text(line.name);
     x += length;
   }
   const height = y + (lines.length > 0 ? 18 : 0);
@@ -54,11 +68,24 @@ function figureElement({title, draw, key = [], logOnly = false}, groupTitle) {
   const scale = box("panels");
   const onclick = () => {
     const named = logOnly || scale.hasChildNodes() || models.length === 0 ? [] : workloads;
-    save(fullTitle, standalone(fullTitle, [...panels.children, ...scale.children], [...named, ...key]));
+    save(
+      fullTitle,
+      standalone(fullTitle, [...panels.children, ...scale.children], [...named, ...key]),
+    );
   };
-  const node = element("figure", {},
-    element("figcaption", {}, title, element("button", {onclick, ariaLabel: `Save ${fullTitle} as SVG`}, "Save SVG")),
-    panels, scale, keyOf(key));
+  const node = element(
+    "figure",
+    {},
+    element(
+      "figcaption",
+      {},
+      title,
+      element("button", {onclick, ariaLabel: `Save ${fullTitle} as SVG`}, "Save SVG"),
+    ),
+    panels,
+    scale,
+    keyOf(key),
+  );
   let drawnWidth = 0;
   node.redraw = (width) => {
     if (width === drawnWidth || width === 0) return;
@@ -81,16 +108,20 @@ function drawFigures() {
 function group({title, about, items, stacked = false}) {
   const shown = items.filter((item) => !item.omitted);
   const reasons = new Set(items.map((item) => item.omitted).filter(Boolean));
-  return box("group",
+  return box(
+    "group",
     element("h3", {}, title),
     shown.length > 0 && [
       about && note(about),
-      box(stacked ? "row stacked" : "row",
-        shown.map((item) => (item instanceof Element ? item : figureElement(item, title)))),
+      box(
+        stacked ? "row stacked" : "row",
+        shown.map((item) => (item instanceof Element ? item : figureElement(item, title))),
+      ),
     ],
     [...reasons].map((reason) => {
       const titles = items.filter((item) => item.omitted === reason).map((item) => item.title);
       const what = titles.length === items.length ? "" : ` (${titles.join("; ").toLowerCase()})`;
       return element("p", {className: "note omitted"}, `Left out${what}: ${reason}.`);
-    }));
+    }),
+  );
 }

@@ -15,8 +15,11 @@ function formatNumber(value) {
 }
 
 function formatDuration(seconds) {
-  const [unit, name] = [[DAY, "days"], [HOUR, "h"], [MINUTE, "min"]]
-    .find(([length]) => seconds >= length) ?? [1, "s"];
+  const [unit, name] = [
+    [DAY, "days"],
+    [HOUR, "h"],
+    [MINUTE, "min"],
+  ].find(([length]) => seconds >= length) ?? [1, "s"];
   const shown = d3.format(seconds < 10 * unit ? ".1~f" : ",.0f")(seconds / unit);
   return `${shown} ${name === "days" && shown === "1" ? "day" : name}`;
 }

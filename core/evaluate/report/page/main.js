@@ -14,12 +14,24 @@ document.title = report.title;
 document.getElementById("version").textContent = report.version;
 document.getElementById("report").append(
   pageHeader(),
-  element("nav", {},
-    box("links", sections.map(([id, title]) => element("a", {href: `#${id}`}, title))),
-    models.length > 0 && keyOf(workloads)),
-  element("main", {},
+  element(
+    "nav",
+    {},
+    box(
+      "links",
+      sections.map(([id, title]) => element("a", {href: `#${id}`}, title)),
+    ),
+    models.length > 0 && keyOf(workloads),
+  ),
+  element(
+    "main",
+    {},
     answerSection(),
-    sections.map(([id, title, groups]) => element("section", {id}, element("h2", {}, title), groups.map(group)))));
+    sections.map(([id, title, groups]) =>
+      element("section", {id}, element("h2", {}, title), groups.map(group)),
+    ),
+  ),
+);
 
 drawFigures();
 

@@ -33,55 +33,97 @@ function failureText(line) {
 // A mark for each line of one group, and its two worst poor lines, or else its worst fair one.
 // Those in plain words come first.
 function aspect([heading, lines]) {
-  const worst = (verdict) => d3.sort(lines.filter((line) => line.verdict === verdict),
-    (line) => !(line.name in PLAIN_TITLES), (line) => -Math.abs(line.error) / line.tolerance);
+  const worst = (verdict) =>
+    d3.sort(
+      lines.filter((line) => line.verdict === verdict),
+      (line) => !(line.name in PLAIN_TITLES),
+      (line) => -Math.abs(line.error) / line.tolerance,
+    );
   const poor = worst("VERDICT_POOR").slice(0, 2);
   const misses = poor.length > 0 ? poor : worst("VERDICT_FAIR").slice(0, 1);
-  return box("aspect",
-    box("head",
+  return box(
+    "aspect",
+    box(
+      "head",
       element("a", {href: `#${sectionOf(lines[0])}`}, heading),
-      box("marks", lines.map((line) => verdictMark(line.verdict, line.title)))),
-    list(misses.map(failureText)));
+      box(
+        "marks",
+        lines.map((line) => verdictMark(line.verdict, line.title)),
+      ),
+    ),
+    list(misses.map(failureText)),
+  );
 }
 
 function modelCard({name, family, colour, scorecard}) {
-  const node = box("card model",
-    box("head",
+  const node = box(
+    "card model",
+    box(
+      "head",
       element("h3", {}, name, " ", element("small", {}, family)),
-      box("misfit", element("small", {}, "misfit "), element("b", {}, formatFixed(scorecard.misfit)))),
-    d3.groups(scorecard.lines, (line) => line.group).map(aspect));
+      box(
+        "misfit",
+        element("small", {}, "misfit "),
+        element("b", {}, formatFixed(scorecard.misfit)),
+      ),
+    ),
+    d3.groups(scorecard.lines, (line) => line.group).map(aspect),
+  );
   node.style.setProperty("--colour", colour);
   return node;
 }
 
 function verdictHeadline() {
-  const [{name, scorecard: {misfit}}] = models;
+  const [
+    {
+      name,
+      scorecard: {misfit},
+    },
+  ] = models;
   const several = models.length > 1;
   if (misfit <= 1) return `${name} suits this log${several ? " best" : ""}`;
-  if (misfit <= 2) return several ? `${name} suits this log best, but only roughly` : `${name} suits this log only roughly`;
-  return several ? `No model suits this log; ${name} comes closest` : `${name} does not suit this log`;
+  if (misfit <= 2)
+    return several
+      ? `${name} suits this log best, but only roughly`
+      : `${name} suits this log only roughly`;
+  return several
+    ? `No model suits this log; ${name} comes closest`
+    : `${name} does not suit this log`;
 }
 
 function logHeadline() {
   const {size, runtime_s, gap_s} = description;
-  return `The median job runs for ${formatDuration(runtime_s.p50)} on ${plural(size.p50, "processor")}` +
-    (gap_s ? `, and one arrives every ${formatDuration(gap_s.mean)} on average` : "");
+  return (
+    `The median job runs for ${formatDuration(runtime_s.p50)} on ${plural(size.p50, "processor")}` +
+    (gap_s ? `, and one arrives every ${formatDuration(gap_s.mean)} on average` : "")
+  );
 }
 
 function answerSection() {
   const {findings} = description;
-  const noticed = findings.length > 0 && box("card findings", element("h4", {}, "Worth knowing about the log"), list(findings));
+  const noticed =
+    findings.length > 0 &&
+    box("card findings", element("h4", {}, "Worth knowing about the log"), list(findings));
   if (models.length === 0) {
-    return element("section", {id: "answer"}, element("h2", {}, logHeadline()),
-      noticed || note("No flurry, outage, capped runtime or drift was found."));
+    return element(
+      "section",
+      {id: "answer"},
+      element("h2", {}, logHeadline()),
+      noticed || note("No flurry, outage, capped runtime or drift was found."),
+    );
   }
-  return element("section", {id: "answer"},
+  return element(
+    "section",
+    {id: "answer"},
     element("h2", {}, verdictHeadline()),
-    note("The misfit is a model's mean error, in units of what is tolerated: up to 1 is a good fit. " +
-      "Each mark is a line of the scorecard, and the worst misses are spelled out."),
-    box("row", models.map(modelCard)),
+    note(
+      "The misfit is a model's mean error, in units of what is tolerated: up to 1 is a good fit. " +
+        "Each mark is a line of the scorecard.",
+    ),
+    box("row", models.map(modelCard), models.length === 1 && noticed),
     verdictKey(),
-    noticed);
+    models.length > 1 && noticed,
+  );
 }
 
 function pageHeader() {
@@ -96,8 +138,15 @@ function pageHeader() {
     ["serial jobs", formatShare(description.serial_share)],
   ].filter(Boolean);
   const days = new Set([day(start), day(start + Number(description.span_s))]);
-  return element("header", {},
+  return element(
+    "header",
+    {},
     element("h1", {}, report.title),
     element("p", {}, `${[...days].join(" to ")}, ${description.time_zone}`),
-    element("dl", {}, facts.map(([name, value]) => box("", element("dt", {}, name), element("dd", {}, value)))));
+    element(
+      "dl",
+      {},
+      facts.map(([name, value]) => box("", element("dt", {}, name), element("dd", {}, value))),
+    ),
+  );
 }

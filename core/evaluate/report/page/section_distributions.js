@@ -30,13 +30,18 @@ function cdfChart(quantity, width, columnOf = (sketch) => sketch[quantity.key]) 
 }
 
 function tailChart(quantity, width) {
-  const series = seriesOf(({[quantity.key]: {at, above}}) =>
-    at.map((x, i) => [x, above[i] || above[i - 1]]).filter(([, share]) => share > 0));
+  const series = seriesOf(({[quantity.key]: {at, above}}) => at.map((x, i) => [x, above[i]]));
+  const least = d3.min(
+    series.flatMap(({points}) => points),
+    ([, share]) => share || undefined,
+  );
+  const y = rareShareAxis("jobs above", least);
   return lineChart(series, {
     width,
     curve: "step-after",
-    x: quantityAxis(quantity, extentOf(series, 0)[1] ?? 2, width - SIDE_MARGINS),
-    y: rareShareAxis("jobs above", extentOf(series, 1)[0] ?? 1),
+    x: quantityAxis(quantity, extentOf(series, 0)[1], width - SIDE_MARGINS),
+    y,
+    floor: y.domain[0],
     heading: (x) => `${quantity.name} above ${quantity.format(x)}`,
     format: formatShare,
   });
@@ -45,23 +50,40 @@ function tailChart(quantity, width) {
 // Each model against the log; with no model, the log's second half against its first.
 function quantileChart(quantity, width) {
   const [first, second] = report.frame.halves[quantity.key];
-  const [base, others] = models.length > 0
-    ? [{name: "the log", column: log.sketch[quantity.key]},
-       models.map((model) => ({...model, column: model.sketch[quantity.key]}))]
-    : [{name: "first half", column: first}, [{...log, name: "second half", column: second}]];
-  const dots = others.flatMap(({name, colour, column}) => column.quantiles.map((y, i) => {
-    const x = base.column.quantiles[i];
-    const lines = [`${base.name}: ${quantity.format(x)}`, `${name}: ${quantity.format(y)}`];
-    const title = [`${formatShare(column.levels[i])} quantile`, ...lines].join("\n");
-    return {x: Math.max(x, 1), y: Math.max(y, 1), colour, name, title};
-  }));
-  const most = Math.max(d3.max(dots, ({x, y}) => Math.max(x, y)), 2);
+  const [base, others] =
+    models.length > 0
+      ? [
+          {name: "the log", column: log.sketch[quantity.key]},
+          models.map((model) => ({...model, column: model.sketch[quantity.key]})),
+        ]
+      : [{name: "first half", column: first}, [{...log, name: "second half", column: second}]];
+  const dots = others.flatMap(({name, colour, column}) =>
+    column.quantiles.map((y, i) => {
+      const x = base.column.quantiles[i];
+      const lines = [`${base.name}: ${quantity.format(x)}`, `${name}: ${quantity.format(y)}`];
+      const title = [`${formatShare(column.levels[i])} quantile`, ...lines].join("\n");
+      return {x: Math.max(x, 1), y: Math.max(y, 1), colour, name, title};
+    }),
+  );
+  const most = Math.max(
+    d3.max(dots, ({x, y}) => Math.max(x, y)),
+    2,
+  );
   return chart({
     width,
     x: quantityAxis(quantity, most, width - SIDE_MARGINS, {label: base.name}),
-    y: quantityAxis(quantity, most, HEIGHT - 66, {upright: true, label: models.length > 0 ? "model" : "second half"}),
+    y: quantityAxis(quantity, most, HEIGHT - 66, {
+      upright: true,
+      label: models.length > 0 ? "model" : "second half",
+    }),
     marks: [
-      Plot.line([[1, 1], [most, most]], GUIDE),
+      Plot.line(
+        [
+          [1, 1],
+          [most, most],
+        ],
+        GUIDE,
+      ),
       Plot.dot(dots.reverse(), {x: "x", y: "y", fill: "colour", r: 2.4, fillOpacity: 0.85}),
       hover(dots, {x: "x", y: "y", title: "title"}),
     ],
@@ -70,11 +92,20 @@ function quantileChart(quantity, width) {
 
 function massCountChart(quantity, width) {
   const curves = (name, style, shareOf) =>
-    seriesOf(({[quantity.key]: column}) => column.at.map((x, i) => [x, shareOf(column, i)]))
-      .map((line) => ({...line, name: `${line.name}, ${name}`, ...style(line)}));
+    seriesOf(({[quantity.key]: column}) => column.at.map((x, i) => [x, shareOf(column, i)])).map(
+      (line) => ({...line, name: `${line.name}, ${name}`, ...style(line)}),
+    );
   const series = [
-    ...curves("count", () => ({dash: "2 2", width: 1.5}), (column, i) => 1 - column.above[i]),
-    ...curves("mass", () => ({dash: null}), (column, i) => column.mass[i]),
+    ...curves(
+      "count",
+      (line) => ({dash: "2 2", width: 0.8 * line.width}),
+      (column, i) => 1 - column.above[i],
+    ),
+    ...curves(
+      "mass",
+      () => ({dash: null}),
+      (column, i) => column.mass[i],
+    ),
   ];
   return lineChart(series, {
     width,
@@ -87,15 +118,30 @@ function massCountChart(quantity, width) {
 }
 
 function lorenzChart(quantity, width) {
-  const series = seriesOf((sketch) => sketch[quantity.key].lorenz.map((mass, i) => [i / 100, mass]));
-  const ginis = series.map(({name, sketch}) => `${formatFixed(sketch[quantity.key].gini)}  ${name}`);
+  const series = seriesOf((sketch) =>
+    sketch[quantity.key].lorenz.map((mass, i) => [i / 100, mass]),
+  );
+  const ginis = series.map(
+    ({name, sketch}) => `${formatFixed(sketch[quantity.key].gini)}  ${name}`,
+  );
   return lineChart(series, {
     width,
     x: shareAxis("jobs, the smallest first"),
     y: shareAxis("their share of the total"),
     under: [
-      Plot.line([[0, 0], [1, 1]], GUIDE),
-      Plot.text([["Gini", ...ginis].join("\n")], {frameAnchor: "top-left", dx: 8, dy: 6, lineHeight: 1.25}),
+      Plot.line(
+        [
+          [0, 0],
+          [1, 1],
+        ],
+        GUIDE,
+      ),
+      Plot.text([["Gini", ...ginis].join("\n")], {
+        frameAnchor: "top-left",
+        dx: 8,
+        dy: 6,
+        lineHeight: 1.25,
+      }),
     ],
     heading: (x) => `the smallest ${formatShare(x)} of jobs`,
     format: formatShare,
@@ -111,14 +157,22 @@ function sizeHistogram(width) {
     if (bin % 2 === 0 || bin === 3) return formatCount(power + (bin % 2));
     return `${formatCount(power + 1)}–${formatCount(2 * power - 1)}`;
   });
-  return barChart(labels, (sketch) => bins.map((bin) => sketch.size_histogram[bin]),
-    {width, label: "size (processors)", major: (i) => bins[i] % 2 === 0});
+  return barChart(labels, (sketch) => bins.map((bin) => sketch.size_histogram[bin]), {
+    width,
+    label: "size (processors)",
+    major: (i) => bins[i] % 2 === 0,
+  });
 }
 
 function accuracyChart(width) {
   const {shares} = description.request_accuracy;
-  const bars = shares.map((share, i) => ({share, x1: i / shares.length, x2: (i + 1) / shares.length}));
-  const title = ({share, x1, x2}) => `${formatShare(share)} of jobs used ${formatShare(x1)} to ${formatShare(x2)}`;
+  const bars = shares.map((share, i) => ({
+    share,
+    x1: i / shares.length,
+    x2: (i + 1) / shares.length,
+  }));
+  const title = ({share, x1, x2}) =>
+    `${formatShare(share)} of jobs used ${formatShare(x1)} to ${formatShare(x2)}`;
   return chart({
     width,
     x: {...shareAxis("runtime over request"), grid: false},
@@ -144,39 +198,57 @@ function distributionGroups() {
     },
     {
       title: "Tails",
-      about: "The share of jobs above each value, on logarithmic axes. A straight stretch is a power law; a cliff is a limit.",
+      about:
+        "The share of jobs above each value, on logarithmic axes. A straight stretch is a power law; a cliff is a limit.",
       items: eachQuantity(tailChart),
     },
     {
       title: "Quantile against quantile",
-      about: models.length > 0
-        ? "Dots on the diagonal agree with the log. Above it, the model's values are too large."
-        : "The log's second half against its first. Dots off the diagonal show that the workload changed.",
+      about:
+        models.length > 0
+          ? "Dots on the diagonal agree with the log. Above it, the model's values are too large."
+          : "The log's second half against its first. Dots off the diagonal show that the workload changed.",
       items: eachQuantity(quantileChart),
     },
     {
       title: "Mass and count",
-      about: "The mass is the sum of the values. The wider its curve stands from the count's, the more of it a few large jobs hold.",
+      about:
+        "The mass is the sum of the values. The wider its curve stands from the count's, the more of it a few large jobs hold.",
       items: eachQuantity(massCountChart).map((figure) => ({...figure, key: massCountKey})),
     },
     {
       title: "Lorenz curves",
-      about: "If all jobs were equal, the curve would follow the diagonal and the Gini coefficient would be 0.",
+      about:
+        "If all jobs were equal, the curve would follow the diagonal and the Gini coefficient would be 0.",
       items: eachQuantity(lorenzChart),
     },
     {
       title: "Sizes",
-      about: `In the log, ${formatShare(description.serial_share)} of jobs are serial, and ` +
+      about:
+        `In the log, ${formatShare(description.serial_share)} of jobs are serial, and ` +
         `${formatShare(description.power_of_two_share)} take a higher power of two.`,
-      items: [{title: "Powers of two, and the sizes between them", omitted: whyNot(SIZE), draw: sizeHistogram}],
+      items: [
+        {
+          title: "Powers of two, and the sizes between them",
+          omitted: whyNot(SIZE),
+          draw: sizeHistogram,
+        },
+      ],
     },
     {
       title: "Requests",
-      about: accuracy && `The log's median job used ${formatShare(accuracy.p50)} of the time that it ` +
-        `asked for, and ${formatShare(accuracy.reached_share)} of jobs used all of it.`,
+      about:
+        accuracy &&
+        `The log's median job used ${formatShare(accuracy.p50)} of the time that it ` +
+          `asked for, and ${formatShare(accuracy.reached_share)} of jobs used all of it.`,
       items: [
         ...eachQuantity(cdfChart, [REQUEST]),
-        {title: "Accuracy in the log", omitted: !accuracy && whyNot(REQUEST), logOnly: true, draw: accuracyChart},
+        {
+          title: "Accuracy in the log",
+          omitted: !accuracy && whyNot(REQUEST),
+          logOnly: true,
+          draw: accuracyChart,
+        },
       ],
     },
   ];

@@ -14,8 +14,12 @@ function verdictMark(verdict, subject) {
 }
 
 function verdictKey() {
-  return box("key verdicts", Object.entries(VERDICTS).map(([verdict, {name}]) =>
-    element("span", {}, verdictMark(verdict), name)));
+  return box(
+    "key verdicts",
+    Object.entries(VERDICTS).map(([verdict, {name}]) =>
+      element("span", {}, verdictMark(verdict), name),
+    ),
+  );
 }
 
 function valueText(line, value) {
@@ -30,38 +34,54 @@ function errorText(line, error) {
 }
 
 function scoreCell(line) {
-  const title = `From ${errorText(line, line.error_p10)} to ${errorText(line, line.error_p90)} over ` +
+  const title =
+    `From ${errorText(line, line.error_p10)} to ${errorText(line, line.error_p90)} over ` +
     `the seeds; the tolerance is ${errorText(line, line.tolerance).replace("+", "")}`;
-  return element("span", line.error === undefined ? {} : {title},
+  return element(
+    "span",
+    line.error === undefined ? {} : {title},
     line.model_value !== undefined && valueText(line, line.model_value),
     element("small", {}, errorText(line, line.error)),
-    verdictMark(line.verdict));
+    verdictMark(line.verdict),
+  );
 }
 
 function scorecardGroups() {
   const {lines, seeds} = models[0].scorecard;
-  const rows = d3.groups(lines.entries(), ([, line]) => line.group).flatMap(([heading, members]) => [
-    heading,
-    ...members.map(([i, line]) => [
-      line.title,
-      line.log_value !== undefined && valueText(line, line.log_value),
-      ...models.map((model) => scoreCell(model.scorecard.lines[i])),
-      element("small", {}, errorText(line, line.halves_error)),
-    ]),
-  ]);
+  const rows = d3
+    .groups(lines.entries(), ([, line]) => line.group)
+    .flatMap(([heading, members]) => [
+      heading,
+      ...members.map(([i, line]) => [
+        line.title,
+        line.log_value !== undefined && valueText(line, line.log_value),
+        ...models.map((model) => scoreCell(model.scorecard.lines[i])),
+        element("small", {}, errorText(line, line.halves_error)),
+      ]),
+    ]);
   const warned = d3.groups(
     models.flatMap(({name, scorecard}) => scorecard.warnings.map((text) => ({name, text}))),
-    (warning) => warning.text);
-  const warnings = warned.map(([text, same]) => same.length === models.length
-    ? `${capitalised(text)}.`
-    : `${same.map(({name}) => name).join(", ")}: ${text}.`);
-  return [{
-    title: "Every line",
-    about: `Each model's value and error are medians over ${plural(seeds, "seed")}; hover for their range. ` +
-      "For scale, the last column has the error of the log's second half against its first.",
-    items: [card(null,
-      table(["", "the log", ...models.map(({name}) => name), "halves"], rows),
-      verdictKey(),
-      warnings.length > 0 && box("findings", list(warnings)))],
-  }];
+    (warning) => warning.text,
+  );
+  const warnings = warned.map(([text, same]) =>
+    same.length === models.length
+      ? `${capitalised(text)}.`
+      : `${same.map(({name}) => name).join(", ")}: ${text}.`,
+  );
+  return [
+    {
+      title: "Every line",
+      about:
+        `Each model's value and error are medians over ${plural(seeds, "seed")}; hover for their range. ` +
+        "For scale, the last column has the error of the log's second half against its first.",
+      items: [
+        card(
+          null,
+          table(["", "the log", ...models.map(({name}) => name), "halves"], rows),
+          verdictKey(),
+          warnings.length > 0 && box("findings", list(warnings)),
+        ),
+      ],
+    },
+  ];
 }

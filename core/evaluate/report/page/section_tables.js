@@ -6,10 +6,13 @@ function heaviestCard(noun, count, groups) {
   const rows = groups.map(({name, jobs, work_share}) => [
     name,
     formatCount(jobs),
-    [element("span", {className: "bar", style: `width: ${(70 * work_share) / widest}px`}),
-     element("small", {}, formatShare(work_share))],
+    [
+      element("span", {className: "bar", style: `width: ${(70 * work_share) / widest}px`}),
+      element("small", {}, formatShare(work_share)),
+    ],
   ]);
-  const title = count > groups.length ? `${groups.length} of ${plural(count, noun)}` : plural(count, noun);
+  const title =
+    count > groups.length ? `${groups.length} of ${plural(count, noun)}` : plural(count, noun);
   return box("card half", element("h4", {}, title), table([noun, "jobs", "share of work"], rows));
 }
 
@@ -27,8 +30,18 @@ function correlationCard() {
   const title = "Correlations";
   if (description.correlations.length === 0) return {title, omitted: "no two quantities vary"};
   const nameOf = (key) => [...QUANTITIES, REQUEST].find((quantity) => quantity.key === key).name;
-  return box("card half", element("h4", {}, title), table(["", "Pearson", "Spearman"], description.correlations.map((pair) =>
-    [`${nameOf(pair.first)} with ${nameOf(pair.second)}`, formatFixed(pair.pearson), formatFixed(pair.spearman)])));
+  return box(
+    "card half",
+    element("h4", {}, title),
+    table(
+      ["", "Pearson", "Spearman"],
+      description.correlations.map((pair) => [
+        `${nameOf(pair.first)} with ${nameOf(pair.second)}`,
+        formatFixed(pair.pearson),
+        formatFixed(pair.spearman),
+      ]),
+    ),
+  );
 }
 
 function tableGroups() {
@@ -45,26 +58,48 @@ function tableGroups() {
     },
     {
       title: "The log in figures",
-      about: "A Hurst exponent well above 0.5 is long memory, and a tail index below 2 a heavy tail. " +
+      about:
+        "A Hurst exponent well above 0.5 is long memory, and a tail index below 2 a heavy tail. " +
         "The tests take jobs to be independent, so in a long log they find even slight changes.",
       stacked: true,
       items: [
-        quantityTable("Summaries", ["least", "25%", "median", "75%", "99%", "most", "mean", "deviation"],
-          (of, format) => summary.map((key) => format(of[key]))),
-        quantityTable("Memory, tails and best fits", ["Hurst", "tail index", "Gini", "joint ratio", "best fit", "its KS distance"],
-          (of) => of.min < of.max && [
-            ...[of.hurst, of.tail_index, of.mass_count.gini].map((value) => orNone(value, formatFixed)),
-            [of.mass_count.joint_ratio, 1 - of.mass_count.joint_ratio].map((share) => Math.round(100 * share)).join("/"),
-            of.fits[0]?.distribution ?? NONE,
-            orNone(of.fits[0]?.ks, formatFixed),
-          ]),
-        quantityTable("First half against second",
+        quantityTable(
+          "Summaries",
+          ["least", "25%", "median", "75%", "99%", "most", "mean", "deviation"],
+          (of, format) => summary.map((key) => format(of[key])),
+        ),
+        quantityTable(
+          "Memory, tails and best fits",
+          ["Hurst", "tail index", "Gini", "joint ratio", "best fit", "its KS distance"],
+          (of) =>
+            of.min < of.max && [
+              ...[of.hurst, of.tail_index, of.mass_count.gini].map((value) =>
+                orNone(value, formatFixed),
+              ),
+              [of.mass_count.joint_ratio, 1 - of.mass_count.joint_ratio]
+                .map((share) => Math.round(100 * share))
+                .join("/"),
+              of.fits[0]?.distribution ?? NONE,
+              orNone(of.fits[0]?.ks, formatFixed),
+            ],
+        ),
+        quantityTable(
+          "First half against second",
           ["medians", "KS distance", "p: KS", "Welch", "F", "Mann–Whitney", "Ansari–Bradley"],
-          ({min, max, halves}, format) => min < max && halves && [
-            `${format(halves.first_p50)}, ${format(halves.second_p50)}`,
-            formatFixed(halves.ks.statistic),
-            ...[halves.ks, halves.welch, halves.f, halves.mann_whitney, halves.ansari_bradley].map(pValue),
-          ]),
+          ({min, max, halves}, format) =>
+            min < max &&
+            halves && [
+              `${format(halves.first_p50)}, ${format(halves.second_p50)}`,
+              formatFixed(halves.ks.statistic),
+              ...[
+                halves.ks,
+                halves.welch,
+                halves.f,
+                halves.mann_whitney,
+                halves.ansari_bradley,
+              ].map(pValue),
+            ],
+        ),
         correlationCard(),
       ],
     },

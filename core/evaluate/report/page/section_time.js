@@ -2,7 +2,12 @@
 
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const OUTAGE = {name: "outage in the log", colour: "#f6dfa6"};
-const HOUR_AXIS = {label: "hour of the day", domain: [0, 24], ticks: d3.range(0, 25, 6), tickFormat: (hour) => formatHour(hour)};
+const HOUR_AXIS = {
+  label: "hour of the day",
+  domain: [0, 24],
+  ticks: d3.range(0, 25, 6),
+  tickFormat: (hour) => formatHour(hour),
+};
 
 function dailyChart(width) {
   const series = seriesOf((sketch) => sketch.daily_cycle.map((rate, hour) => [hour + 0.5, rate]));
@@ -16,11 +21,12 @@ function dailyChart(width) {
 }
 
 function weekMaps(width) {
-  const cellsOf = (sketch) => sketch.weekly_cycle.map((value, i) => {
-    const [day, hour] = [Math.floor(i / 24), i % 24];
-    const title = `${WEEKDAYS[day]} ${formatHour(hour)}\n${formatNumber(value)} jobs an hour`;
-    return {x1: hour, x2: hour + 1, y1: day - 0.5, y2: day + 0.5, value, title};
-  });
+  const cellsOf = (sketch) =>
+    sketch.weekly_cycle.map((value, i) => {
+      const [day, hour] = [Math.floor(i / 24), i % 24];
+      const title = `${WEEKDAYS[day]} ${formatHour(hour)}\n${formatNumber(value)} jobs an hour`;
+      return {x1: hour, x2: hour + 1, y1: day - 0.5, y2: day + 0.5, value, title};
+    });
   return heatMaps(cellsOf, {
     width,
     height: 220,
@@ -29,7 +35,17 @@ function weekMaps(width) {
       y: {label: null, domain: [6.5, -0.5], ticks: d3.range(7), tickFormat: (day) => WEEKDAYS[day]},
     }),
     // One burst would otherwise leave the rest of the week blank.
-    colour: (cells) => ({type: "linear", domain: [0, d3.quantile(cells.filter((cell) => cell.value > 0), 0.98, (cell) => cell.value)]}),
+    colour: (cells) => ({
+      type: "linear",
+      domain: [
+        0,
+        d3.quantile(
+          cells.filter((cell) => cell.value > 0),
+          0.98,
+          (cell) => cell.value,
+        ),
+      ],
+    }),
     ramp: {label: "jobs an hour", ticks: 4},
   });
 }
@@ -52,14 +68,22 @@ function timelineFigure(title, key, {label, format, tickFormat, under = []}) {
     omitted: bins < 2 && "the log's jobs were all submitted within two seconds",
     key: description.outages.length > 0 ? [OUTAGE] : [],
     draw: (width) => {
-      const series = seriesOf((sketch) => sketch.timeline[key].map((value, bin) => [dateOf(bin), value]));
+      const series = seriesOf((sketch) =>
+        sketch.timeline[key].map((value, bin) => [dateOf(bin), value]),
+      );
       return lineChart(series, {
         width,
         height: 230,
-        x: {type: "utc", label: null, domain: [dateOf(-0.5), dateOf(bins - 0.5)], ticks: Math.max(width / 110, 3)},
+        x: {
+          type: "utc",
+          label: null,
+          domain: [dateOf(-0.5), dateOf(bins - 0.5)],
+          ticks: Math.max(width / 110, 3),
+        },
         y: {label, domain: [0, extentOf(series, 1)[1] || 1], ticks: 5, tickFormat},
         under: [description.outages.length > 0 ? outages : null, ...under],
-        heading: (date) => `${formatDuration(bin_s)} from ${d3.utcFormat(pattern)(date - 500 * bin_s)}`,
+        heading: (date) =>
+          `${formatDuration(bin_s)} from ${d3.utcFormat(pattern)(date - 500 * bin_s)}`,
         format,
       });
     },
@@ -67,7 +91,8 @@ function timelineFigure(title, key, {label, format, tickFormat, under = []}) {
 }
 
 function timeGroups() {
-  const shorterThan = (cycle, length) => cycle.length === 0 && `the log spans less than a ${length}`;
+  const shorterThan = (cycle, length) =>
+    cycle.length === 0 && `the log spans less than a ${length}`;
   const bin = formatDuration(report.frame.bin_s);
   return [
     {
@@ -81,8 +106,11 @@ function timeGroups() {
     },
     {
       title: "Over time",
-      about: `In steps of ${bin}. The load is the work submitted in a step, over what the machine can do in one.` +
-        (models.length > 0 ? " A model should swing as widely as the log, but not on the same dates." : ""),
+      about:
+        `In steps of ${bin}. The load is the work submitted in a step, over what the machine can do in one.` +
+        (models.length > 0
+          ? " A model should swing as widely as the log, but not on the same dates."
+          : ""),
       stacked: true,
       items: [
         timelineFigure("Offered load", "load", {

@@ -7,7 +7,7 @@ const description = report.description;
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const DASHES = [null, "6 2.5", "2 2", "8 2 2 2", "4 4", "1 3"];
 
-const log = {name: "the log", colour: "#39414e", width: 2, sketch: report.log};
+const log = {name: "the log", colour: "#33588a", width: 2, sketch: report.log};
 const models = report.models
   .sort((a, b) => a.scorecard.misfit - b.scorecard.misfit)
   .map((model, i) => ({...model, colour: COLOURS[i], dash: DASHES[i], width: 1.75}));
@@ -17,7 +17,12 @@ const workloads = [log, ...models];
 
 const GAP = {key: "gap_s", name: "gap", title: "Gap between submissions", format: formatDuration};
 const RUNTIME = {key: "runtime_s", name: "runtime", title: "Runtime", format: formatDuration};
-const REQUEST = {key: "requested_s", name: "request", title: "Requested time", format: formatDuration};
+const REQUEST = {
+  key: "requested_s",
+  name: "request",
+  title: "Requested time",
+  format: formatDuration,
+};
 const SIZE = {key: "size", name: "size", title: "Size", unit: "processors", format: formatNumber};
 const WAIT = {name: "wait", format: formatDuration};
 const QUANTITIES = [GAP, RUNTIME, SIZE];
@@ -28,6 +33,7 @@ function whyNot(...quantities) {
     const column = log.sketch[key];
     if (!column) return `the log has no ${name}s`;
     if (column.min === column.max) return `every ${name} in the log is ${format(column.max)}`;
+    if (column.max <= 1) return `no ${name} in the log is above ${format(1)}`;
   }
   return null;
 }
