@@ -10,6 +10,3 @@ jobcast_precompiled(grpc jobcast_server)
 if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/main.cc)
   jobcast_program(jobcastd SOURCES main.cc LIBRARIES jobcast_server CLI11::CLI11)
 endif()
-
-# Until the tracker, the backtest and the report have their sources.
-target_link_options(jobcast_store INTERFACE LINKER:--unresolved-symbols=ignore-all)

@@ -55,7 +55,8 @@ grpc::Status Gate::Serve(grpc::ServerContextBase* context, const CallRule& rule,
   const Status status = Run(call, handler);
   if (options_.on_end) {
     const std::chrono::duration<double> duration = Call::Clock::now() - call.start_;
-    options_.on_end({rule, *context, call.subject_, status, duration.count()});
+    const auto peer = [&] { return call.peer_.empty() ? context->peer() : call.peer_; };
+    options_.on_end({rule, peer, call.subject_, status, duration.count()});
   }
   return ToGrpc(status);
 }
@@ -137,6 +138,7 @@ Status Gate::Admit(Call& call) {
   const auto slot = static_cast<size_t>(call.rule_.slot);
   const Room& room = kRooms.at(slot);
   if (draining_) return Stopping();
+  call.peer_ = call.context_.peer();
   const std::lock_guard lock(mutex_);
   if (running_.at(slot) >= limits().*room.most) {
     return ResourceExhausted("the server is at its limit of {0} {1} (--max-{1}); try again later",

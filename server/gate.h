@@ -84,6 +84,7 @@ class Call {
   const CallRule rule_;
   const Clock::time_point start_ = Clock::now();
   std::string subject_;
+  std::string peer_;  // Noted when it takes a slot, since gRPC forgets it on cancellation.
   std::atomic<Access> access_;
   std::atomic<Clock::time_point> waiting_since_ = kNotWaiting;
   std::atomic<bool> endless_ = false;
@@ -93,7 +94,7 @@ class Call {
 // A call that has ended.
 struct CallRecord {
   const CallRule& rule;
-  const grpc::ServerContextBase& context;
+  absl::FunctionRef<std::string()> peer;
   std::string_view subject;
   const Status& status;
   double duration_s;

@@ -71,7 +71,7 @@ void LogEnded(const CallRecord& call) {
   Log(level, "call",
       {{"method", call.rule.method},
        {"subject", call.subject},
-       {"peer", call.context.peer()},
+       {"peer", call.peer()},
        {"code", absl::StatusCodeToString(call.status.code())},
        {"error", MessageOf(call.status)},
        {"duration_s", call.duration_s}});

@@ -96,6 +96,10 @@ Status Database::Check(int code) const {
   if ((code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && cause != 0) {
     absl::StrAppend(&message, " (", std::generic_category().message(cause), ")");
     if (cause == ENOSPC || cause == EDQUOT || cause == EFBIG) code = SQLITE_FULL;
+  } else if (sqlite3_extended_errcode(handle_) == SQLITE_IOERR_WRITE) {
+    // SQLite calls only ENOSPC a full disk, and forgets the errno of a commit.
+    absl::StrAppend(&message, " in a write; the disk or a quota may be full");
+    code = SQLITE_FULL;
   }
   switch (code) {
     case SQLITE_FULL:

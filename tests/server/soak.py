@@ -1,0 +1,131 @@
+#!/usr/bin/python3
+"""Soaks a real jobcastd on loopback: streams, some stalled, with predictions, events, refits and
+deletes. It fails on any error, or if the daemon's memory grows. The readers are throttled, so that
+it takes a fraction of one core.
+
+    tests/server/soak.py [--seconds 600] [--streams 200]
+"""
+
+import argparse
+import collections
+import pathlib
+import random
+import statistics
+import sys
+import tempfile
+import threading
+import time
+
+sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1]))
+
+from support.binaries import Daemon  # noqa: E402
+from support.raw_client import RawClient, Requests, memory_mb, metrics  # noqa: E402
+
+
+class Soak:
+    def __init__(self, daemon):
+        self.daemon = daemon
+        self.log = daemon.jobcast("generate", "lublin99", "--jobs", 5000, "--seed", 1, text=False)
+        self.over = threading.Event()
+        self.counts = collections.Counter()
+        self.errors = []
+        self.threads = []
+
+    def start(self, work, *args):
+        def guarded():
+            try:
+                work(RawClient(self.daemon.address), *args)
+            except Exception as error:
+                self.errors.append(error)
+                self.over.set()
+        self.threads.append(threading.Thread(target=guarded))
+        self.threads[-1].start()
+
+    def stream(self, client, number):
+        """Reads for a while and starts anew. One reader in five stalls for a minute or two."""
+        chance = random.Random(number)
+        while not self.over.wait(chance.uniform(0, 1)):
+            stream = client.Generate(model=chance.choice(["m", "lublin99"]), timeout=None)
+            next(stream)
+            latest = 0
+            for _ in range(chance.randrange(2, 4) if number % 5 == 0 else chance.randrange(10, 60)):
+                jobs = next(stream).jobs
+                assert len(jobs.size) == 4096 and latest <= jobs.submit_s[0]
+                latest = jobs.submit_s[-1]
+                self.counts["batches"] += 1
+                self.over.wait(chance.uniform(60, 120) if number % 5 == 0 else 1)
+            stream.cancel()
+            self.counts["streams"] += 1
+
+    def predict(self, client):
+        while not self.over.wait(0.02):
+            assert abs(sum(client.Predict(model="m", last_job={"size": 4}).next.size) - 1) < 1e-6
+            self.counts["predictions"] += 1
+
+    def watch(self, client):
+        requests = Requests({"model": "lublin99", "tracker": "t"})
+        replies = client.Watch(requests, timeout=None)
+        next(replies)
+        while not self.over.wait(0.02):
+            job = self.counts["submissions"] = self.counts["submissions"] + 1
+            event = {"id": str(job), "time": 1_700_000_000 + 60 * job}
+            requests.send({"events": [
+                {**event, "kind": "KIND_SUBMIT", "size": 1 + job % 9, "user": str(job % 50)},
+                {**event, "kind": "KIND_FINISH", "runtime_s": job % 50,
+                 "time": event["time"] + 50}]})
+            reply = next(replies)
+            assert len(reply.forecasts) == 1 and not reply.problems, reply.problems
+        requests.close()
+        list(replies)
+
+    def refit(self, client):
+        families = ["markov", "context", "resample"]
+        while not self.over.wait(3):
+            client.fit(self.log, "m", families[self.counts["refits"] % len(families)])
+            client.DeleteModel(model="m", keep=1)
+            self.counts["refits"] += 1
+
+    def run(self, seconds, streams):
+        """Returns a hundred readings of the daemon's memory, in MB."""
+        RawClient(self.daemon.address).fit(self.log, "m")
+        for number in range(streams):
+            self.start(self.stream, number)
+        for work in (self.predict, self.watch, self.refit):
+            self.start(work)
+        memory = []
+        while len(memory) < 100 and not self.over.wait(seconds / 100):
+            memory.append(memory_mb(self.daemon))
+        self.over.set()
+        for thread in self.threads:
+            thread.join()
+        return memory
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--streams", type=int, default=200)
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as name:
+        folder = pathlib.Path(name)
+        daemon = Daemon(folder / "data", folder / "log", "--metrics-listen", "127.0.0.1:0",
+                        "--log-level", "warning")
+        try:
+            soak = Soak(daemon)
+            memory = soak.run(args.seconds, args.streams)
+            time.sleep(2)
+            assert not soak.errors, soak.errors[:3]
+            assert metrics(daemon)["jobcast_running_streams"] == 0
+            print(dict(soak.counts), f"peak {memory_mb(daemon, 'VmHWM'):.0f} MB")
+            assert daemon.stop() == 0
+        finally:
+            daemon.kill()
+        assert not daemon.log.read_text(), daemon.log.read_text()[:2000]
+    tenths = [statistics.median(memory[at:at + 10]) for at in range(0, 100, 10)]
+    print("MB in each tenth of the run:", *(f"{tenth:.0f}" for tenth in tenths))
+    assert max(tenths[7:]) <= 1.1 * max(tenths[1:4]), "the memory grows"
+    print("no error, and flat memory")
+
+
+if __name__ == "__main__":
+    main()
