@@ -1,6 +1,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/describe_text.h"
 #include "client/cli/json.h"
+#include "client/cli/log_flags.h"
 #include "client/cli/session.h"
 #include "jobcast/v1/analysis_service.pb.h"
 
@@ -8,7 +9,7 @@ namespace jobcast {
 namespace {
 
 struct DescribeArgs {
-  std::vector<std::string> logs;
+  LogFlags log;
   v1::DescribeRequest::Spec spec;
   bool show_users = false;
   bool json = false;
@@ -16,9 +17,11 @@ struct DescribeArgs {
 
 Status RunDescribe(DescribeArgs& args, Session& session) {
   args.spec.mutable_options()->set_show_users(args.show_users);
+  *args.spec.mutable_read() = args.log.Options();
   ASSIGN_OR_RETURN(const client::Client client, session.Connect());
   ASSIGN_OR_RETURN(const v1::DescribeResponse::Result result,
-                   client.Describe(args.spec, session.Log(args.logs)));
+                   client.Describe(args.spec, session.Log(args.log.paths())));
+  ShowReading(args.show_users ? result.reading() : WithoutUsers(result.reading()));
   return Print(args.json ? ToJson(result.description()) : DescriptionText(result.description()));
 }
 
@@ -29,9 +32,9 @@ void AddDescribeCommand(Command program) {
   const Command command = program.Add("describe", "Characterise a log, in one screen",
                                       "  jobcast describe jobs.swf.gz\n"
                                       "  jobcast describe accounting/ --json | jq .runtime_s.fits");
-  command.Option("LOG", "", args->logs, "Files or folders").Required();
   command.Flag("--show-users", args->show_users, "Name users, instead of numbering them");
   command.Flag("--json", args->json, "Print every figure, as JSON");
+  args->log.Add(command);
   command.OnRun([args](Session& session) { return RunDescribe(*args, session); });
 }
 

@@ -14,6 +14,7 @@
 #include "client/cli/terminal.h"
 #include "core/base/text.h"
 #include "jobcast/v1/description.pb.h"
+#include "jobcast/v1/log.pb.h"
 
 namespace jobcast {
 namespace {
@@ -180,6 +181,11 @@ std::string DescriptionText(const Description& description) {
   for (const std::string& sentence : description.findings()) text += Wrapped("", sentence, 2);
   for (const std::string& sentence : description.omissions()) text += Wrapped("", sentence, 2);
   return text;
+}
+
+v1::ReadReport WithoutUsers(v1::ReadReport reading) {
+  for (v1::ReadReport::Flurry& flurry : *reading.mutable_flurries()) flurry.set_user("(hidden)");
+  return reading;
 }
 
 }  // namespace jobcast

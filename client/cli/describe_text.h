@@ -5,9 +5,13 @@
 namespace jobcast {
 namespace v1 {
 class Description;
-}
+class ReadReport;
+}  // namespace v1
 
 // About one screen of a terminal.
 std::string DescriptionText(const v1::Description& description);
+
+// The same, with no name for the users who made flurries.
+v1::ReadReport WithoutUsers(v1::ReadReport reading);
 
 }  // namespace jobcast

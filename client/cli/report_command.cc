@@ -1,6 +1,8 @@
 #include <filesystem>
 
 #include "client/cli/commands.h"
+#include "client/cli/describe_text.h"
+#include "client/cli/log_flags.h"
 #include "client/cli/output_file.h"
 #include "client/cli/session.h"
 #include "core/base/text.h"
@@ -10,7 +12,7 @@ namespace jobcast {
 namespace {
 
 struct ReportArgs {
-  std::vector<std::string> logs;
+  LogFlags log;
   v1::ReportRequest::Spec spec;
   std::vector<std::string> models;
   std::string output;
@@ -33,14 +35,19 @@ Status RunReport(ReportArgs& args, Session& session) {
   args.spec.mutable_models()->Assign(args.models.begin(), args.models.end());
   v1::ReportOptions& options = *args.spec.mutable_options();
   options.set_show_users(args.show_users);
-  options.set_title(Printable(args.title.value_or(TitleOf(args.logs))));
+  options.set_title(Printable(args.title.value_or(TitleOf(args.log.paths()))));
   if (args.seeds) options.set_seeds(*args.seeds);
 
+  *args.spec.mutable_read() = args.log.Options();
   ASSIGN_OR_RETURN(const client::Client client, session.Connect());
   ASSIGN_OR_RETURN(const auto output, OutputFile::Open(args.output));
-  const auto write = [&](std::string_view bytes) { return output->Write(bytes); };
+  const auto write = [&](std::string_view bytes) {
+    EraseProgress();
+    return output->Write(bytes);
+  };
   ASSIGN_OR_RETURN(const v1::ReportResponse::Result result,
-                   client.Report(args.spec, session.Log(args.logs), write));
+                   client.Report(args.spec, session.Log(args.log.paths()), write));
+  ShowReading(args.show_users ? result.reading() : WithoutUsers(result.reading()));
   return output->Commit();
 }
 
@@ -52,12 +59,12 @@ void AddReportCommand(Command program) {
       program.Add("report", "Draw a log, and models over it, as one HTML page",
                   "  jobcast report jobs.swf.gz -o report.html\n"
                   "  jobcast report jobs.swf.gz --model site --model lublin99 -o report.html");
-  command.Option("LOG", "", args->logs, "Files or folders").Required();
   command.Option("--model", "MODEL", args->models, "A model to draw over the log; up to 6");
   command.Option("-o,--output", "FILE", args->output, "The page; - is standard output").Required();
   command.Option("--title", "TEXT", args->title, "The page's heading; by default the log's name");
   command.Option("--seeds", "N", args->seeds, "Workloads for each scorecard; by default 11");
   command.Flag("--show-users", args->show_users, "Name users, instead of numbering them");
+  args->log.Add(command);
   command.OnRun([args](Session& session) { return RunReport(*args, session); });
 }
 

@@ -3,24 +3,27 @@
 #include <absl/strings/str_replace.h>
 #include <fmt/format.h>
 #include <google/protobuf/util/json_util.h>
-#include <google/protobuf/wrappers.pb.h>
 
 #include <cmath>
 
+#include "core/base/json_string.h"
 #include "core/base/text.h"
 
 namespace jobcast::json {
+namespace {
+
+std::string WithoutMarkup(const std::string& json) {
+  return absl::StrReplaceAll(json, {{"<", "\\u003c"}});
+}
+
+}  // namespace
 
 std::string Number(double value) {
   if (!std::isfinite(value)) return kNull;
   return value == std::floor(value) ? fmt::format("{}", value) : fmt::format("{:.5g}", value);
 }
 
-std::string Text(std::string_view text) {
-  google::protobuf::StringValue value;
-  value.set_value(Printable(text));
-  return Of(value);
-}
+std::string Text(std::string_view text) { return WithoutMarkup(JsonString(Printable(text))); }
 
 std::string Of(const google::protobuf::Message& message) {
   google::protobuf::util::JsonPrintOptions options;
@@ -28,8 +31,7 @@ std::string Of(const google::protobuf::Message& message) {
   options.always_print_primitive_fields = true;
   std::string text;
   if (!google::protobuf::util::MessageToJsonString(message, &text, options).ok()) return kNull;
-  // Protocol Buffers escapes it today, but does not promise to.
-  return absl::StrReplaceAll(text, {{"<", "\\u003c"}});
+  return WithoutMarkup(text);
 }
 
 std::string Array(const std::vector<std::string>& items) {

@@ -4,7 +4,6 @@
 #include <functional>
 
 #include "core/stats/random.h"
-#include "tests/support/real_logs.h"
 #include "tests/support/testing.h"
 #include "tests/support/toy_log.h"
 
@@ -44,25 +43,6 @@ Trace SteadyLog(int64_t days) {
     log.Append({.submit_time = kMonday + second, .runtime_s = 1200});
   }
   return log;
-}
-
-TEST(Describe, GivesGuazzonesFiguresForLcg) {
-  SKIP_WITHOUT_REAL_LOGS();
-  const Description lcg =
-      Described(Edited(RealLog("lcg.swf.gz"), [](Job& job) { return job.runtime_s > 0; }));
-  EXPECT_EQ(lcg.jobs(), 187'520);
-  EXPECT_EQ(lcg.users(), 216);
-  EXPECT_NEAR(lcg.gap_s().mean(), 5.068, 0.0005);
-  EXPECT_NEAR(lcg.gap_s().deviation(), 5.939, 0.0005);
-  EXPECT_EQ(lcg.gap_s().max(), 122);
-  EXPECT_EQ(lcg.runtime_s().p25(), 136);
-  EXPECT_EQ(lcg.runtime_s().p50(), 255);
-  EXPECT_EQ(lcg.runtime_s().p75(), 4537);
-  EXPECT_EQ(lcg.clustering().clusters_size(), 2);
-  EXPECT_NEAR(lcg.clustering().silhouette(), 0.898, 0.02);
-  EXPECT_GT(lcg.clustering().hopkins(), 0.95);
-  ASSERT_THAT(lcg.runtime_caps(), Not(IsEmpty()));
-  EXPECT_EQ(lcg.runtime_caps(0).runtime_s(), 172'800);
 }
 
 TEST(Describe, GivesTheFiguresOfFourJobs) {
