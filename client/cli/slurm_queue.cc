@@ -79,12 +79,17 @@ StatusOr<SlurmQueue::Row> SlurmQueue::ParseRow(std::string_view line) {
              .user = fields[10]};
 }
 
-void SlurmQueue::Advance(const Row& row, Known& job, std::vector<v1::Event>& events) {
+// Slurm's own times for a job that never ran can be the ones that were planned for it.
+int64_t SlurmQueue::CancelTime(const Known& job) const {
+  return std::max(latest_time_, job.submit_time) + (job.restarts > 0U ? 1 : 0);
+}
+
+void SlurmQueue::Advance(const Row& row, Known& job, std::vector<v1::Event>& events) const {
   if (job.restarts != row.restarts) {
     // While the old run is cleared away, the row mixes it with the new one.
     if (job.restarts && row.state == "COMPLETING") return;
-    // A tracker takes the same id at the same time for a repeat.
-    const int64_t time = std::max(row.submit_time, job.submit_time + 1);
+    const int64_t time =
+        job.restarts ? std::max(row.submit_time, latest_time_ + 1) : row.submit_time;
     if (job.restarts && job.stage != Stage::kEnded)
       AddEvent(v1::Event::KIND_CANCEL, row.id, time, events);
     job = {row.restarts, time};
@@ -104,8 +109,7 @@ void SlurmQueue::Advance(const Row& row, Known& job, std::vector<v1::Event>& eve
     AddEvent(v1::Event::KIND_FINISH, row.id, std::max(row.end_time, job.submit_time), events)
         .set_runtime_s(row.runtime_s.value_or(row.end_time - row.start_time));
   } else {
-    // A job that never ran can show the start that was planned for it.
-    AddEvent(v1::Event::KIND_CANCEL, row.id, job.submit_time, events);
+    AddEvent(v1::Event::KIND_CANCEL, row.id, CancelTime(job), events);
   }
   job.stage = Stage::kEnded;
 }
@@ -127,7 +131,7 @@ SlurmQueue::Changes SlurmQueue::Update(std::string_view listing) {
   }
   for (const auto& [id, job] : jobs_) {
     if (job.stage != Stage::kEnded)
-      AddEvent(v1::Event::KIND_CANCEL, id, latest_time_, changes.events);
+      AddEvent(v1::Event::KIND_CANCEL, id, CancelTime(job), changes.events);
   }
   jobs_ = std::move(listed);
 

@@ -40,7 +40,10 @@ class SlurmQueue {
   struct Row;
 
   static StatusOr<Row> ParseRow(std::string_view line);
-  static void Advance(const Row& row, Known& job, std::vector<v1::Event>& events);
+  // A tracker takes the same event at the same time for a repeat, so both of these keep a requeued
+  // job's submissions, and its cancellations, at least a second apart.
+  void Advance(const Row& row, Known& job, std::vector<v1::Event>& events) const;
+  int64_t CancelTime(const Known& job) const;
 
   std::map<std::string, Known> jobs_;
   int64_t latest_time_ = 0;

@@ -1,7 +1,135 @@
+#include "client/cli/backtest_text.h"
 #include "client/cli/commands.h"
+#include "client/cli/json.h"
+#include "client/cli/model_time.h"
+#include "client/cli/session.h"
+#include "core/base/text.h"
+#include "core/forecast/tracker.h"
+#include "jobcast/v1/tracker_service.pb.h"
 
 namespace jobcast {
+namespace {
 
-void AddTrackersCommand(Command /*program*/) {}
+struct TrackersArgs {
+  std::string tracker;
+  std::string model;
+  Seconds duration{6 * kHourS};
+  std::optional<ModelTime> time;
+  bool json = false;
+};
+
+std::string LatestTime(const v1::TrackerStatus& status) {
+  return status.has_latest_time() ? FormatUtc(status.latest_time()) : "none";
+}
+
+Status List(const TrackersArgs& args, const client::Client& client) {
+  ASSIGN_OR_RETURN(const std::vector<v1::TrackerInfo> trackers, client.ListTrackers());
+  v1::ListTrackersResponse all;
+  std::vector<std::vector<std::string>> rows;
+  for (const v1::TrackerInfo& tracker : trackers) {
+    *all.add_trackers() = tracker;
+    const v1::TrackerStatus& status = tracker.status();
+    if (tracker.has_problem()) {
+      Warn(tracker.problem());
+      rows.push_back({tracker.name(), "(unusable)"});
+    } else {
+      rows.push_back({tracker.name(), tracker.model(), FormatCount(status.submissions()),
+                      FormatCount(status.unfinished_jobs()), LatestTime(status)});
+    }
+  }
+  if (args.json) return Print(ToJson(all));
+  return Print(Table({"tracker", "model", "submissions", "unfinished", "latest event"}, rows));
+}
+
+Status Show(const TrackersArgs& args, const client::Client& client) {
+  ASSIGN_OR_RETURN(const v1::TrackerInfo tracker, client.GetTracker(args.tracker));
+  if (args.json) return Print(ToJson(tracker));
+  const v1::TrackerStatus& status = tracker.status();
+  std::string text = fmt::format(
+      "{}, on {}\nEvents:        {} learnt, {} ignored\nLatest event:  {}\n"
+      "Jobs:          {} submitted, {} unfinished, {} forgotten\n",
+      Printable(tracker.name()), Printable(tracker.model()), FormatCount(status.events()),
+      FormatCount(status.ignored_events()), LatestTime(status), FormatCount(status.submissions()),
+      FormatCount(status.unfinished_jobs()), FormatCount(status.forgotten_jobs()));
+  if (status.submissions() > 0) text += "\nOver its whole life\n" + ScoresText(status.scores());
+  if (status.recent_scores().next_size().outcomes() < status.scores().next_size().outcomes()) {
+    text += "\nRecently\n" + ScoresText(status.recent_scores());
+  }
+  return Print(text);
+}
+
+Status Outlook(const TrackersArgs& args, const client::Client& client) {
+  v1::GetOutlookRequest request;
+  request.set_tracker(args.tracker);
+  if (args.duration.count < 1 || args.duration.count > Tracker::kLongestOutlookS) {
+    return Misuse(fmt::format("--duration is {}, but must be from 1 s to {}",
+                              FormatDuration(args.duration.count),
+                              FormatDuration(Tracker::kLongestOutlookS)));
+  }
+  request.set_duration_s(args.duration.count);
+  if (args.time) {
+    ASSIGN_OR_RETURN(const v1::TrackerInfo tracker, client.GetTracker(args.tracker));
+    ASSIGN_OR_RETURN(const int64_t time, args.time->Resolve(client, tracker.model()));
+    request.set_time(time);
+  }
+  ASSIGN_OR_RETURN(const v1::GetOutlookResponse response, client.GetOutlook(request));
+  if (args.json) return Print(ToJson(response));
+  const v1::Outlook& outlook = response.outlook();
+  const auto row = [](const char* name, const v1::Outlook::Total& total, int decimals) {
+    const auto cell = [&](double value) { return fmt::format("{:.{}f}", value, decimals); };
+    return std::vector<std::string>{name, cell(total.p10()), cell(total.p50()), cell(total.p90())};
+  };
+  return Print(fmt::format(
+      "To be submitted in the {} from {}\n{}", FormatDuration(outlook.duration_s()),
+      FormatUtc(outlook.time()),
+      Table({"", "p10", "p50", "p90"},
+            {row("jobs", outlook.jobs(), 0), row("processor-hours", outlook.proc_hours(), 1)})));
+}
+
+Status Move(const TrackersArgs& args, const client::Client& client) {
+  ASSIGN_OR_RETURN(const v1::TrackerInfo tracker, client.MoveTracker(args.tracker, args.model));
+  if (args.json) return Print(ToJson(tracker));
+  return Print(Printable(fmt::format("{} now uses {}", tracker.name(), tracker.model())) + "\n");
+}
+
+Status Delete(const TrackersArgs& args, const client::Client& client) {
+  RETURN_IF_ERROR(client.DeleteTracker(args.tracker));
+  return Print(fmt::format("deleted {}\n", Printable(args.tracker)));
+}
+
+}  // namespace
+
+void AddTrackersCommand(Command program) {
+  const auto args = std::make_shared<TrackersArgs>();
+  const Command trackers = program.Add("trackers", "Look after the trackers that `watch` feeds",
+                                       "  jobcast trackers show live\n"
+                                       "  jobcast trackers outlook live --duration 12h --time now\n"
+                                       "  jobcast trackers move live site@2");
+  const auto add = [&](const char* name, const char* summary, auto run) {
+    const Command command = trackers.Add(name, summary);
+    command.OnRun([args, run](Session& session) -> Status {
+      ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+      return run(*args, client);
+    });
+    return command;
+  };
+
+  const Command list = add("list", "List the trackers", List);
+  const Command show =
+      add("show", "Show how well a tracker forecasts, beside simple baselines", Show);
+  const Command outlook = add("outlook", "Forecast the jobs and work of the coming hours", Outlook);
+  const Command move =
+      add("move", "Move a tracker to another model, keeping what it has learnt", Move);
+  const Command deletes = add("delete", "Delete a tracker", Delete);
+  for (const Command& command : {show, outlook, move, deletes}) {
+    command.Option("NAME", "", args->tracker, "The tracker").Required();
+  }
+  outlook.Option("--duration", "DURATION", args->duration, "How far to look; by default 6h");
+  outlook.Option("--time", "TIME", args->time,
+                 "From when, or \"now\"; by default its latest event");
+  move.Option("MODEL", "", args->model, "A name, or name@version").Required();
+  for (const Command& command : {list, show, outlook, move})
+    command.Flag("--json", args->json, "Print JSON");
+}
 
 }  // namespace jobcast

@@ -74,12 +74,12 @@ class Feed {
     sender.join();
     InputInterrupter().Reset();
     last_connected_ = Clock::now();
-    const Status ended = stream.Finish();
-    RETURN_IF_ERROR(printed);
-    RETURN_IF_ERROR(source_failure_);
-    return ended;
+    own_failure_.Update(printed);
+    return stream.Finish();
   }
 
+  // Of reading the events or printing the answers.
+  const Status& own_failure() const { return own_failure_; }
   const std::optional<Clock::time_point>& last_connected() const { return last_connected_; }
 
  private:
@@ -96,7 +96,7 @@ class Feed {
     }
     while (!signalled) {
       StatusOr<EventBatch> next = source_.Next(InputInterrupter());
-      source_failure_ = next.status();
+      own_failure_ = next.status();
       if (!next.ok() || next->request.events().empty()) break;
       const auto batch = std::make_shared<const EventBatch>(*std::move(next));
       {
@@ -126,7 +126,7 @@ class Feed {
   EventSource& source_;
   OutputFile& output_;
   std::optional<Clock::time_point> last_connected_;
-  Status source_failure_;
+  Status own_failure_;
   std::string text_;
 
   std::mutex mutex_;
@@ -146,7 +146,10 @@ Status FeedTracker(const client::Client& client, const std::string& model,
   while (true) {
     const std::optional<Clock::time_point> before = feed.last_connected();
     Status status = feed.Run(*client.Watch());
-    if (!absl::IsUnavailable(status) || !tracker || !feed.last_connected() || signalled ||
+    RETURN_IF_ERROR(feed.own_failure());
+    // A server that is shutting down cancels the calls that it has not begun.
+    const bool broken = absl::IsUnavailable(status) || absl::IsCancelled(status);
+    if (!broken || !tracker || !feed.last_connected() || signalled ||
         Clock::now() - *feed.last_connected() > kReconnectFor) {
       return status;
     }

@@ -10,8 +10,8 @@
 #include <string_view>
 #include <utility>
 
-#include "client/cli/json.h"
 #include "client/cli/terminal.h"
+#include "core/base/json_string.h"
 #include "core/base/text.h"
 #include "core/trace/trace.h"
 
