@@ -16,6 +16,7 @@ add_subdirectory(proto)
 add_subdirectory(core)
 add_subdirectory(server)
 add_subdirectory(client)
+include(cmake/install.cmake)
 
 if(JOBCAST_TESTS)
   enable_testing()

@@ -1,6 +1,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/json.h"
 #include "client/cli/model_text.h"
+#include "client/cli/scorecard_text.h"
 #include "client/cli/session.h"
 #include "core/base/text.h"
 #include "core/models/family_table.h"
@@ -33,7 +34,8 @@ Status Fit(const FitArgs& args, Session& session) {
                    client.Fit(args.spec, session.Log(args.logs)));
   for (const std::string& warning : result.model().warnings()) Warn(warning);
   if (args.json) return Print(ToJson(result));
-  return Print(ModelSummary(result.model()));
+  return Print(RankingText(result.ranking()) + ModelSummary(result.model()) +
+               BriefScorecardText(result.scorecard()));
 }
 
 }  // namespace

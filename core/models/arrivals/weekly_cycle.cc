@@ -67,6 +67,12 @@ StatusOr<WeeklyCycle> WeeklyCycle::Make(std::span<const double> weights, Calenda
     const double share = weights[slot / slots_a_weight % count] / sum;
     cycle.weights_[slot] = std::max(share * static_cast<double>(count), kSlowest);
     cycle.before_[slot + 1] = cycle.before_[slot] + cycle.weights_[slot] * kSlotS;
+    cycle.paces_[slot] = 1 / cycle.weights_[slot];
+  }
+  uint16_t slot = 0;
+  for (size_t guide = 0; guide <= kGuides; ++guide) {
+    while (slot + 1U < kSlots && GuideOf(cycle.before_[slot + 1]) < guide) ++slot;
+    cycle.guides_[guide] = slot;
   }
   return cycle;
 }
@@ -98,37 +104,26 @@ double WeeklyCycle::Between(int64_t from, int64_t to) const {
 void VirtualClock::Enter(int64_t time) {
   if (!period_.Holds(time)) period_ = cycle_->calendar().PeriodAt(time);
   const int64_t second = SecondOfWeek(time + period_.offset_s);
-  slot_ = second / WeeklyCycle::kSlotS;
   begin_ = time;
-  end_ = std::min(time + WeeklyCycle::kSlotS - second % WeeklyCycle::kSlotS, period_.end);
-  length_ = cycle_->weight(slot_) * static_cast<double>(end_ - begin_);
-  pace_ = 1 / cycle_->weight(slot_);
+  monday_ = time - second;
+  end_ = std::min(monday_ + kWeekS, period_.end);
+  now_ = cycle_->SinceMonday(second);
+  limit_ = cycle_->SinceMonday(end_ - monday_);
 }
 
-void VirtualClock::LeaveSlot() {
-  if (spent_ >= 4 * kWeekS) [[unlikely]] {
-    const double weeks = std::floor(spent_ / kWeekS) - 1;
-    spent_ -= weeks * kWeekS;
-    Enter(begin_ + static_cast<int64_t>(weeks) * kWeekS);
-  }
+void VirtualClock::LeaveStretch() {
   do {
-    spent_ -= length_;
-    if (end_ + WeeklyCycle::kSlotS < period_.end) [[likely]] {
-      begin_ = end_;
-      end_ += WeeklyCycle::kSlotS;
-      slot_ = slot_ + 1 == WeeklyCycle::kSlots ? 0 : slot_ + 1;
-      length_ = cycle_->weight(slot_) * WeeklyCycle::kSlotS;
-    } else {
-      Enter(end_);
-    }
-  } while (spent_ >= length_);
-  pace_ = 1 / cycle_->weight(slot_);
+    const double weeks = std::max(std::floor((now_ - limit_) / kWeekS) - 2, 0.0);
+    const double left = now_ - limit_ - weeks * kWeekS;
+    Enter(end_ + static_cast<int64_t>(weeks) * kWeekS);
+    now_ += left;
+  } while (now_ >= limit_);
 }
 
 void VirtualClock::Sync(Checkpoint& checkpoint) {
   checkpoint.Time(begin_);
   if (checkpoint.restoring()) Enter(begin_);
-  checkpoint.Real(spent_, 0, length_);
+  checkpoint.Real(now_, 0, std::nextafter(limit_, 0.0));
 }
 
 }  // namespace jobcast

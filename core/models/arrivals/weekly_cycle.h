@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <span>
@@ -33,10 +34,27 @@ class WeeklyCycle {
   const Calendar& calendar() const { return calendar_; }
 
  private:
+  friend class VirtualClock;
+  static constexpr size_t kGuides = 2048;
+  static size_t GuideOf(double virtual_s) {
+    return static_cast<int64_t>(virtual_s * (double{kGuides} / kWeekS));
+  }
+
   double SinceMonday(int64_t second) const;
+  // Its inverse within one week, rounded down. A look-up, since a walk from slot to slot would be
+  // mispredicted at most slots.
+  int64_t SecondAt(double virtual_s) const {
+    size_t slot = guides_[GuideOf(virtual_s)];
+    slot += virtual_s >= before_[slot + 1] ? 1 : 0;
+    while (virtual_s >= before_[slot + 1]) ++slot;
+    const auto into_s = static_cast<int64_t>((virtual_s - before_[slot]) * paces_[slot]);
+    return static_cast<int64_t>(slot) * kSlotS + std::min(into_s, kSlotS);
+  }
 
   std::array<double, kSlots> weights_{};
   std::array<double, kSlots + 1> before_{};  // The virtual seconds from Monday 00:00 to each slot.
+  std::array<double, kSlots> paces_{};       // Real seconds to a virtual one.
+  std::array<uint16_t, kGuides + 1> guides_{};  // The last slot to begin before each equal part.
   Calendar calendar_;
 };
 
@@ -65,25 +83,26 @@ class VirtualClock {
 
   // Spends `virtual_s` (0 to 1e15), and returns the Unix time rounded down.
   int64_t Advance(double virtual_s) {
-    spent_ += virtual_s;
-    if (spent_ >= length_) LeaveSlot();
-    return begin_ + static_cast<int64_t>(spent_ * pace_);
+    now_ += virtual_s;
+    if (now_ >= limit_) [[unlikely]]
+      LeaveStretch();
+    return std::max(begin_, monday_ + cycle_->SecondAt(now_));
   }
 
   void Sync(Checkpoint& checkpoint);
 
  private:
   void Enter(int64_t time);
-  void LeaveSlot();
+  void LeaveStretch();
 
   const WeeklyCycle* cycle_;
   Calendar::Period period_;
-  int64_t begin_ = 0;  // The stretch of one weight that the clock is in, in Unix seconds.
+  // The clock is in a stretch of one week and one offset from UTC. These are Unix times.
+  int64_t begin_ = 0;
   int64_t end_ = 0;
-  size_t slot_ = 0;
-  double length_ = 0;  // In virtual seconds, as is spent_.
-  double spent_ = 0;
-  double pace_ = 1;  // Real seconds to a virtual one.
+  int64_t monday_ = 0;
+  double now_ = 0;  // Virtual seconds since monday_, as is limit_, the stretch's end.
+  double limit_ = 0;
 };
 
 }  // namespace jobcast

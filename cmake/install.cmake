@@ -1,0 +1,50 @@
+# What `cmake --install` and the Debian package hold.
+include(CMakePackageConfigHelpers)
+
+install(TARGETS jobcast jobcastd)
+
+# The C++ client, for find_package(jobcast).
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/jobcast)
+set_target_properties(jobcast_client PROPERTIES EXPORT_NAME client)
+set_target_properties(jobcast_proto PROPERTIES EXPORT_NAME proto)
+set_target_properties(jobcast_grpc PROPERTIES EXPORT_NAME grpc)
+install(TARGETS jobcast_client jobcast_proto jobcast_grpc EXPORT jobcast-targets
+  INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(EXPORT jobcast-targets NAMESPACE jobcast:: DESTINATION ${package_dir})
+install(DIRECTORY client/cpp/include/jobcast ${PROJECT_BINARY_DIR}/proto/jobcast TYPE INCLUDE
+  FILES_MATCHING PATTERN *.h)
+write_basic_package_version_file(jobcast-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/jobcast-config.cmake ${PROJECT_BINARY_DIR}/jobcast-config-version.cmake
+  DESTINATION ${package_dir})
+
+install(DIRECTORY proto/jobcast DESTINATION ${CMAKE_INSTALL_DATADIR}/jobcast/proto)
+install(DIRECTORY client/python/jobcast DESTINATION lib/python3/dist-packages
+  PATTERN __pycache__ EXCLUDE)
+install(FILES deploy/jobcastd.service DESTINATION lib/systemd/system)
+install(FILES deploy/jobcast.bash RENAME jobcast
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES deploy/jobcast.bash RENAME jobcastd
+  DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+install(FILES README.md TYPE DOC)
+install(FILES LICENSE RENAME copyright TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+
+add_custom_target(jobcast_manual DEPENDS jobcast jobcastd
+  COMMAND ${PROJECT_SOURCE_DIR}/tools/manual_pages.sh ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} man1)
+install(DIRECTORY ${PROJECT_BINARY_DIR}/man1 TYPE MAN OPTIONAL)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The jobcast maintainers")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "workload server for parallel computers")
+set(CPACK_PACKAGE_DESCRIPTION "Learns a model from a cluster's job log, streams synthetic jobs
+from it, and forecasts what a live scheduler will see next.")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS tzdata)
+# For the Python and C++ clients.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-grpcio, python3-numpy, python3-protobuf, \
+libgrpc++-dev, libprotobuf-dev, protobuf-compiler-grpc")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-pandas)
+include(CPack)

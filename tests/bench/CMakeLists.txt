@@ -1,0 +1,5 @@
+jobcast_program(jobcast_bench_server SOURCES ready_made_server.cc LIBRARIES jobcast_grpc absl::synchronization)
+jobcast_precompiled(grpc jobcast_bench_server)
+jobcast_program(jobcast_bench_client SOURCES timing_client.cc LIBRARIES jobcast::client)
+jobcast_precompiled(core jobcast_bench_client)
+jobcast_program(jobcast_bench_plain SOURCES plain_lublin.cc)

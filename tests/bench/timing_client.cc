@@ -1,0 +1,134 @@
+// Times calls through the C++ client, and prints its figures on one line.
+//
+//   stream SERVER MODEL JOBS              jobs a second, and the number of columns
+//   calls SERVER BASELINE MODEL COUNT     the median and p99 in microseconds of: an empty call to
+//                                         the baseline, Predict, and one submission to Watch
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <cstdlib>
+#include <functional>
+#include <iostream>
+#include <random>
+
+#include "jobcast/client.h"
+#include "jobcast/v1/generation_service.pb.h"
+#include "jobcast/v1/prediction_service.pb.h"
+
+namespace {
+
+namespace v1 = jobcast::v1;
+using jobcast::client::Client;
+
+double SecondsOf(const std::function<void()>& work) {
+  const auto start = std::chrono::steady_clock::now();
+  work();
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+void Stream(const Client& client, const std::string& model, uint64_t jobs) {
+  v1::GenerateRequest request;
+  request.set_model(model);
+  request.mutable_options()->set_jobs(jobs);
+  double count = 0;
+  int columns = 0;
+  const double seconds = SecondsOf([&] {
+    const auto reader = client.Generate(request).value();
+    while (const v1::JobBatch* batch = reader->Next().value()) {
+      count += batch->size_size();
+      columns = 4 + (batch->user_size() > 0 ? 1 : 0) + (batch->queue_size() > 0 ? 1 : 0);
+    }
+  });
+  std::cout << count / seconds << ' ' << columns << '\n';
+}
+
+// A site with 50 users, whose jobs finish 100 submissions later.
+class Feed {
+ public:
+  Feed(const Client& client, const std::string& model) : watch_(client.Watch()) {
+    request_.set_model(model);
+    Exchange();
+  }
+
+  double TimeSubmission() {
+    if (job_ >= 100) {
+      NextEvent(v1::Event::KIND_FINISH, job_ - 100).set_runtime_s(random_() % 3600);
+      Exchange();
+    }
+    v1::Event& event = NextEvent(v1::Event::KIND_SUBMIT, job_++);
+    event.set_size(1 << random_() % 6);
+    event.set_user(std::to_string(random_() % 50));
+    event.set_requested_s(3600);
+    return SecondsOf([&] { Exchange(); });
+  }
+
+ private:
+  v1::Event& NextEvent(v1::Event::Kind kind, int job) {
+    request_.Clear();
+    v1::Event& event = *request_.add_events();
+    event.set_kind(kind);
+    event.set_id(std::to_string(job));
+    event.set_time(time_ += static_cast<int64_t>(random_() % 100));
+    return event;
+  }
+
+  void Exchange() {
+    if (watch_->Write(request_) && watch_->Read(response_) && response_.problems().empty()) return;
+    std::cerr << "Watch failed: " << response_.ShortDebugString() << '\n';
+    std::exit(1);
+  }
+
+  std::unique_ptr<jobcast::client::WatchStream> watch_;
+  v1::WatchRequest request_;
+  v1::WatchResponse response_;
+  std::mt19937 random_;
+  int64_t time_ = 1'700'000'000;
+  int job_ = 0;
+};
+
+void Calls(const Client& client, const Client& baseline, const std::string& model, size_t count) {
+  std::mt19937 random;
+  v1::PredictRequest request;
+  request.set_model(model);
+  Feed feed(client, model);
+  const std::array<std::function<double()>, 3> calls = {
+      [&] { return SecondsOf([&] { baseline.Predict({}).value(); }); },
+      [&] {
+        request.mutable_last_job()->set_size(1 << random() % 6);
+        request.mutable_last_job()->set_runtime_s(1 << random() % 16);
+        request.mutable_last_job()->set_time(1'700'000'000 + random() % 1'000'000);
+        return SecondsOf([&] { client.Predict(request).value(); });
+      },
+      [&] { return feed.TimeSubmission(); }};
+  // The calls take turns in short runs, so that a drift in the machine's speed touches all alike.
+  constexpr size_t kRun = 250;
+  std::array<std::vector<double>, 3> seconds;
+  for (size_t run = 0; run * kRun <= count; ++run) {
+    for (size_t kind = 0; kind < calls.size(); ++kind) {
+      for (size_t i = 0; i < kRun; ++i) seconds[kind].push_back(calls[kind]());
+      if (run == 0) seconds[kind].clear();  // The warm-up.
+    }
+  }
+  for (std::vector<double>& times : seconds) {
+    std::sort(times.begin(), times.end());
+    std::cout << 1e6 * times[times.size() / 2] << ' ' << 1e6 * times[times.size() * 99 / 100]
+              << ' ';
+  }
+  std::cout << '\n';
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const std::vector<std::string> args(argv + 1, argv + argc);
+  const auto connect = [&](size_t arg) { return Client::Connect({.server = args[arg]}).value(); };
+  if (args.size() == 4 && args[0] == "stream") {
+    Stream(connect(1), args[2], std::stoull(args[3]));
+  } else if (args.size() == 5 && args[0] == "calls") {
+    Calls(connect(1), connect(2), args[3], std::stoull(args[4]));
+  } else {
+    std::cerr << "Usage: stream SERVER MODEL JOBS | calls SERVER BASELINE MODEL COUNT\n";
+    return 2;
+  }
+}

@@ -1,0 +1,77 @@
+"""The examples, and the clients as they are once installed outside the checkout."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+
+import pytest
+
+import jobcast as package
+from support.binaries import BIN, BUILD, ROOT, environment
+
+EXAMPLES = ROOT / "client/examples"
+FIRST_JOBS = "import jobcast; print(len(list(jobcast.local().generate('lublin99', jobs=7))))"
+
+
+def run(*argv, **env):
+    return subprocess.run([str(word) for word in argv], env=environment(**env), text=True,
+                          stdout=subprocess.PIPE, check=True, timeout=600, cwd="/").stdout
+
+
+def on_path(folder):
+    return f"{folder}{os.pathsep}{os.environ['PATH']}"
+
+
+def test_the_sweep_shows_waits_that_grow_with_the_load():
+    table = run(sys.executable, EXAMPLES / "sweep.py", PATH=on_path(BIN),
+                PYTHONPATH=str(ROOT / "client/python"))
+    waits = [float(line.split()[1]) for line in table.splitlines()[1:]]
+    assert len(waits) == 3 and 0 < waits[0] < waits[1] < waits[2]
+
+
+def test_simgrid_built_on_the_installed_library_waits_as_the_sweeps_queue_does(daemon, tmp_path):
+    if "JOBCAST_SANITIZE:STRING=\n" not in (BUILD / "CMakeCache.txt").read_text():
+        pytest.skip("a sanitized library does not link into a plain program")
+    run("cmake", "--install", BUILD, "--prefix", tmp_path / "usr")
+    run("cmake", "-S", EXAMPLES / "simgrid", "-B", tmp_path / "build", "-G", "Ninja",
+        f"-DCMAKE_PREFIX_PATH={tmp_path / 'usr'}")
+    run("cmake", "--build", tmp_path / "build")
+    words = run(tmp_path / "build/simgrid_cluster", daemon.address, "lublin99-whole", 500).split()
+
+    spec = importlib.util.spec_from_file_location("sweep", EXAMPLES / "sweep.py")
+    sweep = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(sweep)
+    with package.connect(daemon.address) as client:
+        wanted = sweep.mean_wait_s(client.generate("lublin99-whole", jobs=500, seed=1))
+    assert int(words[0]) == 500 and wanted > 0
+    assert float(words[-2]) == pytest.approx(wanted, rel=1e-5)
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_pip_installs_the_typed_package(tmp_path, source):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is no git checkout")
+    pip = (sys.executable, "-m", "pip", "--quiet", "--no-cache-dir")
+    offline = ("--no-deps", "--no-build-isolation", "--no-index")
+    origin = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        run(*pip, "wheel", *offline, "--wheel-dir", tmp_path, origin)
+        (origin,) = tmp_path.glob("*-py3-none-any.whl")
+    site = tmp_path / "site"
+    run(*pip, "install", *offline, "--target", site, origin)
+    assert (site / "jobcast/py.typed").exists() and (site / "jobcast/v1/stream_pb2.pyi").exists()
+    assert run(sys.executable, "-c", FIRST_JOBS, PATH=on_path(BIN), PYTHONPATH=str(site)) == "7\n"
+
+
+@pytest.mark.parametrize("line, wanted", [
+    ("jobcast ge", "generate"),
+    ("jobcast models ex", "export"),
+    ("jobcast --data-dir d generate m --dur", "--duration"),
+    ("jobcastd --read", "--read-only"),
+])
+def test_the_shell_completes_commands_and_flags(line, wanted):
+    script = """source "$1"; COMP_WORDS=($2); COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
+        _jobcast "${COMP_WORDS[0]}" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}" """
+    completions = run("bash", "-c", script, "-", ROOT / "deploy/jobcast.bash", line, PATH=on_path(BIN))
+    assert completions.split() == [wanted]

@@ -1,0 +1,109 @@
+"""The Python package against a real daemon."""
+
+import os
+import re
+
+import numpy as np
+import pytest
+
+import jobcast as package
+from support.binaries import BIN, ROOT, swf_jobs
+
+
+@pytest.fixture
+def client(daemon):
+    with package.connect(daemon.address) as connected:
+        yield connected
+
+
+def test_jobs_arrays_and_frames_hold_what_the_command_writes(client, daemon):
+    written = swf_jobs(daemon.jobcast("generate", "lublin99", "--duration", "60d", "--seed", 3))
+
+    def stream():
+        return client.generate("lublin99", duration_s=60 * 86400, seed=3, batch_size=700)
+
+    assert [job[:4] for job in stream()] == [(j[1], j[3], j[4], j[8]) for j in written]
+    assert stream().arrays()["runtime_s"].tolist() == [job[3] for job in written]
+    frame = stream().frame()
+    assert (frame["size"] * frame["runtime_s"]).sum() == sum(job[3] * job[4] for job in written)
+    assert set(frame["queue"]) == {"interactive", "batch"}
+    assert len(client.generate("lublin99", jobs=0).frame()) == 0
+
+
+def test_a_token_continues_a_stream(client):
+    whole = client.generate("jann97", jobs=1000, seed=1).arrays()["submit_s"]
+    with client.generate("jann97", jobs=1000, seed=1, batch_size=300) as stream:
+        head = next(stream.batches())["submit_s"]
+    assert np.array_equal(np.concatenate([head, client.resume(stream.resume_token).arrays()["submit_s"]]), whole)
+
+
+def test_a_stream_outlives_the_death_of_its_server(client, daemon, start_daemon):
+    whole = client.generate("lublin99", jobs=3_000_000, seed=1).arrays()["runtime_s"]
+    batches = client.generate("lublin99", jobs=3_000_000, seed=1).batches()
+    parts = [next(batches)["runtime_s"]]
+    daemon.kill()
+    start_daemon("--listen", daemon.address)
+    parts += [batch["runtime_s"] for batch in batches]
+    assert np.array_equal(np.concatenate(parts), whole)
+
+
+def test_models_are_fitted_asked_moved_and_deleted(client, sample_log):
+    fit = client.fit(sample_log, "m", family="markov", options={"arrivals": "gaps"}, read={"procs": 256})
+    assert (fit.reading.jobs, fit.model.procs) == (5000, 256)
+    assert sum(client.predict("m", size=4, runtime_s=60).next.size) == pytest.approx(1)
+    assert client.import_model(client.export_model("m"), name="n").digest == fit.model.digest
+    assert client.get_model("n").parameters
+    assert client.delete_model("m") == ["m@1"]
+    assert [model.name for model in client.list_models() if model.HasField("log")] == ["n"]
+
+
+def test_a_log_is_analysed(client, sample_log):
+    assert client.describe(sample_log.read_bytes()).reading.jobs == 5000
+    assert client.validate("lublin99", [sample_log]).scorecard.lines
+    assert client.backtest(sample_log).HasField("backtest")
+
+
+def test_a_tracker_is_fed_and_asked(client):
+    with client.watch("lublin99", tracker="t", timeout_s=60) as watch:
+        for job in range(50):
+            now = 1_700_000_000 + 1000 * job
+            forecast = watch.submit(str(job), now, 4, user="ada", requested_s=3600)
+            watch.finish(str(job), now + 600, runtime_s=600)
+        with pytest.warns(package.EventWarning):
+            watch.finish("unheard-of", now + 700, runtime_s=1)
+        with pytest.raises(package.Error, match="size"):
+            watch.submit("empty", now + 800, 0)
+    assert forecast.runtime.point_s == pytest.approx(600, rel=0.1)
+    assert client.predict(tracker="t", size=4, user="ada").HasField("runtime")
+    assert client.get_outlook("t", 86400).jobs.p90 > 0
+    assert client.move_tracker("t", "jann97").model == "jann97@1"
+    assert client.get_tracker("t").status.submissions == 50
+    client.delete_tracker("t")
+    assert client.list_trackers() == []
+
+
+def test_errors_keep_their_status(client, tmp_path):
+    with pytest.raises(package.Error, match="nobody") as raised:
+        client.generate("nobody", jobs=1)
+    assert raised.value.code == "NOT_FOUND"
+    with pytest.raises(package.Error, match="INVALID_ARGUMENT"):
+        client.fit(b"", "m")
+    with pytest.raises(FileNotFoundError):
+        client.fit(tmp_path / "missing.swf", "m")
+    with pytest.raises(ValueError, match="endless"):
+        client.generate("lublin99").arrays()
+
+
+def test_a_private_daemon_keeps_models_only_where_asked(sample_log, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
+    with package.local(tmp_path / "kept") as client:
+        client.fit(sample_log, "m", family="markov")
+    with package.local(tmp_path / "kept") as client:
+        assert client.get_model("m").version == 1
+    with package.local() as client, pytest.raises(package.Error, match="NOT_FOUND"):
+        client.get_model("m")
+
+
+def test_every_part_has_one_version(jobcast):
+    project = re.search(r"project\(jobcast VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[1]
+    assert jobcast("--version").split() == ["jobcast", project] == ["jobcast", package.__version__]
