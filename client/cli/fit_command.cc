@@ -1,5 +1,6 @@
 #include "client/cli/commands.h"
 #include "client/cli/json.h"
+#include "client/cli/log_flags.h"
 #include "client/cli/model_text.h"
 #include "client/cli/scorecard_text.h"
 #include "client/cli/session.h"
@@ -11,7 +12,7 @@ namespace jobcast {
 namespace {
 
 struct FitArgs {
-  std::vector<std::string> logs;
+  LogFlags log;
   v1::FitRequest::Spec spec;
   bool json = false;
 };
@@ -30,8 +31,11 @@ std::string FamiliesHelp() {
 
 Status Fit(const FitArgs& args, Session& session) {
   ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+  v1::FitRequest::Spec spec = args.spec;
+  *spec.mutable_read() = args.log.Options();
   ASSIGN_OR_RETURN(const v1::FitResponse::Result result,
-                   client.Fit(args.spec, session.Log(args.logs)));
+                   client.Fit(spec, session.Log(args.log.paths())));
+  ShowReading(result.reading());
   for (const std::string& warning : result.model().warnings()) Warn(warning);
   if (args.json) return Print(ToJson(result));
   return Print(RankingText(result.ranking()) + ModelSummary(result.model()) +
@@ -48,9 +52,6 @@ void AddFitCommand(Command program) {
       "  jobcast fit accounting/ --name site --family hypergamma --option arrivals=poisson" +
           FamiliesHelp());
   command
-      .Option("LOG", "", args->logs, "Files or folders, in any known format; - is standard input")
-      .Required();
-  command
       .Option("--name", "NAME", *args->spec.mutable_name(), "Fitting a name again adds a version")
       .Required();
   command.Option("--family", "FAMILY", *args->spec.mutable_family(),
@@ -63,6 +64,7 @@ void AddFitCommand(Command program) {
   };
   command.Parsed("--option", "KEY=VALUE", add_option, "An option of the family", /*repeats=*/true);
   command.Flag("--json", args->json, "Print JSON");
+  args->log.Add(command);
   command.OnRun([args](Session& session) { return Fit(*args, session); });
 }
 

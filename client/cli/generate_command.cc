@@ -108,15 +108,15 @@ Status Generate(const GenerateArgs& args, Session& session) {
   if (!args.jobs && !args.duration && !args.endless) {
     return Misuse("generate needs --jobs N, --duration 30d or --endless");
   }
-  const auto writer = NewWriter(args.format.empty() ? "swf" : args.format);
-  if (!writer.ok()) return Misuse(MessageOf(writer.status()));
+  ASSIGN_OR_RETURN(const std::string format, FormatForOutput(args.format, args.output));
+  ASSIGN_OR_RETURN(const auto writer, NewWriter(format));
   ASSIGN_OR_RETURN(const client::Client client, session.Connect());
   ASSIGN_OR_RETURN(const v1::GenerateRequest request, RequestFor(args, client));
   ASSIGN_OR_RETURN(const auto reader, client.Generate(request));
   ASSIGN_OR_RETURN(const auto output, OutputFile::Open(args.output));
   if (!args.seed) Note(fmt::format("seed {}", reader->header().options().seed()));
   if (args.load > 1) Warn(fmt::format("at a load of {}, any queue grows without end", *args.load));
-  return WriteJobs(*reader, **writer, *output,
+  return WriteJobs(*reader, *writer, *output,
                    !args.output.empty() && args.output != "-" && !args.endless);
 }
 

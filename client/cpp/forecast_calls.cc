@@ -11,6 +11,8 @@ class OpenWatch final : public WatchStream {
   explicit OpenWatch(std::shared_ptr<const Client::Connection> connection)
       : connection_(std::move(connection)) {
     connection_->Prepare(context_);
+    // Opening would else wait for the server, before the caller has anything to Cancel.
+    context_.set_initial_metadata_corked(true);
     stream_ = connection_->prediction->Watch(&context_);
   }
   ~OpenWatch() override {

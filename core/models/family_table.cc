@@ -32,7 +32,6 @@ const std::vector<Family>& Families() {
 StatusOr<const Family*> FindFamily(std::string_view name) {
   std::vector<std::string> names;
   for (const Family& family : Families()) {
-    if (!family.fit) continue;
     if (family.name == name) return &family;
     names.push_back(family.name);
   }
