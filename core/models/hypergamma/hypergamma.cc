@@ -112,7 +112,7 @@ Status FitTimes(const WeightedSample& times, const std::string& what, double don
     if (wanted != "auto" && wanted != method.name) continue;
     RETURN_IF_ERROR(fitting.progress.Step("fitting mixtures", done));
     MixtureFit fit = method.fit(positive);
-    const double likelihood = LogLikelihood(fit.mixture, positive);
+    const double likelihood = LogLikelihood(fit.mixture, positive, 1);
     if (best && likelihood <= best_likelihood) continue;
     best = std::move(fit);
     best_likelihood = likelihood;

@@ -165,10 +165,12 @@ void FitLublinArrivals(const Trace& trace, v1::ArrivalsModel& model) {
   FitArrivals(trace, GapFit::kPeak, arrivals);
   CorrectArrivals(trace, TargetGapS(trace, trace.jobs()), arrivals);
   const auto [table, correction] = TabulateGaps(arrivals);
+  double most_s = 0;  // Rounding must not let a bin begin before the last one ends.
   for (size_t index = 0; index < table.bins().size(); ++index) {
     const TimeTable::Bin bin = table.bins()[index];
-    model.add_least_s(correction.Apply(bin.least_s));
-    model.add_most_s(correction.Apply(bin.least_s + bin.width_s));
+    model.add_least_s(std::max(most_s, correction.Apply(bin.least_s)));
+    most_s = std::max(most_s, correction.Apply(bin.least_s + bin.width_s));
+    model.add_most_s(most_s);
     model.add_weights(table.probabilities()[index]);
   }
   for (const double weight : SlotWeights(arrivals)) model.add_cycle(weight);

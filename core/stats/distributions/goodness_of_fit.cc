@@ -10,17 +10,24 @@
 
 namespace jobcast {
 
-double LogLikelihood(const Distribution& distribution, const WeightedSample& sample) {
+double LogLikelihood(const Distribution& distribution, const WeightedSample& sample,
+                     double resolution) {
+  // Below this a difference of CDFs loses its digits, and the density stands in.
+  constexpr double kLeastMass = 1e-9;
   double sum = 0;
   for (const auto& [value, weight] : sample.points()) {
-    sum += weight * distribution.LogDensity(value);
+    const double mass = resolution > 0 ? distribution.Cdf(value + resolution / 2) -
+                                             distribution.Cdf(value - resolution / 2)
+                                       : 0;
+    sum += weight *
+           (mass > kLeastMass ? portable::Log(mass / resolution) : distribution.LogDensity(value));
   }
   return sum;
 }
 
-double Bic(const Distribution& distribution, const WeightedSample& sample) {
+double Bic(const Distribution& distribution, const WeightedSample& sample, double resolution) {
   const auto parameters = static_cast<double>(distribution.Parameters().size());
-  return 2 * LogLikelihood(distribution, sample) -
+  return 2 * LogLikelihood(distribution, sample, resolution) -
          parameters * portable::Log(sample.total_weight());
 }
 
@@ -58,8 +65,8 @@ std::vector<FittedDistribution> RankDistributions(const WeightedSample& sample, 
   if (positive.points().size() < 3) return ranking;
   const auto add = [&](std::unique_ptr<const Distribution> distribution) {
     FittedDistribution& fitted = ranking.emplace_back();
-    fitted.log_likelihood = LogLikelihood(*distribution, positive);
-    fitted.bic = Bic(*distribution, positive);
+    fitted.log_likelihood = LogLikelihood(*distribution, positive, resolution);
+    fitted.bic = Bic(*distribution, positive, resolution);
     fitted.kolmogorov_smirnov = KolmogorovSmirnov(*distribution, positive, resolution);
     fitted.anderson_darling = AndersonDarling(*distribution, positive);
     fitted.distribution = std::move(distribution);

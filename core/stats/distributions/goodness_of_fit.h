@@ -1,6 +1,8 @@
 #pragma once
 
 // How well a distribution describes a sample. The sample must not be empty; its total weight is n.
+// Where values were rounded to multiples of `resolution`, the distribution is rounded likewise, so
+// that ties alone neither count against it nor reward a spike.
 
 #include <memory>
 #include <vector>
@@ -10,13 +12,14 @@
 
 namespace jobcast {
 
-double LogLikelihood(const Distribution& distribution, const WeightedSample& sample);
+// By the density. With a resolution, by its mean over the range that rounds to each value.
+double LogLikelihood(const Distribution& distribution, const WeightedSample& sample,
+                     double resolution = 0);
 
 // 2 ln L - k ln n for k parameters: larger is better.
-double Bic(const Distribution& distribution, const WeightedSample& sample);
+double Bic(const Distribution& distribution, const WeightedSample& sample, double resolution = 0);
 
-// D = sup |F_n(x) - F(x)|. Where values were rounded to multiples of `resolution`, the distribution
-// is rounded likewise, so that ties alone do not count against it.
+// D = sup |F_n(x) - F(x)|.
 double KolmogorovSmirnov(const Distribution& distribution, const WeightedSample& sample,
                          double resolution = 0);
 

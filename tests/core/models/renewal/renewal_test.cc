@@ -55,6 +55,11 @@ TEST(SizeGroups, ASmallClassJoinsItsSmallerNeighbour) {
   EXPECT_EQ(found, (decltype(found){{1, 1, 900}, {2, 4, 43}, {9, 100, 505}}));
 }
 
+const std::map<std::string, OptionValues> kOtherOptions = {
+    {"lublin", {{"service", "work"}, {"gaps", "virtual"}}},
+    {"jann", {{"classes", "multiples_of_five"}, {"form", "paper"}, {"arrivals", "lublin"}}},
+    {"hypergamma", {{"method", "hg_mu"}, {"cycle", "no"}}}};
+
 class Renewal : public testing::TestWithParam<std::string> {
  protected:
   // Fits with the defaults, and checks the generated jobs against the log.
@@ -115,6 +120,7 @@ TEST_P(Renewal, KeepsTheMeansOfAwkwardLogs) {
       log.Append(job);
     }
     ExpectUsable(log, 100'000, 0.25);
+    EXPECT_OK(TryFit(log, GetParam(), kOtherOptions.at(GetParam())));
   }
 }
 

@@ -153,5 +153,14 @@ TEST(GoodnessOfFit, RoundingAloneDoesNotCountAgainstAFit) {
   EXPECT_LT(KolmogorovSmirnov(exponential, rounded, 1), 0.001);
 }
 
+TEST(GoodnessOfFit, TiesAtTheLeastValueDoNotRewardASpike) {
+  const WeightedSample rounded =
+      Slices(LogNormal(0.7, 1), 2000).Transformed([](double x) { return std::ceil(x); });
+  const Pareto pareto = Pareto::Fit(rounded);
+  const LogNormal log_normal = LogNormal::Fit(rounded);
+  EXPECT_GT(Bic(pareto, rounded), Bic(log_normal, rounded));
+  EXPECT_LT(Bic(pareto, rounded, 1), Bic(log_normal, rounded, 1));
+}
+
 }  // namespace
 }  // namespace jobcast
