@@ -27,6 +27,11 @@ Status List(const ModelsArgs& args, const client::Client& client) {
   std::vector<std::vector<std::string>> rows;
   for (const v1::ModelInfo& model : models) {
     *all.add_models() = model;
+    if (model.family().empty()) {
+      for (const std::string& warning : model.warnings()) Warn(warning);
+      rows.push_back({VersionOf(model), "damaged"});
+      continue;
+    }
     rows.push_back({VersionOf(model), model.family(), FormatCount(model.procs()),
                     model.has_log() ? FormatCount(model.log().jobs()) : "",
                     model.has_log() ? fmt::format("{:.2f}", model.log().load()) : "",
