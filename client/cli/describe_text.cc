@@ -22,7 +22,11 @@ namespace {
 using v1::Description;
 using Rows = std::vector<std::vector<std::string>>;
 
-std::string Percent(double share) { return fmt::format("{:.0f}%", 100 * share); }
+std::string Percent(double share) {
+  if (share > 0 && share < 0.005) return "<1%";
+  if (share < 1 && share >= 0.995) return ">99%";
+  return fmt::format("{:.0f}%", 100 * share);
+}
 
 std::string Fixed(double value, bool known = true) {
   return known ? fmt::format("{:.2f}", value) : "-";
@@ -76,7 +80,7 @@ std::string QuantityTables(const Description& description) {
   add("runtime", description.runtime_s(), FormatDuration);
   add("request", description.requested_s(), FormatDuration);
   add("size", description.size(), FormatSize);
-  const std::string text =
+  std::string text =
       Table({"", "25%", "median", "75%", "max", "mean", "jobs at 1, 2, 4, 8..."}, summaries);
   if (shapes.empty()) return text;
   return text + "\n" +
@@ -131,7 +135,7 @@ std::string Correlations(const Description& description) {
 std::string Cycles(const Description& description) {
   const auto& day = description.daily_cycle();
   if (day.empty()) return "";
-  const std::string text =
+  std::string text =
       Label("day") + fmt::format("{}  from 00:00, busiest at {:02}:00 {}\n", Histogram(day),
                                  std::max_element(day.begin(), day.end()) - day.begin(),
                                  Printable(description.time_zone()));

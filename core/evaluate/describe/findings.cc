@@ -41,7 +41,7 @@ void AddAnomalies(const Calendar& calendar, Description& description) {
                                 DateOf(calendar, outage.start_time())));
   }
   if (!items.empty()) {
-    description.add_findings(fmt::format("Outage: no job ran {}.", ListOf(items, "and")));
+    description.add_findings(fmt::format("Outage or lull: no job ran {}.", ListOf(items, "and")));
   }
   items.clear();
   for (const Description::RuntimeCap& cap : description.runtime_caps()) {

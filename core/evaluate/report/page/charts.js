@@ -30,7 +30,7 @@ function chart(options) {
 
 // Shows `title` for the nearest row; `pointer` says how nearness is measured.
 function hover(rows, channels, pointer = Plot.pointer) {
-  return Plot.tip(rows, pointer({...channels, fontSize: 12, lineWidth: 26}));
+  return Plot.tip(rows, pointer({...channels, fontSize: 12, lineHeight: 1.25, lineWidth: 26}));
 }
 
 function stroke({colour, width, dash}) {

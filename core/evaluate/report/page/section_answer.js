@@ -39,6 +39,7 @@ function aspect([heading, lines]) {
       (line) => !(line.name in PLAIN_TITLES),
       (line) => -Math.abs(line.error) / line.tolerance,
     );
+  const judged = lines.some((line) => line.verdict !== "VERDICT_NOT_JUDGED");
   const poor = worst("VERDICT_POOR").slice(0, 2);
   const misses = poor.length > 0 ? poor : worst("VERDICT_FAIR").slice(0, 1);
   return box(
@@ -51,7 +52,7 @@ function aspect([heading, lines]) {
         lines.map((line) => verdictMark(line.verdict, line.title)),
       ),
     ),
-    list(misses.map(failureText)),
+    list(judged ? misses.map(failureText) : ["Not judged; the scorecard says why"]),
   );
 }
 

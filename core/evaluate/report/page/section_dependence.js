@@ -53,19 +53,10 @@ function jointFigure(key, x, y) {
       heatMaps(cellsOf, {
         width,
         axes: classAxes([x], [y]),
-        colour: (cells) => ({
-          type: "log",
-          domain: [
-            1e-4,
-            Math.max(
-              d3.max(cells, (cell) => cell.value),
-              0.01,
-            ),
-          ],
-        }),
+        colour: () => ({type: "log", domain: [1e-4, 0.1]}),
         ramp: {
           label: "share of jobs",
-          ticks: 4,
+          ticks: [1e-4, 1e-3, 0.01, 0.1],
           tickFormat: (share) => formatShare(share),
         },
       }),

@@ -1,7 +1,7 @@
 // When the jobs arrive.
 
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
-const OUTAGE = {name: "outage in the log", colour: "#f6dfa6"};
+const OUTAGE = {name: "outage or lull in the log", colour: "#f6dfa6"};
 const HOUR_AXIS = {
   label: "hour of the day",
   domain: [0, 24],

@@ -104,7 +104,7 @@ TEST(Describe, FindsAnOutageButNotIdleWeekends) {
   ASSERT_EQ(found.outages_size(), 1);
   EXPECT_EQ(found.outages(0).start_time(), down + 600);
   EXPECT_EQ(found.outages(0).duration_s(), kDayS - 600);
-  EXPECT_THAT(found.findings(), Contains("Outage: no job ran for 24 h from 2024-01-17."));
+  EXPECT_THAT(found.findings(), Contains("Outage or lull: no job ran for 24 h from 2024-01-17."));
 }
 
 TEST(Describe, FindsACapOnlyWhereRuntimesPileUp) {
@@ -135,7 +135,7 @@ TEST(Describe, PointsOutHalvesThatDiffer) {
 
 TEST(Describe, NamesNoUserUnlessAskedNotEvenInAFlurry) {
   Trace log = ToyLog(3000);
-  for (std::string& name : log.user_names) name = "secret\x1b[2J" + name;
+  for (std::string& name : log.user_names) name.insert(0, "secret\x1b[2J");
   const int64_t start = log.submit_time.back() + 2 * kDayS;
   for (int i = 0; i < 2000; ++i) log.Append({.submit_time = start + i / 100, .user = 19});
   const Description hidden = Described(log);

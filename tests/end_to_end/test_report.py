@@ -1,0 +1,136 @@
+"""Reports, opened in a real browser."""
+
+import json
+import os
+import re
+import shutil
+import xml.etree.ElementTree as ElementTree
+
+import pytest
+
+webdriver = pytest.importorskip("selenium.webdriver")
+
+HOSTILE = "</script><img src=x onerror=alert(1)><!--"
+FIGURES_OF_A_FULL_LOG = 35
+DATA_MARKS = ", ".join(f"g[aria-label={mark}] > *" for mark in ("line", "dot", "rect", "raster"))
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (chromium and driver):
+        pytest.skip("chromium and chromedriver are not installed")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    flags = ["headless", "disable-gpu", "disable-quic", "no-first-run", "disable-sync",
+             "disable-background-networking", "disable-component-update", "window-size=1280,900",
+             "disable-dev-shm-usage", "no-proxy-server", "host-resolver-rules=MAP * ~NOTFOUND"]
+    for flag in flags + (["no-sandbox"] if os.geteuid() == 0 else []):
+        options.add_argument(f"--{flag}")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    options.ignore_local_proxy_environment_variables()
+    service = webdriver.chrome.service.Service(driver)
+    with webdriver.Chrome(service=service, options=options) as opened:
+        yield opened
+
+
+def write_log(path, jobs=1500, *, gap_s=997, bare=False):
+    """A table of jobs. A bare one has one size, and no users, queues or requests."""
+    rows = ["submit,runtime,size" + ("" if bare else ",requested_s,user,queue")]
+    for i in range(jobs):
+        submit, runtime = 1_700_000_000 + i * gap_s + i * i % (gap_s or 1), 1 + i * i % 7919
+        user = HOSTILE if i % 3 == 0 else f"private{i % 7}"
+        rest = f"{1 + i * i % 23},{3600 * (3 + i % 4)},{user},<b>q{i % 2}</b>"
+        rows.append(f"{submit},{runtime},{1 if bare else rest}")
+    path.write_text("\n".join(rows) + "\n")
+    return path
+
+
+def requested_urls(browser):
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    return {event["params"]["request"]["url"] for event in events
+            if event["method"] == "Network.requestWillBeSent"}
+
+
+def open_sound_page(browser, page):
+    """Checks what every report promises, and gives its text and its number of figures."""
+    browser.get("about:blank")
+    requested_urls(browser)
+    browser.get(page.as_uri())
+    assert browser.get_log("browser") == []
+    assert {url for url in requested_urls(browser) if not url.startswith("data:")} == {
+        page.as_uri()}
+    figures = browser.execute_script("""
+        return [...document.querySelectorAll("figure")].map((figure) => [
+          figure.closest(".group").firstChild.textContent + ": " + figure.firstChild.textContent,
+          [...figure.querySelectorAll(".panels > svg:not(.ramp)")].map(
+            (panel) => panel.querySelectorAll(arguments[0]).length)]);""", DATA_MARKS)
+    assert [title for title, marks in figures if not (marks and all(marks))] == []
+    markup, text, overflow = browser.execute_script("""
+        const [report, page] = [document.getElementById("report"), document.documentElement];
+        return [report.innerHTML, report.innerText, page.scrollWidth - page.clientWidth];""")
+    markup = re.sub(r'"data:[^"]*"', "", markup)
+    assert re.findall(r".{0,60}(?:NaN|undefined|Infinity|\bnull\b|\bfalse\b)", markup) == []
+    assert overflow == 0
+    return text, len(figures)
+
+
+def test_every_figure_is_drawn_offline_and_names_stay_text(jobcast, browser, tmp_path):
+    log, page = write_log(tmp_path / "<i>jobs.csv"), tmp_path / "report.html"
+    jobcast("fit", log, "--name", "own", "--family", "resample")
+    jobcast("report", log, "--model", "lublin99", "--model", "own", "--seeds", 3, "--show-users",
+            "-o", page)
+    text, figures = open_sound_page(browser, page)
+    assert figures == FIGURES_OF_A_FULL_LOG
+    assert "Left out" not in text
+    assert all(name in text for name in (HOSTILE, "<b>q1</b>", "<i>jobs.csv"))
+    assert browser.find_elements("css selector", "img, i, td b") == []
+    assert "own@1" in browser.find_element("css selector", "#answer h2").text
+    assert "Runtimes: KS distance" in browser.find_elements("css selector", ".model")[1].text
+
+
+def test_a_figure_shows_values_and_saves_as_svg(jobcast, browser, sample_log, tmp_path):
+    page, saved = tmp_path / "report.html", tmp_path / "cumulative-distributions-runtime.svg"
+    jobcast("report", sample_log, "--model", "lublin99", "--seeds", 1, "-o", page)
+    open_sound_page(browser, page)
+    browser.execute_cdp_cmd("Browser.setDownloadBehavior",
+                            {"behavior": "allow", "downloadPath": str(tmp_path)})
+    figure = browser.find_elements("css selector", "figure")[1]
+    browser.execute_script("arguments[0].scrollIntoView({block: 'center'})", figure)
+    webdriver.ActionChains(browser).move_to_element(figure).perform()
+    wait = pytest.importorskip("selenium.webdriver.support.wait").WebDriverWait(browser, 60, 0.1)
+    wait.until(lambda _: re.search(r"runtime up to .*the log: \d+%",
+                                   figure.get_property("textContent")))
+    figure.find_element("css selector", "button").click()
+    wait.until(lambda _: saved.exists() and saved.stat().st_size > 0)
+    root = ElementTree.parse(saved).getroot()
+    words = set(root.itertext())
+    assert root.tag == "{http://www.w3.org/2000/svg}svg"
+    assert {"1 min", "1 h", "the log", "lublin99@1"} <= words
+
+
+@pytest.mark.parametrize("shape, reasons", [
+    ({"bare": True}, ["has no users", "has no requests", "every size in the log is 1"]),
+    ({"jobs": 1}, ["has no gaps", "too few"]),
+    ({"jobs": 3}, ["spans less than a day"]),
+    ({"jobs": 40, "gap_s": 0}, ["every gap in the log is 0 s"]),
+])
+def test_what_a_log_lacks_is_left_out_with_the_reason(jobcast, browser, tmp_path, shape, reasons):
+    page = tmp_path / "report.html"
+    jobcast("report", write_log(tmp_path / "jobs.csv", **shape), "-o", page)
+    text, _ = open_sound_page(browser, page)
+    assert [reason for reason in reasons if reason not in text] == []
+
+
+def test_a_log_alone_fits_a_phone_and_names_no_user(jobcast, browser, tmp_path):
+    page = tmp_path / "report.html"
+    jobcast("report", write_log(tmp_path / "jobs.csv"), "-o", page)
+    assert not re.search("private|onerror=alert", page.read_text())
+    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                            {"width": 375, "height": 700, "deviceScaleFactor": 1, "mobile": False})
+    try:
+        text, figures = open_sound_page(browser, page)
+    finally:
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert figures == FIGURES_OF_A_FULL_LOG
+    assert "#1" in text
