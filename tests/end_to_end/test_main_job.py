@@ -137,12 +137,12 @@ def test_progress_shows_on_a_terminal_only(jobcast, sample_log):
     os.set_blocking(reader, False)
     shown = b""
     while b"% reading" not in shown:  # The upload goes on until it has lasted long enough to show.
-        process.stdin.write(b"; comment\n" * 30000)
+        process.stdin.write(sample_log.read_bytes())
         try:
             shown += os.read(reader, 4096)
         except BlockingIOError:
             pass
-    process.communicate(sample_log.read_bytes())
+    process.communicate()
     os.close(reader)
     assert process.returncode == 0
     assert "\r" not in jobcast.run("fit", sample_log, "--name", "m", text=False).stderr.decode()
