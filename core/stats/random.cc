@@ -15,49 +15,86 @@ namespace jobcast {
 namespace {
 
 #if defined(__x86_64__)
-// Four blocks, with each 32-bit word in the low half of a 64-bit lane.
-struct FourBlocks {
-  __m256i x0, x1, x2, x3;
+// Each 32-bit word of a block sits in the low half of a 64-bit lane. Only the multiplication and
+// the final shuffle differ between instruction sets.
+struct Avx2 {
+  using Lanes = uint64_t __attribute__((vector_size(32)));
+  // In this order the unpacking in Store leaves the blocks ascending.
+  static constexpr Lanes kBlocks = {0, 2, 1, 3};
+
+  [[gnu::target("avx2")]] static void Multiply(Lanes& lanes, uint32_t factor) {
+    lanes = Lanes(_mm256_mul_epu32(__m256i(lanes), _mm256_set1_epi64x(factor)));
+  }
+  [[gnu::target("avx2")]] static void Store(const Lanes& even, const Lanes& odd, uint64_t* words) {
+    auto* out = reinterpret_cast<__m256i*>(words);
+    _mm256_storeu_si256(out, _mm256_unpacklo_epi64(__m256i(even), __m256i(odd)));
+    _mm256_storeu_si256(out + 1, _mm256_unpackhi_epi64(__m256i(even), __m256i(odd)));
+  }
 };
 
-[[gnu::target("avx2")]] inline FourBlocks Counters(uint64_t first_block, uint32_t lane) {
-  // In this order the unpacking in Store leaves the blocks ascending.
-  const __m256i block = _mm256_set1_epi64x(first_block) + _mm256_setr_epi64x(0, 2, 1, 3);
-  return {block, _mm256_srli_epi64(block, 32), _mm256_set1_epi64x(lane), _mm256_setzero_si256()};
-}
+struct Avx512 {
+  using Lanes = uint64_t __attribute__((vector_size(64)));
+  static constexpr Lanes kBlocks = {0, 4, 1, 5, 2, 6, 3, 7};
 
-[[gnu::target("avx2")]] inline FourBlocks Round(const FourBlocks& x, __m256i key0, __m256i key1) {
-  const __m256i first = _mm256_mul_epu32(x.x0, _mm256_set1_epi64x(PHILOX_M4x32_0));
-  const __m256i second = _mm256_mul_epu32(x.x2, _mm256_set1_epi64x(PHILOX_M4x32_1));
-  return {_mm256_srli_epi64(second, 32) ^ (x.x1 ^ key0), second,
-          _mm256_srli_epi64(first, 32) ^ (x.x3 ^ key1), first};
-}
-
-[[gnu::target("avx2")]] inline void Store(const FourBlocks& x, uint64_t* words) {
-  const __m256i even = _mm256_blend_epi32(x.x0, _mm256_slli_epi64(x.x1, 32), 0xaa);
-  const __m256i odd = _mm256_blend_epi32(x.x2, _mm256_slli_epi64(x.x3, 32), 0xaa);
-  _mm256_storeu_si256(reinterpret_cast<__m256i*>(words), _mm256_unpacklo_epi64(even, odd));
-  _mm256_storeu_si256(reinterpret_cast<__m256i*>(words + 4), _mm256_unpackhi_epi64(even, odd));
-}
-
-[[gnu::target("avx2")]] void PhiloxAvx2(uint64_t seed, uint32_t lane, uint64_t first_block,
-                                        std::span<uint64_t> words) {
-  for (size_t i = 0; i < words.size(); i += 16) {
-    // Two groups at once hide the latency of the multiplications.
-    FourBlocks low = Counters(first_block + i / 2, lane);
-    FourBlocks high = Counters(first_block + i / 2 + 4, lane);
-    __m256i key0 = _mm256_set1_epi64x(seed);
-    __m256i key1 = _mm256_set1_epi64x(seed >> 32);
-#pragma GCC unroll 10
-    for (int round = 0; round < 10; ++round) {
-      low = Round(low, key0, key1);
-      high = Round(high, key0, key1);
-      key0 = _mm256_add_epi32(key0, _mm256_set1_epi64x(PHILOX_W32_0));
-      key1 = _mm256_add_epi32(key1, _mm256_set1_epi64x(PHILOX_W32_1));
-    }
-    Store(low, &words[i]);
-    Store(high, &words[i + 8]);
+  // The masked forms, since GCC 12 warns of the undefined value in the plain ones.
+  [[gnu::target("avx512f")]] static void Multiply(Lanes& lanes, uint32_t factor) {
+    lanes = Lanes(_mm512_maskz_mul_epu32(0xff, __m512i(lanes), _mm512_set1_epi64(factor)));
   }
+  [[gnu::target("avx512f")]] static void Store(const Lanes& even, const Lanes& odd,
+                                               uint64_t* words) {
+    _mm512_storeu_si512(words, _mm512_maskz_unpacklo_epi64(0xff, __m512i(even), __m512i(odd)));
+    _mm512_storeu_si512(words + 8, _mm512_maskz_unpackhi_epi64(0xff, __m512i(even), __m512i(odd)));
+  }
+};
+
+template <typename Set>
+inline void PhiloxVectors(uint64_t seed, uint32_t lane, uint64_t first_block,
+                          std::span<uint64_t> words) {
+  using Lanes = typename Set::Lanes;
+  constexpr size_t kLanes = sizeof(Lanes) / sizeof(uint64_t);
+  constexpr size_t kGroups = kLanes / 2;  // As many as fit the registers, to hide their latency.
+  for (size_t i = 0; i < words.size(); i += 2 * kLanes * kGroups) {
+    Lanes x[kGroups][4] = {};
+#pragma GCC unroll 4
+    for (size_t group = 0; group < kGroups; ++group) {
+      x[group][0] = Set::kBlocks + (first_block + i / 2 + group * kLanes);
+      x[group][1] = x[group][0] >> 32;
+      x[group][2] += lane;
+    }
+    Lanes key0 = Lanes{} + seed;
+    Lanes key1 = Lanes{} + (seed >> 32);
+    for (int round = 0; round < 10; ++round, key0 += PHILOX_W32_0, key1 += PHILOX_W32_1) {
+#pragma GCC unroll 4
+      for (auto& word : x) {
+        Lanes first = word[0];
+        Lanes second = word[2];
+        Set::Multiply(first, PHILOX_M4x32_0);
+        Set::Multiply(second, PHILOX_M4x32_1);
+        word[0] = second >> 32 ^ word[1] ^ key0;
+        word[1] = second;
+        word[2] = first >> 32 ^ word[3] ^ key1;
+        word[3] = first;
+      }
+    }
+#pragma GCC unroll 4
+    for (size_t group = 0; group < kGroups; ++group) {
+      const auto& word = x[group];
+      Set::Store((word[0] & 0xffff'ffff) | word[1] << 32, (word[2] & 0xffff'ffff) | word[3] << 32,
+                 &words[i + 2 * group * kLanes]);
+    }
+  }
+}
+
+[[gnu::target("avx2"), gnu::flatten]] void PhiloxAvx2(uint64_t seed, uint32_t lane,
+                                                      uint64_t first_block,
+                                                      std::span<uint64_t> words) {
+  PhiloxVectors<Avx2>(seed, lane, first_block, words);
+}
+
+[[gnu::target("avx512f"), gnu::flatten]] void PhiloxAvx512(uint64_t seed, uint32_t lane,
+                                                           uint64_t first_block,
+                                                           std::span<uint64_t> words) {
+  PhiloxVectors<Avx512>(seed, lane, first_block, words);
 }
 #endif
 
@@ -78,6 +115,8 @@ void PhiloxScalar(uint64_t seed, uint32_t lane, uint64_t first_block, std::span<
 void Philox(uint64_t seed, uint32_t lane, uint64_t first_block, std::span<uint64_t> words) {
 #if defined(__x86_64__)
   static const bool has_avx2 = CPU_FEATURE_ACTIVE(AVX2);
+  static const bool has_avx512 = has_avx2 && CPU_FEATURE_ACTIVE(AVX512F);
+  if (has_avx512 && words.size() % 64 == 0) return PhiloxAvx512(seed, lane, first_block, words);
   if (has_avx2) return PhiloxAvx2(seed, lane, first_block, words);
 #endif
   PhiloxScalar(seed, lane, first_block, words);

@@ -17,9 +17,14 @@ TEST(Philox, GivesThePublishedBlockForAZeroKeyAndCounter) {
 }
 
 TEST(Philox, VectorAndScalarPathsGiveTheSameBits) {
-  for (const uint64_t block : {uint64_t{0}, uint64_t{0xffff'fffd}, ~uint64_t{0} - 40}) {
-    std::vector<uint64_t> scalar(256);
-    std::vector<uint64_t> vector(256);
+  // Only lengths that are a multiple of 64 take the widest vectors.
+  for (const auto& [block, length] : {std::pair<uint64_t, size_t>{0, 256},
+                                      {0xffff'fffd, 128},
+                                      {0xffff'fffd, 48},
+                                      {~uint64_t{0} - 40, 192},
+                                      {5, 16}}) {
+    std::vector<uint64_t> scalar(length);
+    std::vector<uint64_t> vector(length);
     PhiloxScalar(0xfedc'ba98'7654'3210, 0x8000'0001, block, scalar);
     Philox(0xfedc'ba98'7654'3210, 0x8000'0001, block, vector);
     EXPECT_EQ(scalar, vector);
