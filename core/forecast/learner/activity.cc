@@ -7,7 +7,7 @@ namespace {
 
 constexpr uint32_t kPauseS = 30;  // A longer gap ends a burst.
 constexpr uint32_t kMostJobs = 1U << 30U;
-constexpr std::array<float, 2> kHalfLivesS = {1800, 86400};
+constexpr std::array<float, 3> kHalfLivesS = {1800, 86400, 200};
 
 float MeanSince(double sum_s, uint32_t count, int64_t now_s) {
   return count == 0 ? 0

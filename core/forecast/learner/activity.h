@@ -50,7 +50,7 @@ struct Activity {
   uint32_t streak = 0;                      // Jobs in a row of the kind of `last`.
   uint32_t burst = 0;                       // Jobs since the last pause.
   uint32_t last_burst = 0;
-  std::array<float, 2> rates{};  // Jobs in about the hour, and the day, up to `last`.
+  std::array<float, 3> rates{};  // Jobs in about the hour, the day and the 5 minutes up to `last`.
   uint32_t unfinished = 0;
   uint32_t running = 0;
   double submit_sum_s = 0;  // Over the unfinished jobs.

@@ -32,7 +32,7 @@ class QuantileLevels {
   void Transfer(Archive& archive) { archive.Numbers(levels_, 0, 1); }
 
  private:
-  static constexpr float kStep = 0.001F;
+  static constexpr float kStep = 0.0005F;
   static constexpr std::array<float, 3> kRoom = {0.095F, 0.2F, 0.095F};
 
   std::array<float, 3> levels_ = kLevels;

@@ -53,12 +53,12 @@ Contexts OwnRuntimeContexts(const Situation& s) {
   list.Add(200, job.requested_s);
   list.Add(200, LiveClass(job.requested_s), LiveClass(job.size));
   list.Add(120, job.user);
-  list.Add(8, job.user);
+  list.Add(60, kind, LiveClass(s.user.runtimes_s[0]));
   list.Add(60, job.user, job.requested_s);
   list.Add(60, job.user, job.size);
   list.Add(60, kind);
   list.Add(8, kind);
-  list.Add(60, kind, s.user.earlier_kinds[0]);
+  list.Add(60, kind, s.user.earlier_kinds[0], s.user.earlier_kinds[1]);
   list.Add(60, kind, LiveClass(s.user.gaps_s[0]) / 2);
   return list.contexts();
 }
@@ -92,10 +92,10 @@ Contexts NextGapContexts(const Situation& s) {
   list.Add(400, site_gap(0), site_gap(1));
   list.Add(200, site_gap(0) / 2, site_gap(1) / 2, site_gap(2) / 2, InARow(s));
   list.Add(120, job.user);
-  list.Add(60, job.user, user_gap(0));
+  list.Add(60, job.user, s.user.gaps_s[0]);
   list.Add(60, job.user, user_gap(0), user_gap(1));
   list.Add(60, job.user, s.user.burst);
-  list.Add(60, job.Kind());
+  list.Add(60, job.Kind(), s.user.streak);
   list.Add(60, job.Kind(), s.user.earlier_kinds[0], user_gap(0) / 2);
   return list.contexts();
 }
@@ -147,6 +147,8 @@ Mixer::Question CommonFeatures(const Situation& s, float same_user, const Distri
            Feature(LogOf(s.site.rates[0]) * 0.5F - 2),
            Feature(LogOf(s.user.rates[0]) * 0.4F - 1),
            Feature(LogOf(s.user.rates[1]) * 0.4F - 1.5F),
+           Feature(LogOf(s.site.rates[2]) * 0.5F - 1),
+           Count(s.site.unfinished - 1),
            Feature(InARow(s)),
            Feature(s.user.burst == s.user.last_burst),
            Feature(job.Kind() == s.user.earlier_kinds[1]),

@@ -18,11 +18,16 @@ bool IsSampled(uint64_t number, uint32_t unfinished_of_kind) {
   return luck * std::sqrt(static_cast<float>(unfinished_of_kind)) < 2;
 }
 
+// For the same reason, its lesson moves the mixers less.
+float WeightOf(uint32_t unfinished_of_kind) {
+  return Exp2(-0.3F * Log2(static_cast<float>(unfinished_of_kind)));
+}
+
 }  // namespace
 
-void Learner::Teach(Mixer& mixer, const Query& query, size_t outcome) {
+void Learner::Teach(Mixer& mixer, const Query& query, size_t outcome, float weight) {
   for (const Context& context : query.contexts.each) tallies_.Prefetch(context.key);
-  mixer.Learn(query.question, outcome);
+  mixer.Learn(query.question, outcome, weight);
   for (const Context& context : query.contexts.each) {
     tallies_.Touch(context.key).Add(outcome, context.memory);
   }
@@ -30,8 +35,8 @@ void Learner::Teach(Mixer& mixer, const Query& query, size_t outcome) {
 
 void Learner::LearnFromArrival(const Submission& job) {
   const size_t size = LiveClass(job.size);
-  Teach(next_size_, pending_.size, size);
-  Teach(next_gap_, pending_.gap, LiveClass(Since(site_.last.at_s, job.at_s)));
+  Teach(next_size_, pending_.size, size, 1);
+  Teach(next_gap_, pending_.gap, LiveClass(Since(site_.last.at_s, job.at_s)), 1);
   submitters_.Learn(pending_.user, job.user);
   const Activity& user = users_.Get(job.user);
   if (user.last.at_s == 0) return;
@@ -61,7 +66,8 @@ Belief Learner::Submit(const Submission& job, Ticket& ticket) {
     // With no job before it, a job stands in for that one itself.
     const Query& previous = awaiting_next_ != 0 ? pending_.runtime : thought.next.runtime;
     lessons_.emplace_hint(lessons_.end(), ticket.number,
-                          Lesson{job.at_s, thought.precedents, thought.own, previous});
+                          Lesson{job.at_s, thought.precedents, thought.own, previous,
+                                 WeightOf(situation.kind.unfinished)});
   }
   pending_ = thought.next;
   awaiting_next_ = 1;
@@ -71,8 +77,7 @@ Belief Learner::Submit(const Submission& job, Ticket& ticket) {
   kinds_.Touch(job.Kind()) = situation.kind;
   submitters_.Seat(situation.user, thought.users_next_size, thought.own_runtime);
   for (size_t i = 0; i < recent_runtimes_.size(); ++i) {
-    AddScaled(recent_runtimes_[i], -kRecentWeights[i], recent_runtimes_[i]);
-    AddScaled(recent_runtimes_[i], kRecentWeights[i], thought.own_runtime);
+    recent_runtimes_[i] = Blend(kRecentWeights[i], thought.own_runtime, recent_runtimes_[i]);
   }
   return thought.belief;
 }
@@ -94,11 +99,13 @@ void Learner::End(const Ticket& ticket, std::optional<uint32_t> runtime_s, int64
   if (!runtime_s) return;
   if (lesson) {
     precedents_.Learn(lesson.mapped().precedents, *runtime_s);
-    Teach(own_runtime_, lesson.mapped().own, LiveClass(*runtime_s));
-    Teach(next_runtime_, lesson.mapped().previous, LiveClass(*runtime_s));
+    Teach(own_runtime_, lesson.mapped().own, LiveClass(*runtime_s), lesson.mapped().weight);
+    Teach(next_runtime_, lesson.mapped().previous, LiveClass(*runtime_s), lesson.mapped().weight);
   }
-  if (ticket.sampled != 0) precedents_.Remember(ticket.circumstances, *runtime_s, at_s);
-  levels_.Learn(ticket.quantiles_s, std::max(*runtime_s, 1U));
+  if (ticket.sampled != 0) {
+    precedents_.Remember(ticket.circumstances, *runtime_s, at_s);
+    levels_.Learn(ticket.quantiles_s, std::max(*runtime_s, 1U));
+  }
   if (job.requested_s > 0) overrun_.Learn(job.requested_s, *runtime_s);
 }
 
@@ -147,6 +154,7 @@ void Learner::Transfer(Archive& archive) {
     lesson.precedents.Transfer(archive);
     lesson.own.Transfer(archive);
     lesson.previous.Transfer(archive);
+    archive.Number(lesson.weight, 0, 1);
   }
 }
 

@@ -79,6 +79,7 @@ class Learner {
     int64_t at_s = 0;
     Precedents::Question precedents;
     Query own, previous;
+    float weight = 1;
   };
   struct Thought;
 
@@ -91,7 +92,7 @@ class Learner {
   Mixer::Question& Begin(Query& query, const Mixer::Question& common) const;
 
   void LearnFromArrival(const Submission& job);
-  void Teach(Mixer& mixer, const Query& query, size_t outcome);
+  void Teach(Mixer& mixer, const Query& query, size_t outcome, float weight);
   bool MakeRoomForLesson(int64_t now_s);
 
   Slots<Tally> tallies_{65536};

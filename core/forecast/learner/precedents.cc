@@ -8,7 +8,7 @@ using Column = Precedents::Judge::Column;
 // The ways in which a candidate explains a runtime, and for each the octaves in which the density
 // about the candidate halves.
 enum Way : uint8_t { kExactly, kNearly, kRoughly, kInProportion };
-constexpr std::array<float, 4> kWidths = {0.03F, 0.25F, 1.2F, 0.25F};
+constexpr std::array<float, 4> kWidths = {0.02F, 0.15F, 0.9F, 0.15F};
 
 // How unlike two logarithms are; small differences count most.
 float Unlikeness(float a, float b) { return std::sqrt(std::abs(a - b)) * 0.7F - 1; }
@@ -85,7 +85,7 @@ Precedents::ChainKeys Precedents::KeysOf(const Case& circumstances) {
 
 Precedents::Found Precedents::Find(const Case& circumstances) const {
   // How many have been found, at most, when each chain has been followed.
-  constexpr std::array<size_t, kChains> kQuotas = {6, 12, 24, 28, kCandidates - 1};
+  constexpr std::array<size_t, kChains> kQuotas = {4, 8, 19, 24, kCandidates - 1};
   const ChainKeys keys = KeysOf(circumstances);
   Found found;
   std::array<uint64_t, kChains>

@@ -5,14 +5,8 @@ namespace jobcast::forecast {
 namespace {
 
 constexpr uint64_t kLongestS = INT32_MAX;
-
-// The next job, which is the same user's with probability `same_user`.
-Distribution Blend(float same_user, const Distribution& own, const Distribution& others) {
-  Distribution blend{};
-  AddScaled(blend, same_user, own);
-  AddScaled(blend, 1 - same_user, others);
-  return blend;
-}
+// The mixers of runtimes learn late, so they may be out of date.
+constexpr float kDoubt = 0.25F;
 
 // The gap of a Poisson stream that has brought `jobs` in about the last hour.
 Distribution PoissonGap(float jobs) {
@@ -97,9 +91,10 @@ void Learner::ThinkOfOwnRuntime(const Situation& s, Thought& thought) const {
   for (const uint32_t value : {job.requested_s, job.size, s.user.gaps_s[0], s.user.runtimes_s[0]}) {
     question.AddCategory(LiveClass(value));
   }
-  thought.own_runtime = own_runtime_.Answer(question);
+  thought.own_runtime = own_runtime_.Answer(question, kDoubt);
 
-  density.Settle(thought.own_runtime, static_cast<float>(limit_s));
+  // The mixer and the precedents err differently, and their blend is more accurate than either.
+  density.Settle(Blend(0.3F, by_precedent, thought.own_runtime), static_cast<float>(limit_s));
   const auto whole = [&](float seconds) {
     return static_cast<uint32_t>(
         std::clamp<uint64_t>(static_cast<uint64_t>(std::floor(seconds + 0.5F)), 1, limit_s));
@@ -155,7 +150,7 @@ void Learner::ThinkOfNextRuntime(const Situation& s, Thought& thought) const {
   for (const uint32_t value : {s.job.requested_s, s.site.gaps_s[0], s.user.gaps_s[0]})
     question.AddCategory(LiveClass(value));
   question.AddCategory(s.job.hour_of_week % 24U);
-  thought.belief.runtime = next_runtime_.Answer(question);
+  thought.belief.runtime = next_runtime_.Answer(question, kDoubt);
 }
 
 }  // namespace jobcast::forecast

@@ -81,13 +81,14 @@ JOBCAST_WIDE void Mixer::Forward(const Question& question, Pass& pass) const {
   pass.answer = scores;
 }
 
-Distribution Mixer::Answer(const Question& question) const {
+Distribution Mixer::Answer(const Question& question, float doubt) const {
   Pass pass;
   Forward(question, pass);
-  return pass.answer;
+  Normalise(pass.mixture);
+  return Blend(doubt, pass.mixture, pass.answer);
 }
 
-JOBCAST_WIDE void Mixer::Learn(const Question& question, size_t outcome) {
+JOBCAST_WIDE void Mixer::Learn(const Question& question, size_t outcome, float weight) {
   Pass pass;
   Forward(question, pass);
   Distribution error = Certainly(outcome);
@@ -110,8 +111,8 @@ JOBCAST_WIDE void Mixer::Learn(const Question& question, size_t outcome) {
   for (size_t i = 1; i < pass.hidden.count; ++i) {
     back[pass.hidden.index[i]] = second_.Back(pass.hidden.index[i], gradient);
   }
-  second_.Learn(pass.hidden, gradient, StepSize(0.0015F, lessons_));
-  first_.Learn(pass.inputs, back, StepSize(0.004F, lessons_));
+  second_.Learn(pass.hidden, gradient, weight * StepSize(0.0015F, lessons_));
+  first_.Learn(pass.inputs, back, weight * StepSize(0.004F, lessons_));
   ++lessons_;
 }
 

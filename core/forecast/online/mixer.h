@@ -46,9 +46,10 @@ class Mixer {
     uint8_t categories_added_ = 0;
   };
 
-  Distribution Answer(const Question& question) const;
+  // A share `doubt` of the answer is the first factor alone.
+  Distribution Answer(const Question& question, float doubt = 0) const;
   // One step up the log likelihood of `outcome`.
-  void Learn(const Question& question, size_t outcome);
+  void Learn(const Question& question, size_t outcome, float weight = 1);
   void Transfer(Archive& archive);
 
  private:

@@ -18,7 +18,7 @@ inline float StartingWeight(size_t index, float scale) {
 
 // The step size after `lessons` lessons. It falls, but not to 0, so as to follow a changing site.
 inline float StepSize(float first, uint64_t lessons) {
-  return first * (0.15F + 0.85F / (1 + static_cast<float>(lessons) / 4000));
+  return first * (0.1F + 0.9F / (1 + static_cast<float>(lessons) / 4000));
 }
 
 // Divides each of N gradients by its recent root mean square (RMSProp). So a step is bounded

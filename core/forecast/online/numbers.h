@@ -123,6 +123,14 @@ void Normalise(std::array<float, N>& a) {
   for (float& value : a) value *= scale;
 }
 
+// `a` with probability `share`, and else `b`.
+inline Distribution Blend(float share, const Distribution& a, const Distribution& b) {
+  Distribution blend{};
+  AddScaled(blend, share, a);
+  AddScaled(blend, 1 - share, b);
+  return blend;
+}
+
 // Replaces scores, in bits, with probabilities.
 template <size_t N>
 void Softmax(std::array<float, N>& a) {
