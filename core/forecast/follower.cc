@@ -117,7 +117,7 @@ Belief Follower::Submit(const Happening& event, const Submission& submission) {
 
 void Follower::End(Jobs::iterator job, std::optional<uint32_t> runtime_s) {
   learner_.End(job->ticket, runtime_s, moment_s_);
-  if (runtime_s) scores_.Finish(job->ticket, job->claim, *runtime_s);
+  if (runtime_s) scores_.Finish(job->ticket.circumstances.job, job->claim, *runtime_s);
   jobs_by_id_.erase(job->submission.id);
   jobs_.erase(job);
 }
@@ -138,9 +138,7 @@ void Follower::Repeat(const Follower& other, const Calendar& calendar) {
   // The jobs are scored on the forecasts that were really given.
   for (const Job& job : other.jobs_) {
     const auto found = jobs_by_id_.find(job.submission.id);
-    if (found == jobs_by_id_.end()) continue;
-    found->second->claim = job.claim;
-    found->second->ticket.quantiles_s = job.ticket.quantiles_s;
+    if (found != jobs_by_id_.end()) found->second->claim = job.claim;
   }
 }
 

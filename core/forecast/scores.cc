@@ -128,6 +128,7 @@ std::array<Distribution, 3> Scorekeeper::ForecastsOf(Quantity quantity) const {
 
 JOBCAST_WIDE Scorekeeper::Claim Scorekeeper::Submit(const Submission& job, const Belief& belief) {
   Claim claim{.point_s = belief.point_s,
+              .quantiles_s = belief.quantiles_s,
               .last_two_s = users_.Get(job.user).Estimate(job.requested_s),
               .chain_state = states_[kRuntime],
               .was_foreseen = static_cast<uint8_t>(last_at_s_ > 0),
@@ -153,8 +154,7 @@ JOBCAST_WIDE Scorekeeper::Claim Scorekeeper::Submit(const Submission& job, const
   return claim;
 }
 
-void Scorekeeper::Finish(const Learner::Ticket& ticket, const Claim& claim, uint32_t runtime_s) {
-  const Submission& job = ticket.circumstances.job;
+void Scorekeeper::Finish(const Submission& job, const Claim& claim, uint32_t runtime_s) {
   const size_t outcome = LiveClass(runtime_s);
   users_.Touch(job.user).Add(runtime_s);
   last_finished_ = static_cast<uint8_t>(outcome);
@@ -175,8 +175,8 @@ void Scorekeeper::Finish(const Learner::Ticket& ticket, const Claim& claim, uint
     figures[kRequestAccuracy] = Accuracy(job.requested_s, truth_s);
   }
   for (size_t i = 0; i < kLevels.size(); ++i) {
-    figures[kUnder + i] = truth_s < ticket.quantiles_s[i] ? 1 : 0;
-    figures[kUpTo + i] = truth_s <= ticket.quantiles_s[i] ? 1 : 0;
+    figures[kUnder + i] = truth_s < claim.quantiles_s[i] ? 1 : 0;
+    figures[kUpTo + i] = truth_s <= claim.quantiles_s[i] ? 1 : 0;
   }
   totals_[kOwnRuntime].Add(figures);
 }
@@ -212,6 +212,7 @@ void Scorekeeper::Describe(v1::TrackerScores& lifetime, v1::TrackerScores& recen
 
 void Scorekeeper::Claim::Transfer(Archive& archive) {
   archive.Number(point_s, 1);
+  archive.Numbers(quantiles_s);
   archive.Number(last_two_s, 0, 1e10F);
   for (auto& row : costs) archive.Numbers(row);
   archive.Number(chain_state, 0, kLiveClasses - 1);

@@ -37,6 +37,7 @@ class Scorekeeper {
     void Transfer(Archive& archive);
 
     uint32_t point_s = 1;
+    Quantiles quantiles_s{};
     float last_two_s = 1;
     // What each runtime class would cost the tracker, the marginal and the chain, as forecasts made
     // at the submission before this job's, in 1/1024ths of a bit.
@@ -47,7 +48,7 @@ class Scorekeeper {
   };
 
   Claim Submit(const Submission& job, const Belief& belief);
-  void Finish(const Learner::Ticket& ticket, const Claim& claim, uint32_t runtime_s);
+  void Finish(const Submission& job, const Claim& claim, uint32_t runtime_s);
 
   // Leaves the baselines a little of what generated jobs taught them, as a prior.
   void EndRehearsal();

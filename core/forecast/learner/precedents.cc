@@ -8,7 +8,8 @@ using Column = Precedents::Judge::Column;
 // The ways in which a candidate explains a runtime, and for each the octaves in which the density
 // about the candidate halves.
 enum Way : uint8_t { kExactly, kNearly, kRoughly, kInProportion };
-constexpr std::array<float, 4> kWidths = {0.02F, 0.15F, 0.9F, 0.15F};
+constexpr std::array<float, 4> kWidths = {0.02F, RuntimeDensity::kNearWidth,
+                                          RuntimeDensity::kFarWidth, RuntimeDensity::kNearWidth};
 
 // How unlike two logarithms are; small differences count most.
 float Unlikeness(float a, float b) { return std::sqrt(std::abs(a - b)) * 0.7F - 1; }
@@ -205,14 +206,13 @@ JOBCAST_WIDE Precedents::Question Precedents::Ask(const Situation& situation, fl
 RuntimeDensity Precedents::Answer(const Question& question) const {
   const Judge::Shares shares = judge_.Answer(question.features);
   RuntimeDensity density;
-  RuntimeDensity::Cells near{}, rough{};
   for (size_t j = 0; j < question.features.count; ++j) {
-    density.AddAtom(question.same[j], shares[kExactly][j]);
-    near[RuntimeDensity::CellOf(question.same[j])] += shares[kNearly][j];
-    rough[RuntimeDensity::CellOf(question.same[j])] += shares[kRoughly][j];
-    near[RuntimeDensity::CellOf(question.scaled[j])] += shares[kInProportion][j];
+    const bool one_atom = question.scaled[j] == question.same[j];
+    const float near = shares[kNearly][j] + (one_atom ? shares[kInProportion][j] : 0);
+    density.AddAtom(question.same[j], shares[kExactly][j], near, shares[kRoughly][j]);
+    if (!one_atom) density.AddAtom(question.scaled[j], 0, shares[kInProportion][j], 0);
   }
-  density.AddSpread(near, kWidths[kNearly], rough, kWidths[kRoughly]);
+  density.Spread();
   return density;
 }
 

@@ -2,20 +2,20 @@
 
 namespace jobcast::forecast {
 
-void RuntimeDensity::AddSpread(const Cells& a, float a_width, const Cells& b, float b_width) {
-  const float a_keep = Exp2(-1 / (a_width * kCellsPerClass));
-  const float b_keep = Exp2(-1 / (b_width * kCellsPerClass));
-  const float a_scale = (1 - a_keep) / (1 + a_keep);
-  const float b_scale = (1 - b_keep) / (1 + b_keep);
+void RuntimeDensity::Spread() {
   constexpr float kDust = 1e-9F;  // Gives every class a shape, and keeps denormals away.
-  float a_up = 0, b_up = 0, a_down = 0, b_down = 0;
+  // Four running sums side by side: near and far, going up and going down.
+  using Four = float __attribute__((vector_size(4 * sizeof(float))));
+  const Four falloff = {Falloff(kNearWidth), Falloff(kFarWidth), Falloff(kNearWidth),
+                        Falloff(kFarWidth)};
+  const Four share = {ShareWithin(kNearWidth), ShareWithin(kFarWidth), ShareWithin(kNearWidth),
+                      ShareWithin(kFarWidth)};
+  Four sums = {};
   for (size_t up = 0, down = kCells - 1; up < kCells; ++up, --down) {
-    a_up = a_up * a_keep + (a[up] + kDust);
-    b_up = b_up * b_keep + (b[up] + kDust);
-    shape_[up] += a_scale * a_up + b_scale * b_up;
-    shape_[down] += a_scale * a_keep * a_down + b_scale * b_keep * b_down;
-    a_down = a_down * a_keep + (a[down] + kDust);
-    b_down = b_down * b_keep + (b[down] + kDust);
+    const Four carried = sums * falloff;
+    sums = carried + (Four{near_[up], far_[up], near_[down], far_[down]} + kDust) * share;
+    shape_[up] += sums[0] + sums[1];
+    shape_[down] += carried[2] + carried[3];
   }
 }
 

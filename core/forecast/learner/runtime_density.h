@@ -22,16 +22,24 @@ class RuntimeDensity {
                     kCells - 1);
   }
 
-  void AddAtom(float log2_runtime, float mass) {
+  // The octaves in which the density about an atom halves: for its near and for its far spread.
+  static constexpr float kNearWidth = 0.15F;
+  static constexpr float kFarWidth = 0.9F;
+
+  // Puts mass `exact` at a runtime, and spreads `near` and `far` about it.
+  void AddAtom(float log2_runtime, float exact, float near, float far) {
     const size_t cell = CellOf(log2_runtime);
-    shape_[cell] += mass;
+    shape_[cell] += exact;
+    near_[cell] += near;
+    far_[cell] += far;
+    const float within = exact + near * ShareWithin(kNearWidth) + far * ShareWithin(kFarWidth);
     const float offset = Smaller(log2_runtime - Middle(cell), kCellWidth);
-    atoms_[cell] += mass;
-    first_moment_[cell] += mass * offset;
-    second_moment_[cell] += mass * offset * offset;
+    atoms_[cell] += within;
+    first_moment_[cell] += within * offset;
+    second_moment_[cell] += within * offset * offset;
   }
-  // Adds two sets of masses, each spread so that it halves every `width` octaves.
-  void AddSpread(const Cells& a, float a_width, const Cells& b, float b_width);
+  // Call it once, after the last atom.
+  void Spread();
 
   Distribution Classes() const;
   // Gives each class the mass that `classes` says, keeping its shape, and moves what lies above
@@ -49,12 +57,17 @@ class RuntimeDensity {
     return (static_cast<float>(static_cast<int32_t>(cell)) + 0.5F) / kCellsPerClass;
   }
 
-  // The weight that places a cell's point: what is spread evenly counts for less than atoms.
+  // The ratio of a spread's masses in two cells side by side, and its share in its own cell.
+  static float Falloff(float width) { return Exp2(-kCellWidth / width); }
+  static float ShareWithin(float width) { return (1 - Falloff(width)) / (1 + Falloff(width)); }
+
+  // The weight that places a cell's point: what other cells spread to it counts less.
   float Weight(size_t cell) const {
     return atoms_[cell] + 0.1F * (shape_[cell] - atoms_[cell]) + 1e-12F;
   }
 
-  Cells shape_{};  // The mass before Settle.
+  Cells shape_{};         // The mass before Settle.
+  Cells near_{}, far_{};  // Still to be spread.
   // Of the atoms in each cell, about its middle.
   Cells atoms_{};
   Cells first_moment_{};

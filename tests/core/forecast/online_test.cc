@@ -83,10 +83,10 @@ TEST(RuntimeDensity, TheMostAccurateGuessIsTheOneThatBruteForceFinds) {
       const float octave =
           static_cast<float>(i) * 1.5F + static_cast<float>(Key(trial, i) % 100) / 100;
       const float mass = static_cast<float>(1 + Key(trial, i, 1) % 100) / 600;
-      density.AddAtom(octave, mass);
+      density.AddAtom(octave, mass, 0, 0);
       atoms[i] = {std::exp2(octave), mass};
     }
-    density.AddSpread({}, 1, {}, 1);
+    density.Spread();
     density.Settle(density.Classes(), 1e6);
     const auto accuracy = [&](double guess) {
       double sum = 0;
@@ -103,15 +103,15 @@ TEST(RuntimeDensity, TheMostAccurateGuessIsTheOneThatBruteForceFinds) {
 
 TEST(RuntimeDensity, ASpreadHasTheQuantilesOfATwoSidedExponential) {
   RuntimeDensity density;
-  RuntimeDensity::Cells cells{};
-  cells[RuntimeDensity::CellOf(12)] = 1;
-  density.AddSpread(cells, 1, {}, 1);
+  const float middle = 12 + RuntimeDensity::kCellWidth / 2;
+  density.AddAtom(middle, 0, 0, 1);
+  density.Spread();
   density.Settle(density.Classes(), 1e9);
   const auto quantiles = density.Quantiles({0.125F, 0.5F, 0.875F});
-  const double middle = 12 + RuntimeDensity::kCellWidth / 2;
-  EXPECT_NEAR(std::log2(quantiles[0]), middle - 2, 0.01);
+
+  EXPECT_NEAR(std::log2(quantiles[0]), middle - 2 * RuntimeDensity::kFarWidth, 0.01);
   EXPECT_NEAR(std::log2(quantiles[1]), middle, 0.01);
-  EXPECT_NEAR(std::log2(quantiles[2]), middle + 2, 0.01);
+  EXPECT_NEAR(std::log2(quantiles[2]), middle + 2 * RuntimeDensity::kFarWidth, 0.01);
 }
 
 }  // namespace

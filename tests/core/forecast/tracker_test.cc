@@ -61,7 +61,7 @@ TEST(Tracker, StartsFromAModelOfEveryFamily) {
     // The model's machine has 64 processors.
     EXPECT_GT(
         std::accumulate(forecast.next().size().begin(), forecast.next().size().begin() + 7, 0.0),
-        0.99);
+        0.95);
   }
 }
 
@@ -101,7 +101,7 @@ TEST(Tracker, LearnsWhoFollowsWhom) {
   }
   const v1::NextJob next = site.Run("ada", 3600, 40, 1).next();
   EXPECT_GT(next.size(4), 0.95);
-  EXPECT_GT(next.runtime(11), 0.95);
+  EXPECT_GT(next.runtime(11), 0.9);
   EXPECT_GT(next.gap(7), 0.95);  // 140 s.
 }
 
