@@ -143,7 +143,12 @@ void Collector::DeclareProcs(int64_t procs) {
 }
 
 void Collector::DeclareZone(std::string_view zone) {
-  if (zone.empty() || zone_source_ >= ZoneSource::kName) return;
+  if (zone.empty() || zone_source_ == ZoneSource::kOption || zone == declared_zone_) return;
+  declared_zone_ = zone;
+  if (zone_source_ == ZoneSource::kName) {
+    return ledger_.Note(
+        "the log names several time zones, and the first is used; --timezone names another");
+  }
   const StatusOr<Calendar> calendar = Calendar::ForZone(zone);
   if (calendar.ok()) return SetZone(*calendar, ZoneSource::kName);
   ledger_.Note(fmt::format("the log's time zone {} is unknown; --timezone names it", Quoted(zone)));

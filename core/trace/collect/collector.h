@@ -77,6 +77,7 @@ class Collector {
   Ledger& ledger_;
   Selection selection_;
   ZoneSource zone_source_ = ZoneSource::kNone;
+  std::string declared_zone_;  // The latest.
   uint32_t declared_procs_ = 0;
 
   Trace trace_;

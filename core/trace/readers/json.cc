@@ -1,3 +1,4 @@
+#include <absl/strings/str_replace.h>
 #include <simdjson.h>
 
 #include <deque>
@@ -34,9 +35,16 @@ class JsonReader {
 
  private:
   void ReadRecord(std::string_view record) {
-    const std::string utf8 = ToUtf8(record);
+    std::string utf8 = ToUtf8(record);
     simdjson::dom::object job;
-    if (const simdjson::error_code error = parser_.parse(utf8).get(job)) {
+    simdjson::error_code error = parser_.parse(utf8).get(job);
+    // Python writes NaN for what is missing, and people leave a comma after the last value.
+    if (error != simdjson::SUCCESS &&
+        absl::StrReplaceAll({{"\":NaN", "\":null"}, {"\": NaN", "\":null"}, {",}", "}"}}, &utf8) >
+            0) {
+      error = parser_.parse(utf8).get(job);
+    }
+    if (error != simdjson::SUCCESS) {
       return ledger_.Broken("bad JSON", fmt::format("the record is not a JSON object ({})",
                                                     simdjson::error_message(error)));
     }

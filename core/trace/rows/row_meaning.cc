@@ -141,7 +141,8 @@ class Interpreter {
     const Calendar& zone = *options_.local_zone;
     const int64_t first = zone.UnixTime(moment.time);
     if (first >= earliest) return first;
-    const int64_t second = moment.time - zone.PeriodAt(earliest).offset_s;  // In a repeated hour.
+    // An hour that is repeated comes again under the next offset.
+    const int64_t second = moment.time - zone.PeriodAt(zone.PeriodAt(first).end).offset_s;
     return zone.LocalTime(second) == moment.time ? second : first;
   }
 
@@ -289,6 +290,8 @@ class Interpreter {
       }
     }
     job.state = phase_.state;
+    if (!phase_.is_known && !IsUnknown(kState))
+      meaning_.repair = "a state that is not known, left out";
     // These schedulers record only an exit status for a job that they killed at its limit.
     if (dialect_ == Dialect::kScheduler && job.state != JobState::kCompleted && requested_s > 0 &&
         job.runtime_s >= requested_s) {
@@ -324,7 +327,10 @@ bool LooksLike(Field field, std::string_view text) {
   if (IsCount(field)) return ParseCount(text, habits).ok();
   if (field == kState) return ParseState(text).is_known;
   if (field == kTres || field == kAskedTres) return IsTresList(text);
-  if (field == kNodeList) return std::ranges::count(text, '[') == std::ranges::count(text, ']');
+  if (field == kNodeList) {
+    return std::ranges::count(text, '[') == std::ranges::count(text, ']') &&
+           text.find('=') == std::string_view::npos;
+  }
   return text.find_first_of(" \n") == std::string_view::npos;
 }
 

@@ -34,7 +34,9 @@ Phase ParseState(std::string_view text) {
 }
 
 bool IsStep(std::string_view id, bool is_slurm) {
-  if (is_slurm) return id.find('.') != std::string_view::npos;
+  // A spreadsheet may have written the number as 1.2E+06.
+  if (is_slurm)
+    return id.find('.') != std::string_view::npos && Lower(id).find("e+0") == std::string::npos;
   return id.ends_with(".batch") || id.ends_with(".extern") || id.ends_with(".interactive");
 }
 

@@ -1,0 +1,81 @@
+#include "tests/core/trace/reading.h"
+
+namespace jobcast {
+namespace {
+
+using testing::ElementsAre;
+
+std::string PbsEnd(const std::string& id, const std::string& resources, int exit_status = 0) {
+  return fmt::format(
+      "03/01/2024 10:01:05;E;{}.srv;user=ann jobname=\"a queue=b\" queue=batch ctime=1700000000 "
+      "start=1700000005 {} Resource_List.walltime=100:00:00 end=1700000070 Exit_status={} "
+      "resources_used.walltime=00:01:00\n",
+      id, resources, exit_status);
+}
+
+TEST(Pbs, EndRecordsAreTheJobs) {
+  const Reading read =
+      Read("03/01/2024 10:00:00;Q;1.srv;queue=batch\n" + PbsEnd("1", "Resource_List.ncpus=3", 271) +
+           PbsEnd("2[]", "Resource_List.ncpus=1") + PbsEnd("2[1]", "Resource_List.ncpus=1", 1) +
+           Replaced(PbsEnd("3", "Resource_List.ncpus=1"), "start=1700000005", "start=0"));
+  EXPECT_THAT(read.Jobs(), ElementsAre("0 5 60 3 360000 ann batch cancelled",
+                                       "0 5 60 1 360000 ann batch failed"));
+  EXPECT_EQ(read.Count("never ran"), 1);
+}
+
+TEST(Pbs, EveryWayOfAskingGivesItsSize) {
+  const std::string log = PbsEnd("1", "Resource_List.ncpus=1 Resource_List.nodes=2:ppn=8+1:ppn=4") +
+                          PbsEnd("2", "Resource_List.nodes=n7:ppn=2:gpus=2+n8") +
+                          PbsEnd("3", "Resource_List.select=2:ncpus=16:ngpus=4+ncpus=1:mem=1gb") +
+                          PbsEnd("4", "Resource_List.nodes=1 total_execution_slots=24");
+  EXPECT_THAT(Read(log).trace.size, ElementsAre(20, 3, 33, 24));
+  EXPECT_THAT(Read(log, "size_unit: SIZE_UNIT_NODES").trace.size, ElementsAre(3, 2, 3, 1));
+  EXPECT_THAT(Read(log, "size_unit: SIZE_UNIT_GPUS").trace.size, ElementsAre(2, 8));
+}
+
+std::string GridEngineRecord(int task, const std::string& times, const std::string& outcome,
+                             const std::string& category, const std::string& pe_task = "NONE") {
+  return fmt::format(
+      "all.q:n1:staff:ann:run:12:sge:0:{}:{}:1.0:0.5:0:0:0:0:0:0:0:0:0:0:0:0:0:0:0:NONE:dept:mpi:8:"
+      "{}:400.0:0.1:0.2:{}:0.000000:{}:1000.0:0:0\n",
+      times, outcome, task, category, pe_task);
+}
+
+TEST(GridEngine, ReadsSecondsAndUnivasMilliseconds) {
+  const std::string seconds = "1700000000:1700000005:1700000065";
+  const Reading read =
+      Read("# Version: 8.1.9\n" + GridEngineRecord(1, seconds, "0:0:60", "-l h_rt=3600,mem=1G") +
+               GridEngineRecord(2, "1700000000999:1700000005100:1700000065400", "100:137:60.300",
+                                "-l h_rt=0:01:00 -pe mpi 8") +
+               GridEngineRecord(3, seconds, "0:0:60", "NONE", "1.n2") +
+               GridEngineRecord(4, "1700000000:0:0", "26:0:0", "NONE"),
+           "strict: true");
+  EXPECT_THAT(read.Jobs(),
+              ElementsAre("0 5 60 8 3600 ann all.q completed", "0 5 60 8 60 ann all.q timeout"));
+  EXPECT_EQ(read.trace.cpu_time_s[0], 50);
+  EXPECT_EQ(read.Count("tasks of parallel jobs"), 1);
+}
+
+std::string LsfFinish(int index, int64_t start, const std::string& hosts, int status, int cause) {
+  return fmt::format(
+      R"lsf("JOB_FINISH" "10.1" 1700000065 12 500 0 2 1700000000 0 0 {} "ann" "normal" "" "" "" )lsf"
+      R"lsf("head" "a dir" "" "" "" "1.12" 1 "asked" {} {} 1.0 "say ""hi"" 5" "a)lsf"
+      "\n"
+      R"lsf(b" 1.0 1.0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 0 -1 "" "default" 0 2 "" "" {} 0 0 "" "" "" )lsf"
+      R"lsf("" 0 "" {} "" -1 "" "" "" "" -1 "" "" 0 "" 0 "" "" 1 1032 "0" 0 0 900 0 "select[]")lsf"
+      "\n",
+      start, hosts, status, index, cause);
+}
+
+TEST(Lsf, FinishRecordsAreTheJobs) {
+  const std::string log = LsfFinish(1, 1'700'000'005, R"(2 "n1" "n1")", 64, 0) +
+                          "\"JOB_RESIZE\" \"10.1\" 1700000010\n" +
+                          LsfFinish(2, 1'700'000'005, R"(2 "8*n1" "4*n2")", 32, 5) +
+                          LsfFinish(3, 0, "0", 32, 14);
+  EXPECT_THAT(Read(log, "strict: true").Jobs(),
+              ElementsAre("0 5 60 2 900 ann normal completed", "0 5 60 12 900 ann normal timeout"));
+  EXPECT_THAT(Read(log, "size_unit: SIZE_UNIT_NODES").trace.size, ElementsAre(1, 2));
+}
+
+}  // namespace
+}  // namespace jobcast

@@ -1,0 +1,77 @@
+#include "core/trace/writer.h"
+
+#include <algorithm>
+#include <random>
+
+#include "tests/core/trace/reading.h"
+
+namespace jobcast {
+namespace {
+
+using testing::ElementsAre;
+
+std::string Written(const Trace& trace, const std::string& format) {
+  std::string text;
+  EXPECT_OK(WriteTrace(trace, *NewWriter(format).value(), [&](std::string_view piece) {
+    text += piece;
+    return OkStatus();
+  }));
+  return text;
+}
+
+// Values of every length, unknowns, ties, and names that need quoting.
+Trace RandomTrace(uint64_t seed) {
+  std::mt19937_64 random(seed);
+  const auto any = [&] { return static_cast<uint32_t>(random() >> 33) >> random() % 31; };
+  const auto maybe = [&](uint32_t value) { return random() % 4 == 0 ? kUnknown : value; };
+  Trace trace{.user_names = {"ann", "bob", "eve"},
+              .queue_names = {"=SUM(A1)", "a,\"b\"", "caf\u00E9; long", "-x", "7"},
+              .procs = kLargestValue,
+              .calendar = Calendar::ForZone("America/Chicago").value()};
+  int64_t time = any();
+  for (size_t i = 0, jobs = 1 + random() % 200; i < jobs; ++i) {
+    time += random() % 3 == 0 ? 0 : any() >> 4;
+    trace.Append({time, any(), std::max(any(), 1U), maybe(std::max(any(), 1U)), maybe(any()),
+                  maybe(any()), maybe(i % 3), maybe(i % 5), static_cast<JobState>(random() % 5)});
+  }
+  return trace;
+}
+
+TEST(Writers, WhatIsWrittenReadsBackAsTheSameJobs) {
+  for (uint64_t seed = 0; seed < 40; ++seed) {
+    for (const std::string format : {"swf", "csv", "jsonl"}) {
+      SCOPED_TRACE(fmt::format("{} with seed {}", format, seed));
+      Reading original{.trace = RandomTrace(seed)};
+      const Reading read = Read(Written(original.trace, format), "strict: true");
+      original.trace.user_names = {"1", "2", "3"};
+      if (format == "swf") {
+        std::ranges::replace(original.trace.state, JobState::kTimeout, JobState::kFailed);
+      }
+      ASSERT_EQ(read.Jobs(), original.Jobs());
+      EXPECT_EQ(read.trace.submit_time, original.trace.submit_time);
+      EXPECT_EQ(read.trace.cpu_time_s, original.trace.cpu_time_s);
+      EXPECT_EQ(read.trace.procs, kLargestValue);
+      EXPECT_EQ(read.trace.calendar.zone(), "America/Chicago");
+      EXPECT_THAT(read.report.formats(), ElementsAre(format));
+    }
+  }
+}
+
+TEST(Writers, NumbersOfEveryLengthAreSpelledAsPrintfDoes) {
+  const std::unique_ptr<Writer> writer = NewWriter("swf").value();
+  const uint32_t one[] = {1};
+  uint64_t id = 0;
+  for (int64_t power = 1; power <= 100'000'000'000'000'000; power *= 10) {
+    for (const int64_t& submit_s : {power - 1, power, 7 * power + 1}) {
+      EXPECT_EQ(writer->Write({.submit_s = {&submit_s, 1}, .runtime_s = one, .size = one}),
+                fmt::format("{} {} -1 1 1 -1 -1 1 -1 -1 1 -1 -1 -1 -1 -1 -1 -1\n", ++id, submit_s));
+    }
+  }
+}
+
+TEST(Writers, AnUnknownFormatIsRefusedWithTheKnownOnes) {
+  EXPECT_TRUE(IsInvalid(NewWriter("xml"), "swf, batsim4, batsim5, csv or jsonl"));
+}
+
+}  // namespace
+}  // namespace jobcast
