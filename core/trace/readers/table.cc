@@ -121,7 +121,10 @@ class TableReader {
   const Cells* Fits(std::string_view line) {
     const size_t count = layout_.columns.size();
     Cells* cells = &splitter_.Split(line, layout_.delimiter, layout_.quoted);
-    if (!splitter_.quote_is_open() && cells->size() == count && !layout_.is_slurm) return cells;
+    // sacct itself quotes nothing, so its cells are only known by their kinds.
+    const bool is_sure =
+        !layout_.is_slurm || (layout_.quoted && line.find('"') != std::string_view::npos);
+    if (is_sure && !splitter_.quote_is_open() && cells->size() == count) return cells;
     if (layout_.is_slurm) {
       if (cells->size() == count && FitToColumns(layout_, *cells)) return cells;
       cells = &splitter_.Split(line, layout_.delimiter, false);
@@ -186,7 +189,7 @@ class TableReader {
     for (size_t i = 0; i < std::min(cells.size(), layout_.columns.size()); ++i) {
       if (layout_.columns[i]->field == Field::kFreeText) break;
       // The last cell may be cut short.
-      if ((i == 0 || i + 1 < cells.size()) && !LooksLike(layout_.columns[i]->field, cells[i])) {
+      if ((i == 0 || i + 1 < cells.size()) && !LooksLike(*layout_.columns[i], cells[i])) {
         return false;
       }
     }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bitset>
+#include <map>
 
 #include "core/trace/input/text_stream.h"
 #include "core/trace/rows/row_meaning.h"
@@ -45,51 +46,64 @@ constexpr std::string_view kXdmodColumns[] = {
 // Searches the ways to share cells among columns.
 class Fitter {
  public:
-  Fitter(const TableLayout& layout, const std::vector<std::string_view>& cells)
-      : layout_(layout), cells_(cells), trial_(layout.columns.size()) {}
+  // Only a job that never started lists several partitions, so that is tried apart.
+  Fitter(const TableLayout& layout, const std::vector<std::string_view>& cells,
+         bool partition_lists)
+      : layout_(layout),
+        cells_(cells),
+        partition_lists_(partition_lists),
+        trial_(layout.columns.size()) {}
 
   std::optional<std::vector<std::string_view>> Fit() && {
-    Place(0, 0);
-    if (found_.empty() || is_ambiguous_ || budget_ <= 0) return std::nullopt;
+    if (!Place(0, 0) || is_ambiguous_ || budget_ <= 0) return std::nullopt;
     return std::move(found_);
   }
 
  private:
   bool MaySpan(Field field) const {
     const bool is_list = field == Field::kNodeList || field == Field::kTres ||
-                         field == Field::kAskedTres || field == Field::kPartition;
+                         field == Field::kAskedTres ||
+                         (field == Field::kPartition && partition_lists_);
     return field == Field::kFreeText || (is_list && layout_.delimiter == ",");
   }
 
-  void Place(size_t column, size_t cell) {
+  // Whether the columns from `column` on can take the cells from `cell` on.
+  bool Place(size_t column, size_t cell) {
     const size_t columns = layout_.columns.size();
     for (; column < columns && !MaySpan(layout_.columns[column]->field); ++column, ++cell) {
-      if (!Try(column, cells_[cell])) return;
+      if (!Try(column, cells_[cell])) return false;
     }
     if (column == columns) {
-      if (cell == cells_.size()) Accept();
-      return;
+      if (cell == cells_.size()) Accept(columns);
+      return cell == cells_.size();
     }
-    for (size_t last = cell; last + columns - column <= cells_.size() && budget_ > 0; ++last) {
+    const auto [placed, is_new] = placed_.try_emplace({column, cell}, false);
+    if (!is_new && placed->second) Accept(column);
+    for (size_t last = cell; is_new && last + columns - column <= cells_.size() && budget_ > 0;
+         ++last) {
       const std::string_view joined(cells_[cell].begin(), cells_[last].end());
-      if (Try(column, joined)) Place(column + 1, last + 1);
+      if (Try(column, joined) && Place(column + 1, last + 1)) placed->second = true;
     }
+    return placed->second;
   }
 
   bool Try(size_t column, std::string_view text) {
     trial_[column] = text;
-    return --budget_ > 0 && LooksLike(layout_.columns[column]->field, text);
+    return --budget_ > 0 && LooksLike(*layout_.columns[column], text);
   }
 
-  void Accept() {
+  // The trial's first `columns` begin a way that fits.
+  void Accept(size_t columns) {
     if (found_.empty()) found_ = trial_;
-    for (size_t i = 0; i < trial_.size(); ++i) {
+    for (size_t i = 0; i < columns; ++i) {
       is_ambiguous_ |= layout_.columns[i]->is_read() && trial_[i] != found_[i];
     }
   }
 
   const TableLayout& layout_;
   const std::vector<std::string_view>& cells_;
+  const bool partition_lists_;
+  std::map<std::pair<size_t, size_t>, bool> placed_;
   std::vector<std::string_view> trial_;
   std::vector<std::string_view> found_;
   bool is_ambiguous_ = false;
@@ -213,7 +227,8 @@ std::optional<TableLayout> LayoutFromRow(std::string_view line, ColumnNames& nam
 bool FitToColumns(const TableLayout& layout, std::vector<std::string_view>& cells) {
   constexpr size_t kMostColumns = 1000;  // The search recurses.
   if (cells.size() < layout.columns.size() || layout.columns.size() > kMostColumns) return false;
-  std::optional<std::vector<std::string_view>> fitted = Fitter(layout, cells).Fit();
+  std::optional<std::vector<std::string_view>> fitted = Fitter(layout, cells, false).Fit();
+  if (!fitted && layout.delimiter == ",") fitted = Fitter(layout, cells, true).Fit();
   if (fitted) cells = *std::move(fitted);
   return fitted.has_value();
 }

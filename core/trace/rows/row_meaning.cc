@@ -228,7 +228,7 @@ class Interpreter {
     job.runtime_s = runtime_s;
     if (dialect_ == Dialect::kSlurm && job.runtime_s == 0 && Text(kNodeList).empty()) {
       // Without the node list, only these tell a job that never ran from one that failed at once.
-      const bool dropped = phase_.state == JobState::kCancelled || phase_.is_waiting;
+      const bool dropped = phase_.state == JobState::kCancelled;
       if ((dropped && Text(kTres).empty()) || Text(kCpus) == "0") Skip(kNeverRan);
     }
   }
@@ -318,12 +318,17 @@ RowMeaning Interpret(const Row& row, Dialect dialect, const ReaderOptions& optio
   return Interpreter(row, dialect, options, habits).Run();
 }
 
-bool LooksLike(Field field, std::string_view text) {
+bool LooksLike(const Column& column, std::string_view text) {
+  const Field field = column.field;
   Habits habits{.decimal_mark = '.', .clock = Habits::Clock::kSeconds};
   if (field == kId || field == kRawId) return !text.empty() && IsDigit(text[0]);
   if (field <= kFreeText || IsAbsent(text)) return true;
   if (IsMoment(field)) return ParseMoment(text, habits).doubt != Doubt::kMalformed;
-  if (IsDuration(field)) return ParseDuration(text, 1, habits).ok();
+  if (IsDuration(field)) {
+    // Only the Raw columns, whose unit is known, are plain numbers.
+    const bool is_clock = text.find(':') != std::string_view::npos;
+    return is_clock == (column.unit_s == 0) && ParseDuration(text, 1, habits).ok();
+  }
   if (IsCount(field)) return ParseCount(text, habits).ok();
   if (field == kState) return ParseState(text).is_known;
   if (field == kTres || field == kAskedTres) return IsTresList(text);

@@ -33,7 +33,7 @@ struct RowMeaning {
 
 RowMeaning Interpret(const Row& row, Dialect dialect, const ReaderOptions& options, Habits& habits);
 
-// Whether `text` could be a value of `field` in sacct's output.
-bool LooksLike(Field field, std::string_view text);
+// Whether `text` could be a value of `column` in sacct's output.
+bool LooksLike(const Column& column, std::string_view text);
 
 }  // namespace jobcast

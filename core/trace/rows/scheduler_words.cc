@@ -19,7 +19,9 @@ Phase ParseState(std::string_view text) {
       {ended(JobState::kTimeout), "timeout to deadline dl"},
       {ended(JobState::kUnknown), "resizing rs"},
       {{.is_known = true, .is_running = true}, "running r suspended s"},
-      {{.is_known = true, .is_waiting = true}, "pending pd queued revoked rv"}};
+      // jobcomp shows a run that was requeued as pending.
+      {{.is_known = true, .is_waiting = true, .state = JobState::kCancelled},
+       "pending pd queued revoked rv"}};
   std::string_view word = TakeUntil(text, ' ');
   const bool is_cut = word.size() > 4 && word.ends_with('+');
   if (is_cut || word.ends_with('.')) word.remove_suffix(1);
