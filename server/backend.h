@@ -27,7 +27,7 @@ struct Backend {
           std::function<void(const Status&)> on_failed_save = nullptr)
       : gate(std::move(options)),
         folder(data_dir),
-        models(folder, gate.limits().models),
+        models(folder, gate.limits().models, gate.limits().cached_models),
         trackers(folder, models,
                  {.most_trackers = gate.limits().trackers,
                   .on_failed_save = std::move(on_failed_save)}) {}

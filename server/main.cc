@@ -75,6 +75,7 @@ void AddLimitFlags(CLI::App& app, DaemonOptions& options) {
   add("--max-analyses", limits.analyses, "N", "Analyses at a time");
   add("--max-streams", limits.streams, "N", "Streams at a time");
   add("--max-models", limits.models, "N", "Stored model versions");
+  add("--cached-models", limits.cached_models, "N", "Stored model versions kept in memory");
   add("--max-trackers", limits.trackers, "N", "Named trackers, and unnamed ones");
   add("--stall-timeout", limits.stall_timeout_s, "SECONDS", "For a client to send or read");
   add("--work-timeout", limits.work_timeout_s, "SECONDS", "For a whole fit or analysis");

@@ -1,5 +1,6 @@
 #include "server/daemon/log.h"
 
+#include <fmt/core.h>
 #include <grpc/support/log.h>
 #include <spdlog/async_logger.h>
 #include <spdlog/details/null_mutex.h>
@@ -12,7 +13,7 @@
 #include <memory>
 #include <thread>
 
-#include "core/base/text.h"
+#include "core/base/json_string.h"
 
 namespace jobcast {
 namespace {
@@ -47,15 +48,6 @@ spdlog::level::level_enum ToSpdlog(Level level) {
   constexpr std::array kLevels = {spdlog::level::debug, spdlog::level::info, spdlog::level::warn,
                                   spdlog::level::err};
   return kLevels.at(static_cast<size_t>(level));
-}
-
-std::string JsonString(std::string_view text) {
-  std::string json = "\"";
-  for (const char c : Printable(text)) {
-    if (c == '"' || c == '\\') json += '\\';
-    json += c;
-  }
-  return json + '"';
 }
 
 }  // namespace

@@ -25,17 +25,23 @@ v1::ModelInfo ModelVersion::Info() const {
   return info;
 }
 
-ModelStore::ModelStore(DataFolder& folder, size_t most_versions)
-    : folder_(folder), most_versions_(most_versions) {
+ModelStore::ModelStore(DataFolder& folder, size_t most_versions, size_t most_cached)
+    : folder_(folder), most_versions_(most_versions), most_cached_(most_cached) {
   for (const std::string& name : BuiltInNames()) entries_[{name, 1}].origin = Origin::kBuiltIn;
 }
 
 StatusOr<std::vector<Status>> ModelStore::Preload() {
   ASSIGN_OR_RETURN(const auto all, List("", std::numeric_limits<size_t>::max(), true));
+  std::vector<std::pair<int64_t, std::string>> latest;
   for (size_t i = 0; i < all.size(); ++i) {
-    const bool latest = i + 1 == all.size() || all[i + 1].name() != all[i].name();
-    if (latest) Find(all[i].name()).IgnoreError();  // Its entry keeps any damage.
+    if (all[i].has_create_time() && (i + 1 == all.size() || all[i + 1].name() != all[i].name())) {
+      latest.emplace_back(all[i].create_time(), all[i].name());
+    }
   }
+  std::sort(latest.rbegin(), latest.rend());
+  latest.resize(std::min(latest.size(), most_cached_));
+  for (const auto& [time, name] : latest) Find(name).IgnoreError();  // Its entry keeps any damage.
+
   std::vector<Status> damages;
   const std::lock_guard lock(mutex_);
   for (const auto& [key, entry] : entries_) {
@@ -156,6 +162,7 @@ std::optional<std::pair<ModelStore::Key, ModelStore::Entry>> ModelStore::LookUp(
   if (found == entries_.begin()) return std::nullopt;
   const auto& [name, version] = (--found)->first;
   if (name != reference.name || version != reference.version.value_or(version)) return std::nullopt;
+  found->second.last_use = ++uses_;
   return *found;
 }
 
@@ -186,10 +193,23 @@ StatusOr<ModelVersion> ModelStore::Load(const Key& key, const Entry& entry) {
   const std::lock_guard lock(mutex_);
   if (const auto kept = entries_.find(key); kept != entries_.end()) {
     if (kept->second.loaded) return *kept->second.loaded;  // Another thread was quicker.
-    kept->second.loaded = loaded;
-    kept->second.digest = loaded.model->digest();
+    Cache(kept->second, loaded);
   }
   return loaded;
+}
+
+void ModelStore::Cache(Entry& entry, const ModelVersion& loaded) {
+  entry.loaded = loaded;
+  entry.digest = loaded.model->digest();
+  entry.last_use = ++uses_;
+  size_t cached = 0;
+  Entry* stalest = &entry;
+  for (auto& [key, other] : entries_) {
+    if (!other.loaded || other.origin != Origin::kStored) continue;
+    ++cached;
+    if (other.last_use < stalest->last_use) stalest = &other;
+  }
+  if (cached > most_cached_) stalest->loaded.reset();
 }
 
 StatusOr<v1::ModelInfo> ModelStore::Summarise(const Key& key, const Entry& entry) {

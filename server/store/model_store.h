@@ -33,15 +33,16 @@ struct ModelVersion {
 
 // The models that a server holds: the built-in ones, any that were provided as files, and those in
 // the data folder. A model is loaded at its first use and then kept in memory, where finding it
-// never waits for the disk. Thread-safe.
+// never waits for the disk. Of the stored ones, the `most_cached` that were used last are kept.
+// Thread-safe.
 class ModelStore {
  public:
-  ModelStore(DataFolder& folder, size_t most_versions);
+  ModelStore(DataFolder& folder, size_t most_versions, size_t most_cached = 100);
 
   // Serves a model that lives outside the data folder. Its name then takes no writes.
   Status Provide(const ModelVersion& provided);
 
-  // Loads the latest version of every name and checks the others. Gives what is damaged.
+  // Checks every version, and loads the latest of the newest names. Gives what is damaged.
   StatusOr<std::vector<Status>> Preload();
 
   // "name" is its latest version. A damaged one is DATA_LOSS: an older one never stands in.
@@ -75,6 +76,7 @@ class ModelStore {
     std::string digest;  // Of a built-in model, empty until it is loaded.
     std::optional<ModelVersion> loaded;
     Status damage;
+    mutable uint64_t last_use = 0;
   };
 
   Status ReadCatalogue();
@@ -84,14 +86,17 @@ class ModelStore {
   Status NoSuchModel(const ModelReference& reference) const;
   StatusOr<ModelVersion> Load(const Key& key, const Entry& entry);
   StatusOr<v1::ModelInfo> Summarise(const Key& key, const Entry& entry);
+  void Cache(Entry& entry, const ModelVersion& loaded);  // With mutex_ held.
   Status ReadRow(const Key& key, v1::ModelInfo& info, std::string* file);
   Status MarkDamaged(const Key& key, const std::string& reason);
 
   DataFolder& folder_;
   const size_t most_versions_;
+  const size_t most_cached_;
   std::mutex write_mutex_;    // Orders the changes; taken before mutex_.
   mutable std::mutex mutex_;  // Never held while the disk is used or a model is loaded.
   std::map<Key, Entry> entries_;
+  mutable uint64_t uses_ = 0;
   bool catalogue_read_ = false;
 };
 

@@ -69,14 +69,7 @@ StatusOr<ModelVersion> ModelStore::Add(const std::string& name, const ModelPtr& 
          SqlBlob{file}});
   }));
   const std::lock_guard lock(mutex_);
-  entries_[{name, added.version}] = {.digest = model->digest(), .loaded = added};
-  // The version that this one succeeds is loaded again if it is ever asked for, so that nightly
-  // refits do not fill the memory.
-  if (const auto next = entries_.find({name, added.version}); next != entries_.begin()) {
-    if (const auto before = std::prev(next); before->first.first == name) {
-      before->second.loaded.reset();
-    }
-  }
+  Cache(entries_[{name, added.version}], added);
   return added;
 }
 

@@ -87,6 +87,19 @@ TEST_F(ModelStoreTest, PagesListEachVersionOnceAndPruningKeepsTheNewest) {
   EXPECT_THAT(Labels(restarted.models, true), ElementsAre("a@1", "b@3", "c@1"));
 }
 
+TEST_F(ModelStoreTest, OnlyTheModelsUsedLastStayInMemory) {
+  for (const char* name : {"a", "b", "c"}) ASSERT_OK(Process(path_).models.Add(name, first_));
+  DataFolder folder(path_);
+  ModelStore store(folder, 1000, /*most_cached=*/2);
+  const std::weak_ptr<const Model> a = store.Find("a").value().model;
+  const std::weak_ptr<const Model> b = store.Find("b").value().model;
+  ASSERT_OK(store.Find("a"));
+  ASSERT_OK(store.Find("c"));
+  EXPECT_FALSE(a.expired());
+  EXPECT_TRUE(b.expired());
+  EXPECT_EQ(store.Find("b").value().model->digest(), first_->digest());
+}
+
 TEST_F(ModelStoreTest, BadNamesAreRefused) {
   Process process(path_);
   for (const char* name : {"", "a b", "../a", "-a", "a@1", "a'; DROP TABLE models"}) {
