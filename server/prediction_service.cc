@@ -49,7 +49,7 @@ class PredictionService final : public v1::PredictionService::Service {
                            ? backend_.trackers.Open(request.tracker(), request.model())
                            : backend_.trackers.NewUnnamed(request.model()));
       call.SetSubject(tracker->name());
-      const Status fed = Feed(call, *stream, *tracker, request);
+      Status fed = Feed(call, *stream, *tracker, request);
       // However the stream ended. OK then tells the client that every event is on the disk.
       RETURN_IF_ERROR(backend_.trackers.Save(*tracker));
       return fed;
