@@ -1,4 +1,4 @@
-"""Measures each piece of work beside its baseline, in turns, and prints the ratio and its spread."""
+"""Measures each piece of work and its baseline in turns, and prints the ratio with its spread."""
 
 import argparse
 import contextlib
@@ -56,9 +56,11 @@ def show(work: str, unit: str, pairs: Pairs, target: float, at_most: bool = Fals
     ratio = statistics.median(ratios)
     ours, theirs = (statistics.median(side) for side in zip(*pairs))
     met = ratio <= target if at_most else ratio >= target
-    print(f"{work:34}{ours:8.1f}{theirs:10.1f} {unit:9}{ratio:6.2f} ({min(ratios):.2f} to "
-          f"{max(ratios):.2f})  {'<=' if at_most else '>='} {target:<5}{'' if met else 'MISSED'}",
-          flush=True)
+    print(
+        f"{work:34}{ours:8.1f}{theirs:10.1f} {unit:9}{ratio:6.2f} ({min(ratios):.2f} to "
+        f"{max(ratios):.2f})  {'<=' if at_most else '>='} {target:<5}{'' if met else 'MISSED'}",
+        flush=True,
+    )
 
 
 @dataclasses.dataclass
@@ -80,24 +82,45 @@ class Bench:
     def streams(self) -> None:
         for model in ("markov", "context", "lublin99"):
             columns = int(self.stream(self.server, model, 1000)[1])
-            show(f"Streaming {model}", "M jobs/s",
-                 self.turns(lambda: self.stream(self.server, model)[0],
-                            lambda: self.stream(self.baseline, columns)[0]), 0.4)
+            show(
+                f"Streaming {model}",
+                "M jobs/s",
+                self.turns(
+                    lambda: self.stream(self.server, model)[0],
+                    lambda: self.stream(self.baseline, columns)[0],
+                ),
+                0.4,
+            )
 
     def command(self) -> None:
         jobs = 20_000_000
         generate = ("generate", "lublin99-whole", "--jobs", jobs, "--seed", 1)
-        show("The whole command, as SWF", "M jobs/s",
-             self.turns(lambda: jobs / seconds(BIN / "jobcast", "--data-dir", self.log.parent, *generate),
-                        lambda: jobs / seconds(BIN / "jobcast_bench_plain", jobs)), 8)
+        show(
+            "The whole command, as SWF",
+            "M jobs/s",
+            self.turns(
+                lambda: jobs / seconds(BIN / "jobcast", "--data-dir", self.log.parent, *generate),
+                lambda: jobs / seconds(BIN / "jobcast_bench_plain", jobs),
+            ),
+            8,
+        )
 
     def call_times(self) -> list[list[float]]:
-        client = (BIN / "jobcast_bench_client", "calls", self.server, self.baseline, "context", 5000)
+        client = (
+            BIN / "jobcast_bench_client",
+            "calls",
+            self.server,
+            self.baseline,
+            "context",
+            5000,
+        )
         return [figures(*client) for _ in range(self.repeats)]
 
     def calls(self) -> None:
         runs = self.call_times()
-        for at, work in enumerate(("Predict, median", "Predict, p99", "Watch, median", "Watch, p99")):
+        for at, work in enumerate(
+            ("Predict, median", "Predict, p99", "Watch, median", "Watch, p99")
+        ):
             show(work, "us", [(run[2 + at], run[at % 2]) for run in runs], 1.5, at_most=True)
 
     def loaded_calls(self) -> None:
@@ -110,8 +133,11 @@ class Bench:
         fitter = threading.Thread(target=fit)
         with contextlib.ExitStack() as stack:
             for _ in range(4):
-                stack.enter_context(running(BIN / "jobcast_bench_client", "stream", self.server,
-                                            "context", 10**12))
+                stack.enter_context(
+                    running(
+                        BIN / "jobcast_bench_client", "stream", self.server, "context", 10**12
+                    )
+                )
             fitter.start()
             try:
                 runs = self.call_times()
@@ -125,35 +151,60 @@ class Bench:
         jobs = 30_000_000
         for form in ("batches", "arrays"):
             script = (sys.executable, "-c", PYTHON_STREAM, self.server, jobs, form)
-            show(f"Python, {form}()", "M jobs/s",
-                 self.turns(lambda: figures(*script, cwd=ROOT / "client/python")[0],
-                            lambda: self.stream(self.server, "lublin99", jobs)[0]), 0.25)
+            show(
+                f"Python, {form}()",
+                "M jobs/s",
+                self.turns(
+                    lambda: figures(*script, cwd=ROOT / "client/python")[0],
+                    lambda: self.stream(self.server, "lublin99", jobs)[0],
+                ),
+                0.25,
+            )
 
 
 def main() -> int:
     rows = ["streams", "command", "calls", "loaded_calls", "python"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--log", type=pathlib.Path, help="fit to this; by default to generated jobs")
+    parser.add_argument(
+        "--log", type=pathlib.Path, help="fit to this; by default to generated jobs"
+    )
     parser.add_argument("--row", action="append", choices=rows, help="all by default")
     parser.add_argument("--repeats", type=int, default=5)
-    parser.add_argument("--r", nargs=argparse.REMAINDER, metavar="...",
-                        help="compare the fits with R's instead, which takes minutes; see --r --help")
+    parser.add_argument(
+        "--r",
+        nargs=argparse.REMAINDER,
+        metavar="...",
+        help="compare the fits with R's instead, which takes minutes; see --r --help",
+    )
     args = parser.parse_args()
     if args.r is not None:
         return subprocess.call([sys.executable, ROOT / "tests/bench/peers/peers.py", *args.r])
 
-    with (tempfile.TemporaryDirectory() as folder,
-          running(BIN / "jobcastd", "--listen", "127.0.0.1:0", "--data-dir", folder,
-                  "--log-level", "error") as daemon,
-          running(BIN / "jobcast_bench_server") as baseline):
-        bench = Bench(address_of(daemon), address_of(baseline), pathlib.Path(folder, "log"), args.repeats)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        running(
+            BIN / "jobcastd",
+            "--listen",
+            "127.0.0.1:0",
+            "--data-dir",
+            folder,
+            "--log-level",
+            "error",
+        ) as daemon,
+        running(BIN / "jobcast_bench_server") as baseline,
+    ):
+        bench = Bench(
+            address_of(daemon), address_of(baseline), pathlib.Path(folder, "log"), args.repeats
+        )
         if args.log:
             bench.log.symlink_to(args.log.resolve())
         else:
             bench.jobcast("generate", "lublin99", "--jobs", 50_000, "--seed", 1, "-o", bench.log)
         for family in ("markov", "context"):
             bench.jobcast("fit", bench.log, "--name", family, "--family", family)
-        print(f"{'work':34}{'jobcast':>8}{'baseline':>10}{'':10}{'ratio':>6} (its range)     target")
+        print(
+            f"{'work':34}{'jobcast':>8}{'baseline':>10}{'':10}{'ratio':>6} (its range)     target"
+        )
         for row in args.row or rows:
             getattr(bench, row)()
     return 0

@@ -15,8 +15,15 @@ FIRST_JOBS = "import jobcast; print(len(list(jobcast.local().generate('lublin99'
 
 
 def run(*argv, **env):
-    return subprocess.run([str(word) for word in argv], env=environment(**env), text=True,
-                          stdout=subprocess.PIPE, check=True, timeout=600, cwd="/").stdout
+    return subprocess.run(
+        [str(word) for word in argv],
+        env=environment(**env),
+        text=True,
+        stdout=subprocess.PIPE,
+        check=True,
+        timeout=600,
+        cwd="/",
+    ).stdout
 
 
 def on_path(folder):
@@ -24,8 +31,12 @@ def on_path(folder):
 
 
 def test_the_sweep_shows_waits_that_grow_with_the_load():
-    table = run(sys.executable, EXAMPLES / "sweep.py", PATH=on_path(BIN),
-                PYTHONPATH=str(ROOT / "client/python"))
+    table = run(
+        sys.executable,
+        EXAMPLES / "sweep.py",
+        PATH=on_path(BIN),
+        PYTHONPATH=str(ROOT / "client/python"),
+    )
     waits = [float(line.split()[1]) for line in table.splitlines()[1:]]
     assert len(waits) == 3 and 0 < waits[0] < waits[1] < waits[2]
 
@@ -34,8 +45,16 @@ def test_simgrid_built_on_the_installed_library_waits_as_the_sweeps_queue_does(d
     if "JOBCAST_SANITIZE:STRING=\n" not in (BUILD / "CMakeCache.txt").read_text():
         pytest.skip("a sanitized library does not link into a plain program")
     run("cmake", "--install", BUILD, "--prefix", tmp_path / "usr")
-    run("cmake", "-S", EXAMPLES / "simgrid", "-B", tmp_path / "build", "-G", "Ninja",
-        f"-DCMAKE_PREFIX_PATH={tmp_path / 'usr'}")
+    run(
+        "cmake",
+        "-S",
+        EXAMPLES / "simgrid",
+        "-B",
+        tmp_path / "build",
+        "-G",
+        "Ninja",
+        f"-DCMAKE_PREFIX_PATH={tmp_path / 'usr'}",
+    )
     run("cmake", "--build", tmp_path / "build")
     words = run(tmp_path / "build/simgrid_cluster", daemon.address, "lublin99-whole", 500).split()
 
@@ -64,14 +83,20 @@ def test_pip_installs_the_typed_package(tmp_path, source):
     assert run(sys.executable, "-c", FIRST_JOBS, PATH=on_path(BIN), PYTHONPATH=str(site)) == "7\n"
 
 
-@pytest.mark.parametrize("line, wanted", [
-    ("jobcast ge", "generate"),
-    ("jobcast models ex", "export"),
-    ("jobcast --data-dir d generate m --dur", "--duration"),
-    ("jobcastd --read", "--read-only"),
-])
+@pytest.mark.parametrize(
+    "line, wanted",
+    [
+        ("jobcast ge", "generate"),
+        ("jobcast models ex", "export"),
+        ("jobcast --data-dir d generate m --dur", "--duration"),
+        ("jobcastd --read", "--read-only"),
+    ],
+)
 def test_the_shell_completes_commands_and_flags(line, wanted):
     script = """source "$1"; COMP_WORDS=($2); COMP_CWORD=$((${#COMP_WORDS[@]} - 1))
-        _jobcast "${COMP_WORDS[0]}" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"; echo "${COMPREPLY[@]}" """
-    completions = run("bash", "-c", script, "-", ROOT / "deploy/jobcast.bash", line, PATH=on_path(BIN))
+        _jobcast "${COMP_WORDS[0]}" "${COMP_WORDS[-1]}" "${COMP_WORDS[-2]}"
+        echo "${COMPREPLY[@]}" """
+    completions = run(
+        "bash", "-c", script, "-", ROOT / "deploy/jobcast.bash", line, PATH=on_path(BIN)
+    )
     assert completions.split() == [wanted]

@@ -24,7 +24,9 @@ TOTALS = {
 @pytest.mark.parametrize("log", TOTALS)
 def test_every_family_fits_a_real_log_and_generates_and_predicts(daemon, traces, log):
     for family in FAMILIES:
-        fit = daemon.jobcast.json("fit", traces / f"{log}.swf.gz", "--name", "m", "--family", family)
+        fit = daemon.jobcast.json(
+            "fit", traces / f"{log}.swf.gz", "--name", "m", "--family", family
+        )
         assert (fit["reading"]["jobs"], fit["reading"]["work_s"]) == TOTALS[log]
         jobs = swf_jobs(daemon.jobcast("generate", "m", "--jobs", 5000, "--seed", 1))
         assert [len(job) for job in jobs] == [18] * 5000
@@ -36,7 +38,9 @@ def test_every_family_fits_a_real_log_and_generates_and_predicts(daemon, traces,
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-def test_a_seed_gives_the_same_bytes_however_it_is_asked_for(jobcast, start_daemon, sample_log, family):
+def test_a_seed_gives_the_same_bytes_however_it_is_asked_for(
+    jobcast, start_daemon, sample_log, family
+):
     fit = ("fit", sample_log, "--name", "m", "--family", family)
     generate = ("generate", "m", "--jobs", 20000, "--seed", 5)
     jobcast(*fit)
@@ -59,8 +63,18 @@ def test_a_built_in_gives_the_same_bytes_without_vector_instructions(jobcast, mo
 
 
 def test_a_generated_file_holds_the_command_that_makes_it_again(jobcast):
-    first = jobcast.run("generate", "lublin99", "--duration", "1d12h", "--start", "2030-05-06T07:00",
-                        "--load", 0.7, "--last-size", 4)
+    first = jobcast.run(
+        "generate",
+        "lublin99",
+        "--duration",
+        "1d12h",
+        "--start",
+        "2030-05-06T07:00",
+        "--load",
+        0.7,
+        "--last-size",
+        4,
+    )
     note = next(line for line in first.stdout.splitlines() if "jobcast generate" in line)
     assert f"--{first.stderr.strip()} " in note
     assert jobcast(*note.split("jobcast ")[1].split(" (")[0].split()) == first.stdout
@@ -70,9 +84,12 @@ def test_a_generated_file_holds_the_command_that_makes_it_again(jobcast):
 
 def test_a_sampled_continuation_is_the_start_of_the_stream_from_that_job(jobcast, sample_log):
     jobcast("fit", sample_log, "--name", "m", "--family", "markov")
-    answer = jobcast.json("predict", "m", "--size", 8, "--runtime", "10m", "--samples", 2, "--seed", 3)
-    jobs = swf_jobs(jobcast("generate", "m", "--jobs", 10, "--seed", 4, "--last-size", 8,
-                            "--last-runtime", 600))
+    answer = jobcast.json(
+        "predict", "m", "--size", 8, "--runtime", "10m", "--samples", 2, "--seed", 3
+    )
+    jobs = swf_jobs(
+        jobcast("generate", "m", "--jobs", 10, "--seed", 4, "--last-size", 8, "--last-runtime", 600)
+    )
     assert answer["samples"][1]["runtime_s"] == [job[3] for job in jobs]
     chances = [job["probability"] for job in answer["likeliest"]]
     assert len(chances) == 5 and chances == sorted(chances, reverse=True)
@@ -83,8 +100,15 @@ def test_a_model_without_memory_says_so(jobcast):
 
 
 def test_an_endless_stream_ends_quietly_when_its_reader_leaves(jobcast):
-    process = jobcast.start("generate", "lublin99", "--endless", "--seed", 1,
-                            stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+    process = jobcast.start(
+        "generate",
+        "lublin99",
+        "--endless",
+        "--seed",
+        1,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+    )
     process.stdout.read(100_000)
     process.stdout.close()
     assert (process.stderr.read(), process.wait(60)) == (b"", 0)
@@ -100,25 +124,37 @@ def test_the_output_is_chosen_by_its_name_and_a_failure_leaves_it_alone(jobcast,
     assert output.read_bytes() == before and not (tmp_path / "model").exists()
 
 
-@pytest.mark.parametrize("args, words", [
-    ("generate lublin99", "needs --jobs"),
-    ("generate lublin99 --jobs -5", "not a whole number"),
-    ("generate lublin99 --jobs 5 --endless", "excludes"),
-    ("generate lublin99 --duration 3x", "not a duration"),
-    ("generate lublin99 --jobs 5 --start 2024-02-30", "a date such as"),
-    ("generate lublin99 --jobs 5 --format xml", "swf"),
-    ("predict lublin99", "--size is required"),
-    ("fit log.swf --name m --option x", "KEY=VALUE"),
-    ("models", "export"),
-    ("frobnicate", "frobnicate"),
-])
+@pytest.mark.parametrize(
+    "args, words",
+    [
+        ("generate lublin99", "needs --jobs"),
+        ("generate lublin99 --jobs -5", "not a whole number"),
+        ("generate lublin99 --jobs 5 --endless", "excludes"),
+        ("generate lublin99 --duration 3x", "not a duration"),
+        ("generate lublin99 --jobs 5 --start 2024-02-30", "a date such as"),
+        ("generate lublin99 --jobs 5 --format xml", "swf"),
+        ("predict lublin99", "--size is required"),
+        ("fit log.swf --name m --option x", "KEY=VALUE"),
+        ("models", "export"),
+        ("frobnicate", "frobnicate"),
+    ],
+)
 def test_misuse_exits_with_2_and_says_why(jobcast, args, words):
     assert words in jobcast.fails(*args.split(), code=2)
 
 
 def test_models_are_versioned_exported_imported_and_pruned(jobcast, sample_log, tmp_path):
     for arrivals in ("poisson", "gaps", "weekly"):
-        jobcast("fit", "--option", f"arrivals={arrivals}", sample_log, "--name", "m", "--family", "markov")
+        jobcast(
+            "fit",
+            "--option",
+            f"arrivals={arrivals}",
+            sample_log,
+            "--name",
+            "m",
+            "--family",
+            "markov",
+        )
     assert "cor0" in jobcast("models", "show", "m@2")
     jobcast("models", "export", "m@2", "-o", tmp_path / "m.jobcast")
     copy = jobcast.json("models", "import", tmp_path / "m.jobcast", "--name", "copy")
@@ -131,8 +167,17 @@ def test_models_are_versioned_exported_imported_and_pruned(jobcast, sample_log, 
 
 def test_progress_shows_on_a_terminal_only(jobcast, sample_log):
     reader, terminal = pty.openpty()
-    process = jobcast.start("fit", "-", "--name", "m", "--family", "markov", stdin=subprocess.PIPE,
-                            stdout=subprocess.DEVNULL, stderr=terminal)
+    process = jobcast.start(
+        "fit",
+        "-",
+        "--name",
+        "m",
+        "--family",
+        "markov",
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=terminal,
+    )
     os.close(terminal)
     os.set_blocking(reader, False)
     shown = b""
@@ -149,7 +194,14 @@ def test_progress_shows_on_a_terminal_only(jobcast, sample_log):
 
 
 def test_the_demo_fits_streams_and_predicts():
-    demo = subprocess.run([ROOT / "tools/demo.sh"], env=environment(), text=True, check=True,
-                          stdout=subprocess.PIPE).stdout
-    for words in ("listening on", "is a sample", "demo@1: a context model", "; MaxProcs", "next job"):
+    demo = subprocess.run(
+        [ROOT / "tools/demo.sh"], env=environment(), text=True, check=True, stdout=subprocess.PIPE
+    ).stdout
+    for words in (
+        "listening on",
+        "is a sample",
+        "demo@1: a context model",
+        "; MaxProcs",
+        "next job",
+    ):
         assert words in demo

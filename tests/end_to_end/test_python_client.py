@@ -34,7 +34,9 @@ def test_a_token_continues_a_stream(client):
     whole = client.generate("jann97", jobs=1000, seed=1).arrays()["submit_s"]
     with client.generate("jann97", jobs=1000, seed=1, batch_size=300) as stream:
         head = next(stream.batches())["submit_s"]
-    assert np.array_equal(np.concatenate([head, client.resume(stream.resume_token).arrays()["submit_s"]]), whole)
+    assert np.array_equal(
+        np.concatenate([head, client.resume(stream.resume_token).arrays()["submit_s"]]), whole
+    )
 
 
 def test_a_stream_outlives_the_death_of_its_server(client, daemon, start_daemon):
@@ -48,7 +50,9 @@ def test_a_stream_outlives_the_death_of_its_server(client, daemon, start_daemon)
 
 
 def test_models_are_fitted_asked_moved_and_deleted(client, sample_log):
-    fit = client.fit(sample_log, "m", family="markov", options={"arrivals": "gaps"}, read={"procs": 256})
+    fit = client.fit(
+        sample_log, "m", family="markov", options={"arrivals": "gaps"}, read={"procs": 256}
+    )
     assert (fit.reading.jobs, fit.model.procs) == (5000, 256)
     assert sum(client.predict("m", size=4, runtime_s=60).next.size) == pytest.approx(1)
     assert client.import_model(client.export_model("m"), name="n").digest == fit.model.digest

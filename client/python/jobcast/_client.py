@@ -26,72 +26,145 @@ from jobcast.v1.stream_pb2 import StreamOptions
 Fields = Mapping[str, Any]
 
 
-def connect(server: str | None = None, *, token: str | None = None, tls: bool = False,
-            tls_ca: Path | None = None, tls_cert: Path | None = None, tls_key: Path | None = None,
-            insecure: bool = False) -> "Client":
+def connect(
+    server: str | None = None,
+    *,
+    token: str | None = None,
+    tls: bool = False,
+    tls_ca: Path | None = None,
+    tls_cert: Path | None = None,
+    tls_key: Path | None = None,
+    insecure: bool = False
+) -> "Client":
     """A client of a running jobcastd.
 
     JOBCAST_SERVER, JOBCAST_TOKEN and JOBCAST_TLS_CA stand in for their arguments. A token goes in
     clear only to this machine, unless `insecure` is set.
     """
-    return Client(Connection(server or os.environ.get("JOBCAST_SERVER") or "127.0.0.1:7811",
-                             token or os.environ.get("JOBCAST_TOKEN"), tls,
-                             tls_ca or os.environ.get("JOBCAST_TLS_CA"), tls_cert, tls_key, insecure))
+    return Client(
+        Connection(
+            server or os.environ.get("JOBCAST_SERVER") or "127.0.0.1:7811",
+            token or os.environ.get("JOBCAST_TOKEN"),
+            tls,
+            tls_ca or os.environ.get("JOBCAST_TLS_CA"),
+            tls_cert,
+            tls_key,
+            insecure,
+        )
+    )
 
 
 class Client:
     """Comes from `connect` or `local`, and may be shared between threads.
 
-    A model is "kth" for its latest version, or "kth@3". A log is a path (a file or a folder), a list
-    of paths, or bytes. Where an argument is a message, a dict of its fields will do.
+    A model is "kth" for its latest version, or "kth@3". A log is a path (a file or a folder), a
+    list of paths, or bytes. Where an argument is a message, a dict of its fields will do.
     """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 
-    def fit(self, log: Log, name: str, *, family: str | None = None,
-            options: Mapping[str, str | float | bool] | None = None,
-            read: ReadOptions | Fields | None = None,
-            on_progress: OnProgress | None = None) -> models.FitResponse.Result:
+    def fit(
+        self,
+        log: Log,
+        name: str,
+        *,
+        family: str | None = None,
+        options: Mapping[str, str | float | bool] | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress | None = None
+    ) -> models.FitResponse.Result:
         """Fits and stores a model. Fitting a name again adds a version."""
-        texts = {key: str(value).lower() if isinstance(value, bool) else str(value)
-                 for key, value in (options or {}).items()}
+        texts = {
+            key: str(value).lower() if isinstance(value, bool) else str(value)
+            for key, value in (options or {}).items()
+        }
         spec = models.FitRequest.Spec(name=name, family=family, options=texts, read=read)
-        return cast(models.FitResponse.Result, call_with_log(
-            self._connection, "Model/Fit", models.FitRequest(spec=spec), log, on_progress))
+        return cast(
+            models.FitResponse.Result,
+            call_with_log(
+                self._connection, "Model/Fit", models.FitRequest(spec=spec), log, on_progress
+            ),
+        )
 
-    def generate(self, model: str, *, jobs: int | None = None, duration_s: int | None = None,
-                 seed: int | None = None, load: float | None = None, procs: int | None = None,
-                 start_time: int | None = None, last_job: LastJob | Fields | None = None,
-                 batch_size: int = 32768, resume_for_s: float = 30) -> JobStream:
+    def generate(
+        self,
+        model: str,
+        *,
+        jobs: int | None = None,
+        duration_s: int | None = None,
+        seed: int | None = None,
+        load: float | None = None,
+        procs: int | None = None,
+        start_time: int | None = None,
+        last_job: LastJob | Fields | None = None,
+        batch_size: int = 32768,
+        resume_for_s: float = 30
+    ) -> JobStream:
         """Streams `jobs` jobs, or `duration_s` seconds of them; with neither, without end."""
         if jobs is not None and duration_s is not None:
             raise ValueError("give jobs or duration_s, not both")
-        options = StreamOptions(jobs=jobs, duration_s=duration_s, seed=seed, load=load, procs=procs,
-                                start_time=start_time, last_job=last_job)
+        options = StreamOptions(
+            jobs=jobs,
+            duration_s=duration_s,
+            seed=seed,
+            load=load,
+            procs=procs,
+            start_time=start_time,
+            last_job=last_job,
+        )
         request = GenerateRequest(model=model, options=options, batch_size=batch_size)
         return JobStream(self._connection, request, resume_for_s)
 
-    def resume(self, resume_token: bytes, *, batch_size: int = 32768,
-               resume_for_s: float = 30) -> JobStream:
+    def resume(
+        self, resume_token: bytes, *, batch_size: int = 32768, resume_for_s: float = 30
+    ) -> JobStream:
         """Continues a stream, from any server that holds its model."""
         request = GenerateRequest(resume_token=resume_token, batch_size=batch_size)
         return JobStream(self._connection, request, resume_for_s)
 
-    def predict(self, model: str | None = None, *, size: int, runtime_s: int | None = None,
-                gap_s: int | None = None, time: int | None = None, likeliest: int | None = None,
-                ahead: int | None = None, samples: int = 0, sample_jobs: int | None = None,
-                seed: int | None = None, tracker: str | None = None, user: str | None = None,
-                requested_s: int | None = None, timeout_s: float | None = None) -> PredictResponse:
+    def predict(
+        self,
+        model: str | None = None,
+        *,
+        size: int,
+        runtime_s: int | None = None,
+        gap_s: int | None = None,
+        time: int | None = None,
+        likeliest: int | None = None,
+        ahead: int | None = None,
+        samples: int = 0,
+        sample_jobs: int | None = None,
+        seed: int | None = None,
+        tracker: str | None = None,
+        user: str | None = None,
+        requested_s: int | None = None,
+        timeout_s: float | None = None
+    ) -> PredictResponse:
         """The distribution of the job that follows this one, from a model or a tracker."""
         request = PredictRequest(
-            model=model, last_job=LastJob(size=size, runtime_s=runtime_s, gap_s=gap_s, time=time),
-            likeliest=likeliest, ahead=ahead, samples=samples, sample_jobs=sample_jobs, seed=seed,
-            tracker=tracker, user=user, requested_s=requested_s)
-        return cast(PredictResponse, self._connection.call("Prediction/Predict", request, timeout_s))
+            model=model,
+            last_job=LastJob(size=size, runtime_s=runtime_s, gap_s=gap_s, time=time),
+            likeliest=likeliest,
+            ahead=ahead,
+            samples=samples,
+            sample_jobs=sample_jobs,
+            seed=seed,
+            tracker=tracker,
+            user=user,
+            requested_s=requested_s,
+        )
+        return cast(
+            PredictResponse, self._connection.call("Prediction/Predict", request, timeout_s)
+        )
 
-    def watch(self, model: str | None = None, *, tracker: str | None = None,
-              timeout_s: float | None = None) -> Watch:
+    def watch(
+        self,
+        model: str | None = None,
+        *,
+        tracker: str | None = None,
+        timeout_s: float | None = None
+    ) -> Watch:
         """Feeds a tracker, which starts from `model` if it is new. Only a named one is kept."""
         return Watch(self._connection, WatchRequest(model=model, tracker=tracker), timeout_s)
 
@@ -115,49 +188,79 @@ class Client:
 
     def import_model(self, file: Path | bytes, *, name: str | None = None) -> ModelInfo:
         data = file if isinstance(file, bytes) else pathlib.Path(file).read_bytes()
-        requests = (models.ImportModelRequest(name=None if at else name, data=piece)
-                    for at, piece in enumerate(pieces(data)))
+        requests = (
+            models.ImportModelRequest(name=None if at else name, data=piece)
+            for at, piece in enumerate(pieces(data))
+        )
         return cast(ModelInfo, self._connection.call("Model/ImportModel", requests).model)
 
     def get_tracker(self, tracker: str) -> trackers.TrackerInfo:
         request = trackers.GetTrackerRequest(tracker=tracker)
-        return cast(trackers.TrackerInfo, self._connection.call("Tracker/GetTracker", request).tracker)
+        return cast(
+            trackers.TrackerInfo, self._connection.call("Tracker/GetTracker", request).tracker
+        )
 
     def list_trackers(self) -> list[trackers.TrackerInfo]:
         return self._pages("Tracker/ListTrackers", trackers.ListTrackersRequest(), "trackers")
 
     def delete_tracker(self, tracker: str) -> None:
-        self._connection.call("Tracker/DeleteTracker", trackers.DeleteTrackerRequest(tracker=tracker))
+        self._connection.call(
+            "Tracker/DeleteTracker", trackers.DeleteTrackerRequest(tracker=tracker)
+        )
 
     def move_tracker(self, tracker: str, model: str) -> trackers.TrackerInfo:
         request = trackers.MoveTrackerRequest(tracker=tracker, model=model)
-        return cast(trackers.TrackerInfo, self._connection.call("Tracker/MoveTracker", request).tracker)
+        return cast(
+            trackers.TrackerInfo, self._connection.call("Tracker/MoveTracker", request).tracker
+        )
 
     def get_outlook(self, tracker: str, duration_s: int, *, time: int | None = None) -> Outlook:
         """The jobs and processor-hours that will arrive in the next `duration_s` seconds."""
         request = trackers.GetOutlookRequest(tracker=tracker, duration_s=duration_s, time=time)
         return cast(Outlook, self._connection.call("Tracker/GetOutlook", request).outlook)
 
-    def describe(self, log: Log, *, options: DescribeOptions | Fields | None = None,
-                 read: ReadOptions | Fields | None = None,
-                 on_progress: OnProgress | None = None) -> analysis.DescribeResponse.Result:
+    def describe(
+        self,
+        log: Log,
+        *,
+        options: DescribeOptions | Fields | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress | None = None
+    ) -> analysis.DescribeResponse.Result:
         first = analysis.DescribeRequest(spec={"read": read, "options": options})
-        return cast(analysis.DescribeResponse.Result,
-                    call_with_log(self._connection, "Analysis/Describe", first, log, on_progress))
+        return cast(
+            analysis.DescribeResponse.Result,
+            call_with_log(self._connection, "Analysis/Describe", first, log, on_progress),
+        )
 
-    def validate(self, model: str, log: Log, *, options: ValidateOptions | Fields | None = None,
-                 read: ReadOptions | Fields | None = None,
-                 on_progress: OnProgress | None = None) -> analysis.ValidateResponse.Result:
+    def validate(
+        self,
+        model: str,
+        log: Log,
+        *,
+        options: ValidateOptions | Fields | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress | None = None
+    ) -> analysis.ValidateResponse.Result:
         first = analysis.ValidateRequest(spec={"read": read, "model": model, "options": options})
-        return cast(analysis.ValidateResponse.Result,
-                    call_with_log(self._connection, "Analysis/Validate", first, log, on_progress))
+        return cast(
+            analysis.ValidateResponse.Result,
+            call_with_log(self._connection, "Analysis/Validate", first, log, on_progress),
+        )
 
-    def backtest(self, log: Log, *, options: BacktestOptions | Fields | None = None,
-                 read: ReadOptions | Fields | None = None,
-                 on_progress: OnProgress | None = None) -> analysis.BacktestResponse.Result:
+    def backtest(
+        self,
+        log: Log,
+        *,
+        options: BacktestOptions | Fields | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress | None = None
+    ) -> analysis.BacktestResponse.Result:
         first = analysis.BacktestRequest(spec={"read": read, "options": options})
-        return cast(analysis.BacktestResponse.Result,
-                    call_with_log(self._connection, "Analysis/Backtest", first, log, on_progress))
+        return cast(
+            analysis.BacktestResponse.Result,
+            call_with_log(self._connection, "Analysis/Backtest", first, log, on_progress),
+        )
 
     def close(self) -> None:
         self._connection.close()

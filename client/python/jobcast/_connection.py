@@ -47,8 +47,16 @@ def _is_this_machine(server: str) -> bool:
 
 
 class Connection:
-    def __init__(self, server: str, token: str | None, tls: bool, tls_ca: Path | None,
-                 tls_cert: Path | None, tls_key: Path | None, insecure: bool) -> None:
+    def __init__(
+        self,
+        server: str,
+        token: str | None,
+        tls: bool,
+        tls_ca: Path | None,
+        tls_cert: Path | None,
+        tls_key: Path | None,
+        insecure: bool,
+    ) -> None:
         options = [
             ("grpc.max_receive_message_length", 64 << 20),
             ("grpc.enable_retries", 0),
@@ -61,9 +69,13 @@ class Connection:
         if (tls_cert is None) != (tls_key is None):
             raise ValueError("tls_cert and tls_key must be given together")
         if tls or tls_ca or tls_cert:
-            pems = [pathlib.Path(path).read_bytes() if path else None
-                    for path in (tls_ca, tls_key, tls_cert)]
-            self._channel = grpc.secure_channel(server, grpc.ssl_channel_credentials(*pems), options)
+            pems = [
+                pathlib.Path(path).read_bytes() if path else None
+                for path in (tls_ca, tls_key, tls_cert)
+            ]
+            self._channel = grpc.secure_channel(
+                server, grpc.ssl_channel_credentials(*pems), options
+            )
         elif token and not insecure and not _is_this_machine(server):
             raise ValueError(f"the token would go to {server} in clear: use TLS, or insecure=True")
         else:
@@ -71,8 +83,13 @@ class Connection:
         self._metadata = [("authorization", f"Bearer {token.strip()}")] if token else []
         self._methods: dict[str, Any] = {}
 
-    def call(self, method: str, request: Any, timeout_s: float | None = None,
-             decode: Callable[[bytes], Any] | None = None) -> Any:
+    def call(
+        self,
+        method: str,
+        request: Any,
+        timeout_s: float | None = None,
+        decode: Callable[[bytes], Any] | None = None,
+    ) -> Any:
         """Calls a method such as "Model/Fit". A stream in either direction is an iterator."""
         if method not in self._methods:
             self._methods[method] = self._bind(method, decode)
@@ -88,9 +105,11 @@ class Connection:
         service, name = method.split("/")
         module = importlib.import_module(f"jobcast.v1.{service.lower()}_service_pb2")
         bind = getattr(self._channel, _SHAPES.get(name, "unary_unary"))
-        return bind(f"/jobcast.v1.{service}Service/{name}",
-                    getattr(module, f"{name}Request").SerializeToString,
-                    decode or getattr(module, f"{name}Response").FromString)
+        return bind(
+            f"/jobcast.v1.{service}Service/{name}",
+            getattr(module, f"{name}Request").SerializeToString,
+            decode or getattr(module, f"{name}Response").FromString,
+        )
 
 
 _SHAPES = {

@@ -27,10 +27,23 @@ class _LocalClient(Client):
         (folder / "tokens").write_text(f"write {token}\n")
         with (folder / "log").open("w") as log:
             daemon = subprocess.Popen(
-                [jobcastd, "--listen", "127.0.0.1:0", "--log-level", "warning",
-                 "--data-dir", data_dir or folder / "data", "--token-file", folder / "tokens"],
-                stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=log, text=True,
-                start_new_session=True)  # So that Ctrl-C in a notebook spares it.
+                [
+                    jobcastd,
+                    "--listen",
+                    "127.0.0.1:0",
+                    "--log-level",
+                    "warning",
+                    "--data-dir",
+                    data_dir or folder / "data",
+                    "--token-file",
+                    folder / "tokens",
+                ],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+                start_new_session=True,
+            )  # So that Ctrl-C in a notebook spares it.
         ready = daemon.stdout.readline() if daemon.stdout else ""
         if not ready.startswith("listening on "):
             reason = (folder / "log").read_text().strip()
@@ -53,6 +66,8 @@ def local(data_dir: Path | None = None, *, jobcastd: Path | None = None) -> Clie
     """
     program = shutil.which(jobcastd or "jobcastd")
     if program is None:
-        raise FileNotFoundError(f"{jobcastd or 'jobcastd'} was not found: install the jobcast "
-                                "package, add build/bin to PATH, or pass jobcastd=")
+        raise FileNotFoundError(
+            f"{jobcastd or 'jobcastd'} was not found: install the jobcast "
+            "package, add build/bin to PATH, or pass jobcastd="
+        )
     return _LocalClient(os.fspath(program), data_dir)

@@ -106,8 +106,13 @@ class JobStream:
 
     def __iter__(self) -> Iterator[Job]:
         for columns in self.batches():
-            yield from map(Job, *(columns[name].tolist() if name in columns
-                                  else itertools.repeat(None) for name in Job._fields))
+            yield from map(
+                Job,
+                *(
+                    columns[name].tolist() if name in columns else itertools.repeat(None)
+                    for name in Job._fields
+                ),
+            )
 
     def arrays(self) -> Columns:
         """All the jobs, as int64 arrays by column name, so that size * runtime_s cannot wrap."""
@@ -135,8 +140,9 @@ class JobStream:
 
         frame = pandas.DataFrame(self.arrays(), copy=False)
         if "queue" in frame:
-            frame["queue"] = pandas.Categorical.from_codes(frame["queue"],
-                                                           list(self.header.queue_names))
+            frame["queue"] = pandas.Categorical.from_codes(
+                frame["queue"], list(self.header.queue_names)
+            )
         return frame
 
     def close(self) -> None:

@@ -16,7 +16,7 @@ PIECE_BYTES = 1 << 18
 
 
 def pieces(data: bytes) -> Iterator[bytes]:
-    return (data[at:at + PIECE_BYTES] for at in range(0, max(len(data), 1), PIECE_BYTES))
+    return (data[at : at + PIECE_BYTES] for at in range(0, max(len(data), 1), PIECE_BYTES))
 
 
 def _files(path: pathlib.Path) -> list[pathlib.Path]:
@@ -40,12 +40,16 @@ def _chunks(log: bytes | list[pathlib.Path]) -> Iterator[LogChunk]:
     yield LogChunk(last=True)
 
 
-def call_with_log(connection: Connection, method: str, first: Any, log: Log,
-                  on_progress: OnProgress | None) -> Any:
+def call_with_log(
+    connection: Connection, method: str, first: Any, log: Log, on_progress: OnProgress | None
+) -> Any:
     """Sends `first`, which holds the spec, and then the log; returns the call's result."""
-    paths = [log] if isinstance(log, (str, os.PathLike)) else log
-    source = paths if isinstance(paths, bytes) else [
-        file for path in paths for file in _files(pathlib.Path(path))]
+    source: bytes | list[pathlib.Path]
+    if isinstance(log, bytes):
+        source = log
+    else:
+        paths = [log] if isinstance(log, (str, os.PathLike)) else log
+        source = [file for path in paths for file in _files(pathlib.Path(path))]
     unreadable: list[OSError] = []
 
     def requests() -> Iterator[Any]:

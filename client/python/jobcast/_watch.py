@@ -29,21 +29,41 @@ class Watch:
         self.model: str = self._exchange(first).model
         self._timeout_s = timeout_s
 
-    def submit(self, id: str, time: int, size: int, *, user: str | None = None,
-               requested_s: int | None = None) -> Forecast:
+    def submit(
+        self,
+        id: str,
+        time: int,
+        size: int,
+        *,
+        user: str | None = None,
+        requested_s: int | None = None,
+    ) -> Forecast:
         """Forecasts this job's runtime, and the submission that will follow it."""
-        reply = self.send([Event(kind=Event.KIND_SUBMIT, id=id, time=time, size=size, user=user,
-                                 requested_s=requested_s)])
+        reply = self.send(
+            [
+                Event(
+                    kind=Event.KIND_SUBMIT,
+                    id=id,
+                    time=time,
+                    size=size,
+                    user=user,
+                    requested_s=requested_s,
+                )
+            ]
+        )
         if not reply.forecasts:
             raise Error("INVALID_ARGUMENT", reply.problems[0].message)
         self._warn(reply)
-        return reply.forecasts[0]
+        forecast: Forecast = reply.forecasts[0]
+        return forecast
 
     def start(self, id: str, time: int) -> None:
         self._warn(self.send([Event(kind=Event.KIND_START, id=id, time=time)]))
 
     def finish(self, id: str, time: int, runtime_s: int | None = None) -> None:
-        self._warn(self.send([Event(kind=Event.KIND_FINISH, id=id, time=time, runtime_s=runtime_s)]))
+        self._warn(
+            self.send([Event(kind=Event.KIND_FINISH, id=id, time=time, runtime_s=runtime_s)])
+        )
 
     def cancel(self, id: str, time: int) -> None:
         self._warn(self.send([Event(kind=Event.KIND_CANCEL, id=id, time=time)]))
