@@ -1,6 +1,7 @@
 """The calls that send a log."""
 
 import functools
+import io
 import os
 import pathlib
 from collections.abc import Callable, Iterator, Sequence
@@ -16,7 +17,7 @@ PIECE_BYTES = 1 << 18
 
 
 def pieces(data: bytes) -> Iterator[bytes]:
-    return (data[at : at + PIECE_BYTES] for at in range(0, max(len(data), 1), PIECE_BYTES))
+    return iter(functools.partial(io.BytesIO(data).read, PIECE_BYTES), b"")
 
 
 def _files(path: pathlib.Path) -> list[pathlib.Path]:
