@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "core/base/text.h"
+#include "core/trace/collect/column_memory.h"
 #include "core/trace/collect/survey.h"
 #include "jobcast/v1/log.pb.h"
 
@@ -38,8 +39,9 @@ StatusOr<ReaderOptions> Translate(const v1::ReadOptions& options) {
 
 template <typename T>
 void Gather(const std::vector<uint32_t>& order, std::vector<T>& column) {
-  std::vector<T> gathered(order.size());
-  for (size_t i = 0; i < order.size(); ++i) gathered[i] = column[order[i]];
+  std::vector<T> gathered;
+  ReserveColumn(gathered, order.size());
+  for (const uint32_t index : order) gathered.push_back(column[index]);
   column = std::move(gathered);
 }
 
@@ -113,10 +115,19 @@ void Collector::Add(const Record& record) {
   job.user = Number(record.user, users_, trace_.user_names);
   job.queue =
       Number(record.queue.empty() ? record.partition : record.queue, queues_, trace_.queue_names);
+  if (keys_.size() == keys_.capacity()) MakeRoom();
   trace_.Append(job);
   keys_.push_back(record.key);
   lines_.push_back(ledger_.line_number());
   ledger_.Keep();
+}
+
+void Collector::MakeRoom() {
+  const size_t capacity = NextCapacity(trace_.jobs());
+  Trace::ForEachColumn(
+      [&](auto column, auto /*field*/) { ReserveColumn(trace_.*column, capacity); });
+  ReserveColumn(keys_, capacity);
+  ReserveColumn(lines_, capacity);
 }
 
 uint32_t Collector::Number(std::string_view name, Names& names, std::vector<std::string>& list) {
@@ -179,6 +190,7 @@ void Collector::MoveToJob(size_t index) {
 void Collector::SortAndDropRepeats() {
   const Trace& jobs = trace_;
   std::vector<uint32_t>& order = read_as_;
+  ReserveColumn(order, keys_.capacity());
   order.resize(jobs.jobs());
   std::iota(order.begin(), order.end(), 0);
   const auto place = [&](uint32_t i) {

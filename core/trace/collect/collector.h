@@ -63,6 +63,7 @@ class Collector {
   };
 
   uint32_t Number(std::string_view name, Names& names, std::vector<std::string>& list);
+  void MakeRoom();
   void SetZone(const Calendar& calendar, ZoneSource source);
   void Rearrange(const std::vector<uint32_t>& order);
   void MoveToJob(size_t index);
