@@ -58,6 +58,15 @@ void AllowManyConnections() {
   setrlimit(RLIMIT_NOFILE, &files);
 }
 
+// Left alone, glibc raises both thresholds as large blocks are freed, until each thread's arena
+// keeps tens of megabytes that malloc_trim cannot reach. The largest batch of jobs stays below
+// them.
+void KeepArenasSmall() {
+  constexpr int kThresholdBytes = 2 << 20;
+  mallopt(M_MMAP_THRESHOLD, kThresholdBytes);
+  mallopt(M_TRIM_THRESHOLD, kThresholdBytes);
+}
+
 Level LevelOf(const CallRecord& call) {
   if (absl::IsInternal(call.status) || absl::IsDataLoss(call.status)) return Level::kError;
   if (!call.status.ok() && !absl::IsCancelled(call.status)) return Level::kWarning;
@@ -224,6 +233,7 @@ Status CheckDaemonOptions(const DaemonOptions& options) {
 Status RunDaemon(const DaemonOptions& options) {
   const StopSignals signals;
   AllowManyConnections();
+  KeepArenasSmall();
   StartLog(options.log_level);
   Status outcome;
   {
