@@ -2,37 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 
 #include "core/models/markov/markov_model.h"
+#include "core/stats/descriptive/correlation.h"
 #include "jobcast/v1/markov.pb.h"
 
 namespace jobcast {
 namespace {
-
-// Pearson's correlation of small integers, from exact sums. 0 where either side is constant.
-class Correlation {
- public:
-  void Add(int64_t x, int64_t y) {
-    ++count_;
-    x_ += x;
-    y_ += y;
-    xx_ += x * x;
-    yy_ += y * y;
-    xy_ += x * y;
-  }
-
-  double Value() const {
-    const auto centred = [&](int64_t product, int64_t a, int64_t b) {
-      return static_cast<double>(__int128_t{count_} * product - __int128_t{a} * b);
-    };
-    const double spread = std::sqrt(centred(xx_, x_, x_) * centred(yy_, y_, y_));
-    return spread == 0 ? 0 : std::clamp(centred(xy_, x_, y_) / spread, -1.0, 1.0);
-  }
-
- private:
-  int64_t count_ = 0, x_ = 0, y_ = 0, xx_ = 0, yy_ = 0, xy_ = 0;
-};
 
 // Equations 4 to 6.
 void FitChain(std::span<const uint32_t> values, const StatePath& path,
@@ -63,8 +39,8 @@ Status Fit(Fitting& fitting, v1::MarkovModel& model) {
 
   // Equations 7 to 11.
   std::vector<uint64_t> jobs(size.classes.size() * runtime.classes.size());
-  Correlation of_states;
-  Correlation of_changes;
+  PearsonSums of_states;
+  PearsonSums of_changes;
   for (size_t i = 0; i < trace.jobs(); ++i) {
     ++jobs[size.states[i] * runtime.classes.size() + runtime.states[i]];
     of_states.Add(size.states[i], runtime.states[i]);
@@ -74,8 +50,8 @@ Status Fit(Fitting& fitting, v1::MarkovModel& model) {
     if (size_change != 0 && runtime_change != 0) of_changes.Add(size_change, runtime_change);
   }
   model.mutable_jobs()->Assign(jobs.begin(), jobs.end());
-  model.set_cor0(of_states.Value());
-  model.set_cor1(of_changes.Value());
+  model.set_cor0(of_states.Correlation().value_or(0));
+  model.set_cor1(of_changes.Correlation().value_or(0));
   if (size.classes.size() == 1) {
     fitting.notes.emplace_back("All sizes are in one class, so the chains are not coupled.");
   }
