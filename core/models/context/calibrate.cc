@@ -5,12 +5,14 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
+#include <string>
 
 #include "core/evaluate/simulation/service_metrics.h"
 #include "core/models/context/figures.h"
 #include "core/models/context/reweight.h"
 #include "core/models/context/tables.h"
 #include "core/models/context/walker.h"
+#include "core/stats/descriptive/sample.h"
 #include "core/stats/portable_math.h"
 #include "jobcast/v1/context.pb.h"
 
@@ -18,7 +20,9 @@ namespace jobcast::context {
 namespace {
 
 constexpr size_t kMostStreamJobs = 500'000;
-constexpr size_t kRoundJobs = 150'000;
+constexpr size_t kRoundJobs = 400'000;
+constexpr size_t kFewestRounds = 8;
+constexpr size_t kMostRounds = 28;
 constexpr size_t kMostStreams = 6;
 constexpr double kLeastWaitS = 60;
 // Far from the seeds that people pick, so that what they measure was not calibrated on.
@@ -28,6 +32,7 @@ constexpr uint64_t kFirstSeed = uint64_t{0xca11b7a7e} << 24;
 constexpr std::array<double, 8> kMoods = {-1.65, -0.89, -0.49, -0.16, 0.16, 0.49, 0.89, 1.65};
 
 struct Dials {
+  double pace = 0;
   double size_pull = 0;
   double runtime_pull = 0;
   double mood_variance = 0;
@@ -90,8 +95,8 @@ ServiceMetrics Serve(const Trace& jobs) {
 }
 
 // A bounded error, so that the mean over streams is near their median.
-double Excess(double made, double wanted) {
-  return std::clamp(portable::Log((made + 1e-9) / (wanted + 1e-9)), -0.4, 0.4);
+double Excess(double made, double wanted, double bound) {
+  return std::clamp(portable::Log((made + 1e-9) / (wanted + 1e-9)), -bound, bound);
 }
 
 void Turn(double& dial, double step, double least, double most) {
@@ -131,37 +136,56 @@ class Calibration {
               {.submit_time = made_.submit_time, .runtime_s = made_.runtime_s, .size = made_.size});
       const std::vector<BusyHour> busy = BusyHours(made_, tables.control.work_rate);
       week.Add(busy);
-      TurnDials(Measure(made_, busy), gain / streams);
+      TurnDials(Measure(made_, busy), gain, streams);
     }
     ReweightCells(tables, visits, counted_.switches, gain, cell_factors_);
     ReweightGaps(tables, visits, gap_weights_, gain, model_);
     ReweightPauses(tables, visits, counted_.pauses, gain, model_);
-    ReweightHours(week, gain * 0.7, model_);
+    ReweightHours(week, 0.7 * gain, model_);
     ApplyDials();
     return OkStatus();
   }
 
+  // How near the later streams came to the log's queueing.
+  std::string Outcome() const {
+    if (!service_) return "the log's jobs hardly queue under EASY, so waits were not calibrated";
+    std::vector<double> waits_s(waits_s_.begin() + waits_s_.size() / 2, waits_s_.end());
+    std::ranges::sort(waits_s);
+    return fmt::format(
+        "the mean wait under EASY is {:.0f} s in the log, and was {:.0f} to {:.0f} s in the middle "
+        "half of the last streams of the calibration",
+        service_->wait_s, Quantile(waits_s, 0.25), Quantile(waits_s, 0.75));
+  }
+
  private:
-  void TurnDials(const Figures& made, double gain) {
-    // Only a switch feels a pull.
+  // Each step is the error over a rough idea of the dial's effect.
+  void TurnDials(const Figures& made, double round_gain, size_t streams) {
+    const double gain = round_gain / streams;
+    // The stream's own correction hides most of an error in the pace.
+    const double hidden =
+        std::min(1 + model_.control().work_gain() * kPaceStep * made_.SpanS(), 16.0);
+    Turn(dials_.pace, 0.7 * gain * hidden * Excess(trace_.Load(), made_.Load(), 0.05), -3, 3);
+
     const double switches =
         std::accumulate(counted_.switches.begin(), counted_.switches.end(), 0.0);
-    const double pull = gain / std::max(switches / trace_.jobs(), 0.25);
+    const double pull = gain / std::max(switches / trace_.jobs(), 0.25);  // Only a switch feels it.
     Turn(dials_.size_pull, pull * (wanted_.size_memory - made.size_memory), -1, 1);
     Turn(dials_.runtime_pull, pull * (wanted_.runtime_memory - made.runtime_memory), -1, 1);
-    Turn(dials_.mood_variance, gain * std::clamp(wanted_.crowding - made.crowding, -0.3, 0.3), 0,
-         2);
+    Turn(dials_.mood_variance, gain * Excess(wanted_.crowding, made.crowding, 0.3), 0, 2);
     if (!service_) {
-      Turn(dials_.heavy_restraint, gain * Excess(made.work_spread, wanted_.work_spread), -0.25, 2);
+      Turn(dials_.heavy_restraint, gain * Excess(made.work_spread, wanted_.work_spread, 0.4), -0.1,
+           2);
       return;
     }
+
     const ServiceMetrics service = Serve(made_);
-    Turn(dials_.heavy_restraint, 1.0 * gain * Excess(service.wait_s, service_->wait_s), -0.5, 2);
-    Turn(dials_.short_restraint,
-         2.0 * gain *
-             Excess(service.bounded_slowdown * service_->wait_s,
-                    service_->bounded_slowdown * service.wait_s),
-         -1.5, 1.5);
+    waits_s_.push_back(service.wait_s);
+    // Restraint does less the more there is of it, so the early steps grow with it.
+    const double stride = gain * (1 + 3 * round_gain * std::max(dials_.heavy_restraint, 0.0));
+    Turn(dials_.heavy_restraint, stride * Excess(service.wait_s, service_->wait_s, 0.4), -1, 3);
+    const double excess = Excess(service.bounded_slowdown * service_->wait_s,
+                                 service_->bounded_slowdown * service.wait_s, 0.4);
+    Turn(dials_.short_restraint, 2 * gain * excess, -1.5, 1.5);
   }
 
   void ApplyDials() {
@@ -183,7 +207,8 @@ class Calibration {
                                  dials_.short_restraint * traits_.fragile[cell];
         choice.set_level_factors(level * cells + cell, portable::Exp(-pressure * restraint));
       }
-      control.set_level_paces(level, -pressure * dials_.heavy_restraint * 0.2 / kPaceStep);
+      control.set_level_paces(level,
+                              (dials_.pace - pressure * dials_.heavy_restraint / 2) / kPaceStep);
     }
     control.clear_mood_paces();
     for (const double mood : kMoods) {
@@ -204,18 +229,20 @@ class Calibration {
   std::vector<double> cell_factors_;
   Trace made_;  // Only the columns that Measure and Serve read.
   uint64_t seed_ = kFirstSeed;
+  std::vector<double> waits_s_;  // Of each stream so far.
 };
 
 }  // namespace
 
 Status Calibrate(Fitting& fitting, const Counted& counted, v1::ContextModel& model) {
   // More rounds would only chase the noise of a small log.
-  const size_t rounds = std::clamp<size_t>(fitting.trace.jobs() / 400, 8, 28);
+  const size_t rounds = std::clamp<size_t>(fitting.trace.jobs() / 400, kFewestRounds, kMostRounds);
   Calibration calibration(fitting.trace, counted, model);
   for (size_t round = 0; round < rounds; ++round) {
     RETURN_IF_ERROR(fitting.progress.Step("calibrating", static_cast<double>(round) / rounds));
     RETURN_IF_ERROR(calibration.Round(std::min(0.8, 4.0 / (round + 1))));
   }
+  fitting.notes.push_back(calibration.Outcome());
   return OkStatus();
 }
 

@@ -18,9 +18,10 @@ struct Counted {
 
 // Changes the model until its streams behave as the log does, by stochastic approximation (Robbins
 // and Monro, 1951). Each round generates a few streams from the log's start, and takes a step that
-// shrinks from round to round. It reweights the tables (reweight.h), and turns five dials:
+// shrinks from round to round. It reweights the tables (reweight.h), and turns six dials:
 //
 //   dial                                          until it matches
+//   the pace of all hours                         the load
 //   like sizes attract at a switch                the lag-1 autocorrelation of sizes
 //   like runtimes attract at a switch             that of runtimes
 //   the moods' swing                              the variation of arrivals per hour

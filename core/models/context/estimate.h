@@ -30,10 +30,10 @@ struct Run {
 // A switch, a follow-on, a short run, and long runs by their mean gap.
 inline constexpr uint32_t kTempos = 9;
 
-// Pace levels are this far apart in the logarithm of the rate, and the middle one changes nothing.
+// Pace levels are this far apart in the logarithm of the rate, and the neutral one changes nothing.
 inline constexpr double kPaceStep = 0.75;
-inline constexpr uint32_t kPaceLevels = 9;
-inline constexpr uint32_t kMiddlePace = kPaceLevels / 2;
+inline constexpr uint32_t kPaceLevels = 13;
+inline constexpr uint32_t kNeutralPace = 7;
 
 inline constexpr uint32_t kWorkLevels = 5;
 inline constexpr uint32_t kFadingS = kDayS;

@@ -16,8 +16,9 @@ using Week = std::array<double, kWeekHours>;
 constexpr std::array<double, kWorkLevels - 1> kLevelQuantiles = {0.067, 0.309, 0.691, 0.933};
 constexpr int64_t kLongestMoodHours = 72;
 
-// A stream settles what it owes within this share of the log's length, so that one as long as the
-// log has nearly the log's load and daily cycle. A short log is not allowed to make it nervous.
+// A stream settles what it owes within this share of the log's length, and work in half of that,
+// so that one as long as the log has nearly the log's daily cycle and load. The least values keep
+// the corrections of a short log from overshooting.
 constexpr double kSettlingShare = 1.0 / 6;
 constexpr double kLeastSettlingS = 2 * kDayS;
 constexpr double kLeastSettlingJobs = 500;
@@ -91,7 +92,7 @@ void EstimateControl(const Trace& trace, v1::ContextModel& model) {
   const double mean_rate = std::accumulate(rates.begin(), rates.end(), 0.0) / kWeekHours;
   for (const double rate : rates) {
     control.add_hour_rates(rate / kHourS);
-    control.add_hour_paces(kMiddlePace + portable::Log(rate / mean_rate) / 2 / kPaceStep);
+    control.add_hour_paces(kNeutralPace + portable::Log(rate / mean_rate) / 2 / kPaceStep);
   }
   control.set_mood_s(MoodHours(busy, rates) * kHourS);
   control.add_mood_paces(0);
@@ -105,7 +106,7 @@ void EstimateControl(const Trace& trace, v1::ContextModel& model) {
   const double settling_s = std::max(
       {span_s * kSettlingShare, kLeastSettlingS, kLeastSettlingJobs * span_s / trace.jobs()});
   control.set_hour_gain(1 / settling_s / kPaceStep);
-  control.set_work_gain(trace.Work() > 0 ? 1 / settling_s / kPaceStep : 0);
+  control.set_work_gain(trace.Work() > 0 ? 2 / settling_s / kPaceStep : 0);
   control.set_most_correction(kMostCorrection / kPaceStep);
 }
 

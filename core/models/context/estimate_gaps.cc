@@ -4,6 +4,7 @@
 #include "core/models/context/estimate.h"
 #include "core/models/context/tables.h"
 #include "core/stats/classes.h"
+#include "core/stats/descriptive/sample.h"
 #include "core/stats/portable_math.h"
 #include "jobcast/v1/context.pb.h"
 
@@ -39,9 +40,8 @@ void AppendQuantiles(std::span<const uint32_t> sorted_s, Stored::Gaps& gaps) {
   }
 }
 
-// Returns the code of each range of pauses.
+// Takes the gaps sorted, and returns the code of each range of pauses.
 std::vector<uint32_t> FillRanges(std::vector<uint32_t> gaps_s, Stored::Gaps& gaps) {
-  std::ranges::sort(gaps_s);
   gaps.set_short_ranges(kShortRanges);
   for (uint32_t range = 0; range < kShortRanges; ++range) {
     const auto found = std::ranges::equal_range(gaps_s, range, {}, OutcomeOf);
@@ -107,7 +107,7 @@ void FillPaces(const Counts& by_context, std::span<const uint32_t> gaps_s, Store
   }
   const double scale = total_s / std::max(covariance, total_s / 2);
   for (uint32_t level = 0; level < kPaceLevels; ++level) {
-    const double pace = (static_cast<double>(level) - kMiddlePace) * kPaceStep;
+    const double pace = (static_cast<double>(level) - kNeutralPace) * kPaceStep;
     for (const double slow : slowness) {
       gaps.add_pace_factors(portable::Exp(std::clamp(-pace * scale * slow, -30.0, 30.0)));
     }
@@ -121,7 +121,7 @@ std::vector<double> EstimateGaps(const Trace& trace, std::span<const Run> runs,
   Stored::Gaps& gaps = *model.mutable_gaps();
   std::vector<uint32_t> gaps_s = trace.GapsS();
   for (uint32_t& gap_s : gaps_s) gap_s = std::min(gap_s, kLargestValue);
-  const std::vector<uint32_t> codes = FillRanges(gaps_s, gaps);
+  const std::vector<uint32_t> codes = FillRanges(Sorted(gaps_s), gaps);
 
   Counts by_context(kTempos * kOutcomes, std::vector<double>(kOutcomes));
   Counts by_hour(kWeekHours, std::vector<double>(codes.size()));

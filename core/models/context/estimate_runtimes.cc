@@ -5,6 +5,7 @@
 
 #include "core/models/context/estimate.h"
 #include "core/stats/classes.h"
+#include "core/stats/descriptive/sample.h"
 #include "core/stats/portable_math.h"
 #include "jobcast/v1/context.pb.h"
 
@@ -38,8 +39,7 @@ std::set<uint32_t> Edges(std::span<const uint32_t> sorted_s, std::span<const uin
 }
 
 void FillBins(const Trace& trace, Stored::Runtimes& runtimes) {
-  std::vector<uint32_t> sorted_s = trace.runtime_s;
-  std::ranges::sort(sorted_s);
+  const std::vector<uint32_t> sorted_s = Sorted(trace.runtime_s);
   const std::vector<uint32_t> requests_s = CommonValues(trace.requested_s, kRoundRequests);
   const std::set<uint32_t> edges = Edges(sorted_s, requests_s);
   for (auto first = sorted_s.begin(); first != sorted_s.end();) {

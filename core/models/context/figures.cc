@@ -83,7 +83,7 @@ Figures Measure(const Trace& jobs, std::span<const BusyHour> busy) {
   const double hours = busy.back().hour - busy.front().hour + 1;
   return {.size_memory = LogMemory(jobs.size, 0),
           .runtime_memory = LogMemory(jobs.runtime_s, 1),
-          .crowding = portable::Log(squared_jobs * hours / jobs.jobs() / jobs.jobs()),
+          .crowding = squared_jobs * hours / jobs.jobs() / jobs.jobs(),
           .work_spread = std::sqrt(std::max(squared_work - work * work, 0.0))};
 }
 

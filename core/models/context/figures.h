@@ -38,7 +38,7 @@ struct WeekCounts {
 struct Figures {
   double size_memory = 0;  // The lag-1 autocorrelations of the logarithms.
   double runtime_memory = 0;
-  double crowding = 0;     // ln(1 + c^2), for the coefficient of variation c of arrivals per hour.
+  double crowding = 0;     // 1 + c^2, for the coefficient of variation c of arrivals per hour.
   double work_spread = 0;  // The standard deviation of the recent work.
 };
 

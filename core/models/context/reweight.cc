@@ -46,8 +46,22 @@ void ReweightCells(const Tables& tables, const Visits& visits, std::span<const d
 void ReweightGaps(const Tables& tables, const Visits& visits, std::span<const float> wanted,
                   double gain, v1::ContextModel& model) {
   constexpr double kPriorVisits = 8;
+  // Contexts are not visited quite as in the log, so the two aims differ; the overall one leads.
+  constexpr double kOverallGain = 0.6;
+  constexpr double kContextGain = 0.25;
   const uint32_t outcomes = tables.gaps.outcomes();
-  float* weights = model.mutable_gaps()->mutable_weights()->mutable_data();
+  std::vector<double> slowness(outcomes);
+  for (uint32_t i = 0; i < outcomes; ++i) slowness[i] = portable::Log(model.gaps().pace_factors(i));
+
+  const std::vector<double> overall(model.gaps().outcome_weights().begin(),
+                                    model.gaps().outcome_weights().end());
+  const std::vector<double> overall_steps =
+      Corrections(tables.gaps, visits.gaps, overall, kOverallGain);
+
+  std::vector<double> steps(wanted.size());
+  std::vector<double> tilts(wanted.size());  // What a change of pace would do to the entry.
+  double along = 0;
+  double length = 1e-9;
   for (uint32_t context = 0; context < tables.tempos * outcomes; ++context) {
     std::vector<double> counts(outcomes);
     for (uint32_t level = 0; level < tables.pace_levels; ++level) {
@@ -55,11 +69,23 @@ void ReweightGaps(const Tables& tables, const Visits& visits, std::span<const fl
       AddExpected(tables.gaps, row, visits.gaps[row], counts);
     }
     const double total = std::accumulate(counts.begin(), counts.end(), 0.0);
+    if (total == 0) continue;
     const double trust = total / (total + kPriorVisits);
+    const double mean =
+        std::inner_product(counts.begin(), counts.end(), slowness.begin(), 0.0) / total;
     for (uint32_t i = 0; i < outcomes; ++i) {
       const size_t entry = context * outcomes + i;
-      weights[entry] *= portable::Exp(gain * trust * LogRatio(wanted[entry] * total, counts[i]));
+      steps[entry] = trust * (kContextGain * LogRatio(wanted[entry] * total, counts[i]) +
+                              portable::Log(overall_steps[i]));
+      tilts[entry] = trust * (slowness[i] - mean);
+      along += counts[i] * (slowness[i] - mean) * steps[entry];
+      length += counts[i] * (slowness[i] - mean) * tilts[entry];
     }
+  }
+  float* weights = model.mutable_gaps()->mutable_weights()->mutable_data();
+  for (size_t entry = 0; entry < steps.size(); ++entry) {
+    const double step = steps[entry] - along / length * tilts[entry];
+    weights[entry] *= portable::Exp(gain * std::clamp(step, -1.0, 1.0));
   }
 }
 

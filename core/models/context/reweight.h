@@ -18,7 +18,8 @@ namespace jobcast::context {
 void ReweightCells(const Tables& tables, const Visits& visits, std::span<const double> switches,
                    double gain, std::span<double> factors);
 
-// Changes the weights of gaps, towards the `wanted` probabilities in each context.
+// Changes the weights of gaps, towards the log's shares and the `wanted` ones in each context.
+// The part of the step that would change the pace is left out: the pace is set by the load.
 void ReweightGaps(const Tables& tables, const Visits& visits, std::span<const float> wanted,
                   double gain, v1::ContextModel& model);
 

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/models/context/check.h"
+#include "core/stats/alias_table.h"
 #include "core/stats/classes.h"
 #include "core/stats/portable_math.h"
 #include "jobcast/v1/context.pb.h"
@@ -165,7 +166,10 @@ SparseRows::Row SparseRows::Append(std::span<const uint32_t> outcomes,
 }
 
 void DenseRows::Append(std::span<const double> weights) {
-  AppendAliasCells(weights, cells_);
+  std::vector<AliasCell> aliases;
+  AppendAliasCells(weights, aliases);
+  for (const AliasCell& cell : aliases)
+    cells_.push_back((cell.threshold & ~kAliasMask) | cell.alias);
   const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
   for (const double weight : weights) probabilities_.push_back(weight / sum);
 }

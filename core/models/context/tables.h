@@ -8,7 +8,6 @@
 #include <vector>
 
 #include "core/base/status.h"
-#include "core/stats/alias_table.h"
 #include "core/trace/calendar.h"
 
 namespace jobcast::v1 {
@@ -26,6 +25,11 @@ inline constexpr uint32_t kGapSteps = 64;  // Between the quantiles of a range o
 inline constexpr uint32_t kChanceParts = 4096;
 
 inline uint32_t HourOfWeek(int64_t local_time) { return SecondOfWeek(local_time) / kHourS; }
+
+// `condition ? first : second` without a branch, which chance would defeat.
+inline uint32_t Pick(bool condition, uint32_t first, uint32_t second) {
+  return second ^ ((first ^ second) & -static_cast<uint32_t>(condition));
+}
 
 // Weighted lists of outcomes, as alias tables in one array.
 class SparseRows {
@@ -59,7 +63,7 @@ class SparseRows {
   std::vector<Entry> entries_;
 };
 
-// Distributions over the same few outcomes.
+// Distributions over the same outcomes, at most 256.
 class DenseRows {
  public:
   explicit DenseRows(uint32_t outcomes = 0) : outcomes_(outcomes) {}
@@ -68,7 +72,10 @@ class DenseRows {
   void Append(std::span<const double> weights);
 
   uint32_t Draw(uint32_t row, uint32_t bits) const {
-    return DrawAlias(&cells_[row * outcomes_], outcomes_, bits);
+    const uint64_t scaled = uint64_t{bits} * outcomes_;
+    const uint32_t index = scaled >> 32;
+    const uint32_t cell = cells_[row * outcomes_ + index];
+    return Pick((static_cast<uint32_t>(scaled) | kAliasMask) < cell, index, cell & kAliasMask);
   }
   std::span<const double> Probabilities(size_t row) const {
     return {&probabilities_[row * outcomes_], outcomes_};
@@ -77,8 +84,11 @@ class DenseRows {
   size_t rows() const { return cells_.size() / outcomes_; }
 
  private:
+  // The alias takes the low bits of the threshold, so that twice as many rows stay in the cache.
+  static constexpr uint32_t kAliasMask = 0xff;
+
   uint32_t outcomes_;
-  std::vector<AliasCell> cells_;
+  std::vector<uint32_t> cells_;
   std::vector<double> probabilities_;
 };
 

@@ -9,16 +9,13 @@ namespace jobcast::context {
 namespace {
 
 constexpr double kHuge = 1e100;
+constexpr uint64_t kMostJobs = uint64_t{1} << 62;
+constexpr uint32_t kJobLane = kPositionLane + 1;
 
 uint32_t High(uint64_t bits) { return bits >> 32; }
 uint32_t Low(uint64_t bits) { return static_cast<uint32_t>(bits); }
 // The lowest bits, which hardly bear on a draw that scales the other 32.
 uint32_t Parts(uint64_t bits) { return bits % kChanceParts; }
-
-// `condition ? first : second` without a branch, which chance would defeat.
-uint32_t Pick(bool condition, uint32_t first, uint32_t second) {
-  return second ^ ((first ^ second) & -static_cast<uint32_t>(condition));
-}
 
 }  // namespace
 
@@ -46,6 +43,7 @@ Walker::Walker(const Tables& tables, const Calendar& calendar, const StreamStart
     : tables_(tables),
       calendar_(calendar),
       visits_(visits),
+      seed_(start.seed),
       random_(start.seed),
       deck_key_(random_.Bits()),
       mood_key_(random_.Bits()),
@@ -55,22 +53,6 @@ Walker::Walker(const Tables& tables, const Calendar& calendar, const StreamStart
   OpenHour();
 }
 
-// Returns the tempo of the gap before the run.
-[[gnu::always_inline]] inline uint32_t Walker::StartRun(Position& position) {
-  const Kind& last = tables_.kinds[position.kind];
-  const uint64_t bits = random_.Bits();
-  const bool follows = Parts(bits) < last.follow_chance;
-  const uint32_t row = switch_row_ + last.cell;
-  if (visits_ != nullptr) visits_->switches[row] += !follows;
-  const uint32_t group = Pick(follows, last.follow_group, tables_.switches.Draw(row, Low(bits)));
-  position.kind = tables_.group_kinds.Draw(tables_.groups[group], High(bits));
-  if (tables_.kinds[position.kind].dealt) [[unlikely]] {
-    position.kind = DealKind();
-  }
-  position.jobs_left = tables_.kinds[position.kind].run_jobs;
-  return Pick(follows, kFollowTempo, kSwitchTempo);
-}
-
 uint32_t Walker::DealKind() {
   const std::vector<uint64_t>& ends = tables_.deck_ends;
   const auto run = static_cast<uint64_t>(
@@ -78,54 +60,93 @@ uint32_t Walker::DealKind() {
   return tables_.deck[std::ranges::upper_bound(ends, run) - ends.begin()];
 }
 
-[[gnu::always_inline]] inline uint32_t Walker::DrawGapS(uint32_t tempo, Position& position) {
-  const uint64_t bits = random_.Bits();
-  const uint32_t pace_level = (pace_parts_ + Parts(bits)) / kChanceParts;
-  const uint32_t row = tables_.GapRow(pace_level, tempo, position.gap_outcome);
-  if (visits_ != nullptr) ++visits_->gaps[row];
-  uint32_t range = position.gap_outcome = tables_.gaps.Draw(row, High(bits));
-  if (range == tables_.pause_outcome()) {
-    if (visits_ != nullptr) ++visits_->pauses[hour_];
-    range += tables_.pauses.Draw(hour_, Low(random_.Bits()));
-  }
-  const uint64_t step = uint64_t{Low(bits)} * kGapSteps;
-  const uint32_t* quantile = &tables_.GapQuantilesS(range)[High(step)];
-  return quantile[0] + Below(Low(step), quantile[1] - quantile[0] + 1);
+void Walker::DrawBlock() {
+  Philox(seed_, kJobLane, jobs_ / kBlockJobs * (block_.size() / 2), block_);
 }
 
 void Walker::Fill(const JobBatch& batch) {
-  Position position = position_;  // A copy, which the stores into the batch cannot alias.
-  for (size_t job = 0; job < batch.jobs(); ++job) {
-    const bool repeats = position.jobs_left > 0;
-    const uint32_t tempo = repeats ? tables_.kinds[position.kind].tempo : StartRun(position);
-    const Kind& kind = tables_.kinds[position.kind];
-    --position.jobs_left;
+  for (size_t done = 0; done < batch.jobs();) {
+    const size_t first = jobs_ % kBlockJobs;
+    const size_t count = std::min(kBlockJobs - first, batch.jobs() - done);
+    if (first == 0) DrawBlock();
+    std::array<Step, kBlockJobs> steps;
+    Walk(&block_[first * kJobWords], std::span(steps).first(count));
+    Write(std::span(steps).first(count), batch, done);
+    jobs_ += count;
+    done += count;
+  }
+}
 
-    clock_ += DrawGapS(tempo, position);
+void Walker::Walk(const uint64_t* bits, std::span<Step> steps) {
+  const Tables& tables = tables_;
+  Position at = position_;
+  for (Step& step : steps) {
+    const uint64_t kind_bits = *bits++;
+    const uint64_t gap_bits = *bits++;
+    const uint64_t runtime_bits = *bits++;
+
+    const Kind* kind = &tables.kinds[at.kind];
+    uint32_t tempo = kind->tempo;
+    uint32_t stay_chance = kind->stay_chance;
+    if (at.jobs_left == 0) {
+      const bool follows = Parts(kind_bits) < kind->follow_chance;
+      const uint32_t row = switch_row_ + kind->cell;
+      if (visits_ != nullptr) visits_->switches[row] += !follows;
+      const uint32_t group =
+          Pick(follows, kind->follow_group, tables.switches.Draw(row, Low(kind_bits)));
+      at.kind = tables.group_kinds.Draw(tables.groups[group], High(kind_bits));
+      if (tables.kinds[at.kind].dealt) [[unlikely]] {
+        at.kind = DealKind();
+      }
+      kind = &tables.kinds[at.kind];
+      at.jobs_left = kind->run_jobs;
+      tempo = Pick(follows, kFollowTempo, kSwitchTempo);
+      stay_chance = 0;
+    }
+    --at.jobs_left;
+
+    const uint32_t pace_level = (pace_parts_ + Parts(gap_bits)) / kChanceParts;
+    const uint32_t row = tables.GapRow(pace_level, tempo, at.gap_outcome);
+    if (visits_ != nullptr) ++visits_->gaps[row];
+    uint32_t range = at.gap_outcome = tables.gaps.Draw(row, High(gap_bits));
+    if (range == tables.pause_outcome()) {
+      if (visits_ != nullptr) ++visits_->pauses[hour_];
+      range += tables.pauses.Draw(hour_, Low(random_.Bits()));
+    }
+    const uint64_t place = uint64_t{Low(gap_bits)} * kGapSteps;
+    const uint32_t* quantile = &tables.GapQuantilesS(range)[High(place)];
+    clock_ += quantile[0] + Below(Low(place), quantile[1] - quantile[0] + 1);
     if (clock_ >= hour_end_) {
       CloseHour();
       OpenHour();
     }
 
-    const uint64_t bits = random_.Bits();
-    position.runtime_bin = Pick(repeats & (Parts(bits) < kind.stay_chance), position.runtime_bin,
-                                tables_.runtime_rows.Draw(kind.runtime_row(), High(bits)));
-    const RuntimeBin& bin = tables_.bins[position.runtime_bin];
-    const uint32_t runtime_s = bin.low_s + Below(Low(bits), bin.width_s);
-    hour_work_ += static_cast<double>(int64_t{kind.size} * runtime_s);
-    hour_jobs_ += 1;
-
-    if (!batch.submit_time.empty()) batch.submit_time[job] = clock_;
-    batch.size[job] = kind.size;
-    batch.runtime_s[job] = runtime_s;
-    if (!batch.requested_s.empty()) {
-      batch.requested_s[job] =
-          Pick(runtime_s <= kind.requested_s, kind.requested_s, bin.covering_request_s);
-    }
-    if (!batch.user.empty()) batch.user[job] = kind.user;
-    if (!batch.queue.empty()) batch.queue[job] = kind.queue;
+    at.runtime_bin = Pick(Parts(runtime_bits) < stay_chance, at.runtime_bin,
+                          tables.runtime_rows.Draw(kind->runtime_row(), High(runtime_bits)));
+    const RuntimeBin& bin = tables.bins[at.runtime_bin];
+    const uint32_t runtime_s = bin.low_s + Below(Low(runtime_bits), bin.width_s);
+    hour_work_ += static_cast<double>(int64_t{kind->size} * runtime_s);
+    ++hour_jobs_;
+    step = {clock_, kind, runtime_s, bin.covering_request_s};
   }
-  position_ = position;
+  position_ = at;
+}
+
+void Walker::Write(std::span<const Step> steps, const JobBatch& batch, size_t first) {
+  const auto write = [&](auto column, auto value) {
+    if (column.empty()) return;
+    auto* out = &column[first];
+    for (const Step& step : steps) *out++ = value(step);
+  };
+  write(batch.submit_time, [](const Step& step) { return step.submit_time; });
+  write(batch.size, [](const Step& step) { return step.kind->size; });
+  write(batch.runtime_s, [](const Step& step) { return step.runtime_s; });
+  write(batch.user, [](const Step& step) { return step.kind->user; });
+  write(batch.queue, [](const Step& step) { return step.kind->queue; });
+  write(batch.requested_s, [](const Step& step) {
+    const uint32_t requested_s = step.kind->requested_s;
+    return Pick(step.runtime_s <= requested_s, requested_s, step.covering_request_s);
+  });
 }
 
 // Books the jobs of the hour that the clock has left, and the hours that have passed.
@@ -149,7 +170,8 @@ void Walker::CloseHour() {
     for (double& due_s : hour_due_s_) due_s /= 2;
     due_s_ /= 2;
   }
-  hour_work_ = hour_jobs_ = 0;
+  hour_work_ = 0;
+  hour_jobs_ = 0;
   if (clock_ >= mood_end_) ChangeMood();
 }
 
@@ -179,6 +201,8 @@ void Walker::ChangeMood() {
 
 void Walker::Sync(Checkpoint& checkpoint) {
   checkpoint.Position(random_);
+  checkpoint.Index(jobs_, kMostJobs);
+  if (checkpoint.restoring()) DrawBlock();
   checkpoint.Index(position_.kind, tables_.kinds.size());
   checkpoint.Index(position_.jobs_left, tables_.kinds[position_.kind].run_jobs);
   checkpoint.Index(position_.runtime_bin, tables_.bins.size());
@@ -189,7 +213,7 @@ void Walker::Sync(Checkpoint& checkpoint) {
   checkpoint.Index(mood_, tables_.control.mood_paces.size());
   checkpoint.Time(mood_end_);
   checkpoint.Real(hour_work_, 0, kHuge);
-  checkpoint.Real(hour_jobs_, 0, kHuge);
+  checkpoint.Index(hour_jobs_, kMostJobs);
   checkpoint.Real(recent_work_, 0, kHuge);
   checkpoint.Real(work_ahead_s_, -kHuge, kHuge);
   for (double& due_s : hour_due_s_) checkpoint.Real(due_s, 0, kHuge);

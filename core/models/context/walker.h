@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/models/context/tables.h"
@@ -45,9 +46,21 @@ class Walker final : public Generator {
   void Sync(Checkpoint& checkpoint) override;
 
  private:
-  uint32_t StartRun(Position& position);
+  // Every job takes the same number of random words, so that they can be drawn ahead, in blocks.
+  static constexpr size_t kJobWords = 3;
+  static constexpr size_t kBlockJobs = 64;
+
+  struct Step {
+    int64_t submit_time;
+    const Kind* kind;
+    uint32_t runtime_s;
+    uint32_t covering_request_s;
+  };
+
+  void DrawBlock();
+  void Walk(const uint64_t* bits, std::span<Step> steps);
+  static void Write(std::span<const Step> steps, const JobBatch& batch, size_t first);
   uint32_t DealKind();
-  uint32_t DrawGapS(uint32_t tempo, Position& position);
 
   void CloseHour();
   void OpenHour();
@@ -56,10 +69,13 @@ class Walker final : public Generator {
   const Tables& tables_;
   const Calendar& calendar_;
   Visits* visits_;
-  Random random_;
+  uint64_t seed_;
+  Random random_;  // For what is seldom drawn.
   uint64_t deck_key_;
   uint64_t mood_key_;
 
+  std::array<uint64_t, kBlockJobs * kJobWords> block_{};
+  uint64_t jobs_ = 0;
   Position position_;
   int64_t clock_;
   uint32_t kinds_dealt_ = 0;
@@ -68,7 +84,7 @@ class Walker final : public Generator {
   int64_t mood_end_ = 0;
 
   double hour_work_ = 0;  // What has arrived since the hour was opened.
-  double hour_jobs_ = 0;
+  uint64_t hour_jobs_ = 0;
   double recent_work_ = 1;  // As a multiple of its mean.
   double work_ahead_s_ = 0;
   // Where the clock would be if each hour of the day, and all of them, had had their due jobs.

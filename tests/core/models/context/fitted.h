@@ -1,0 +1,24 @@
+#pragma once
+
+#include "core/models/fit.h"
+#include "core/models/model.h"
+#include "tests/support/toy_log.h"
+
+namespace jobcast::context {
+
+inline ModelPtr FitContext(const Trace& log) {
+  Progress progress;
+  return FitModel(log, "context", {}, progress).value();
+}
+
+inline const Trace& SharedLog() {
+  static const Trace log = ToyLog(12'000);
+  return log;
+}
+
+inline const ModelPtr& SharedModel() {
+  static const ModelPtr model = FitContext(SharedLog());
+  return model;
+}
+
+}  // namespace jobcast::context
