@@ -25,6 +25,8 @@ constexpr size_t kFewestRounds = 8;
 constexpr size_t kMostRounds = 28;
 constexpr size_t kMostStreams = 6;
 constexpr double kLeastWaitS = 60;
+// In less time the recent work hardly moves, so the log cannot show how users answer it.
+constexpr int64_t kLeastFeedbackS = int64_t{4} * kFadingS;
 // Far from the seeds that people pick, so that what they measure was not calibrated on.
 constexpr uint64_t kFirstSeed = uint64_t{0xca11b7a7e} << 24;
 
@@ -148,6 +150,7 @@ class Calibration {
 
   // How near the later streams came to the log's queueing.
   std::string Outcome() const {
+    if (trace_.SpanS() < kLeastFeedbackS) return "the log is too short to calibrate waits on";
     if (!service_) return "the log's jobs hardly queue under EASY, so waits were not calibrated";
     std::vector<double> waits_s(waits_s_.begin() + waits_s_.size() / 2, waits_s_.end());
     std::ranges::sort(waits_s);
@@ -172,6 +175,7 @@ class Calibration {
     Turn(dials_.size_pull, pull * (wanted_.size_memory - made.size_memory), -1, 1);
     Turn(dials_.runtime_pull, pull * (wanted_.runtime_memory - made.runtime_memory), -1, 1);
     Turn(dials_.mood_variance, gain * Excess(wanted_.crowding, made.crowding, 0.3), 0, 2);
+    if (trace_.SpanS() < kLeastFeedbackS) return;
     if (!service_) {
       Turn(dials_.heavy_restraint, gain * Excess(made.work_spread, wanted_.work_spread, 0.4), -0.1,
            2);
