@@ -44,11 +44,10 @@ void AppendQuantiles(std::span<const uint32_t> sorted_s, Stored::Gaps& gaps) {
 std::vector<uint32_t> FillRanges(std::vector<uint32_t> gaps_s, Stored::Gaps& gaps) {
   gaps.set_short_ranges(kShortRanges);
   for (uint32_t range = 0; range < kShortRanges; ++range) {
-    const auto found = std::ranges::equal_range(gaps_s, range, {}, OutcomeOf);
+    const std::span<const uint32_t> found(std::ranges::lower_bound(gaps_s, range, {}, OutcomeOf),
+                                          std::ranges::upper_bound(gaps_s, range, {}, OutcomeOf));
     const std::vector<uint32_t> unused = {(1U << range) / 2};
-    AppendQuantiles(
-        found.empty() ? std::span(unused) : std::span<const uint32_t>(found.begin(), found.end()),
-        gaps);
+    AppendQuantiles(found.empty() ? std::span(unused) : found, gaps);
   }
   if (gaps_s.back() < kShortestPauseS) gaps_s.push_back(kShortestPauseS);  // It is never drawn.
   std::vector<uint32_t> codes;

@@ -30,7 +30,8 @@ std::set<uint32_t> Edges(std::span<const uint32_t> sorted_s, std::span<const uin
   const size_t step = std::max(sorted_s.size() / kQuantiles, kFewestJobsOfRow / 2);
   for (size_t i = step; i < sorted_s.size(); i += step) {
     edges.insert(sorted_s[i]);
-    if (std::ranges::equal_range(sorted_s, sorted_s[i]).size() > step / 2) {
+    const auto [first, last] = std::equal_range(sorted_s.begin(), sorted_s.end(), sorted_s[i]);
+    if (static_cast<size_t>(last - first) > step / 2) {
       edges.insert(sorted_s[i] + 1);
     }
   }
