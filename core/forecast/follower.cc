@@ -72,7 +72,7 @@ Follower::Result Follower::Apply(Happening event, const Calendar& calendar) {
   if (before) {
     totals_.AdvanceTo(calendar.LocalTime(clock));
   } else {
-    totals_.SkipTo(calendar.LocalTime(clock));
+    totals_.BeginAt(calendar.LocalTime(clock));
   }
   if (before && event.time < *before) {
     result.problem =
@@ -147,7 +147,7 @@ HourlyTotals Follower::TotalsAt(int64_t time, const Calendar& calendar) const {
   if (journal_.clock()) {
     totals.AdvanceTo(calendar.LocalTime(time));
   } else {
-    totals.SkipTo(calendar.LocalTime(time));
+    totals.BeginAt(calendar.LocalTime(time));
   }
   return totals;
 }

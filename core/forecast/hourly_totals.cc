@@ -14,6 +14,7 @@ namespace {
 constexpr int64_t kWeek = 168;
 constexpr int64_t kLongestSilenceS = 3 * kDayS;
 constexpr float kHalfLifeHours = 2 * kWeek;
+constexpr double kGeneratedWeight = 0.1;
 
 constexpr size_t kTerms = 7;
 using Terms = std::array<double, kTerms>;
@@ -24,7 +25,8 @@ double Apply(const Terms& a, const Terms& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
-// A past period of the same length as the one asked about, and at the same minute of the hour.
+// A past period of the same length as the one asked about. It starts on the hour: a share of two
+// hours' totals would vary less than a real period does.
 struct Example {
   Terms terms{};
   double total = 0;
@@ -65,9 +67,8 @@ class Series {
 
   static constexpr int64_t kNow = HourlyTotals::kHours - 1;
 
-  // From the present's minute of hour `origin`, for `hours`: backwards if it is negative.
-  double Root(int64_t origin, double hours) const {
-    const double start = static_cast<double>(origin) + fraction_;
+  // The period from `start` for `hours`: backwards if that is negative.
+  double Root(double start, double hours) const {
     return CubeRoot(std::abs(Until(start + hours) - Until(start)));
   }
 
@@ -113,6 +114,11 @@ void HourlyTotals::SkipTo(int64_t local_time) {
   local_time_ = local_time;
 }
 
+void HourlyTotals::BeginAt(int64_t local_time) {
+  SkipTo(local_time);
+  first_real_hour_ = hour_;
+}
+
 void HourlyTotals::AdvanceTo(int64_t local_time) {
   // The end of summer time repeats an hour, which goes into the present one.
   if (local_time - local_time_ > kLongestSilenceS || local_time_ - local_time > 2 * kHourS) {
@@ -148,7 +154,7 @@ std::array<double, 3> HourlyTotals::Forecast(Quantity quantity, double hours) co
     const size_t middle = week_key(origin + static_cast<int64_t>(hours / 2));
     return middle % 24 + (middle >= 5 * 24 ? 24 : 0);
   };
-  const auto terms = [&](int64_t origin, double week, double day) {
+  const auto terms = [&](double origin, double week, double day) {
     return Terms{1,
                  week,
                  day,
@@ -160,22 +166,30 @@ std::array<double, 3> HourlyTotals::Forecast(Quantity quantity, double hours) co
 
   Seasons weeks, days;
   for (int64_t origin = 0; origin <= last; ++origin) {
-    const double total = series.Root(origin, hours);
+    const double total = series.Root(static_cast<double>(origin), hours);
     weeks.Add(week_key(origin), total);
     days.Add(day_key(origin), total);
   }
   std::vector<Example> examples;
   double weights = 0;
+  double squared_weights = 0;
   for (int64_t origin = kWeek; origin <= last; ++origin) {
-    const double total = series.Root(origin, hours);
-    examples.push_back({terms(origin, weeks.MeanWithout(week_key(origin), total),
-                              days.MeanWithout(day_key(origin), total)),
-                        total, Exp2(static_cast<float>(origin - last) / kHalfLifeHours)});
-    weights += examples.back().weight;
+    const double total = series.Root(static_cast<double>(origin), hours);
+    const bool generated = hour_ - Series::kNow + origin < first_real_hour_;
+    const double weight = Exp2(static_cast<float>(origin - last) / kHalfLifeHours) *
+                          (generated ? kGeneratedWeight : 1);
+    examples.push_back(
+        {terms(static_cast<double>(origin), weeks.MeanWithout(week_key(origin), total),
+               days.MeanWithout(day_key(origin), total)),
+         total, weight});
+    weights += weight;
+    squared_weights += weight * weight;
   }
   const Terms coefficients = Regress(examples);
-  const double centre = Apply(coefficients, terms(Series::kNow, weeks.Mean(week_key(Series::kNow)),
-                                                  days.Mean(day_key(Series::kNow))));
+  const int64_t now = Series::kNow + (fraction > 0.5 ? 1 : 0);
+  const double centre =
+      Apply(coefficients,
+            terms(Series::kNow + fraction, weeks.Mean(week_key(now)), days.Mean(day_key(now))));
 
   std::vector<std::pair<double, double>> errors;
   errors.reserve(examples.size());
@@ -184,7 +198,8 @@ std::array<double, 3> HourlyTotals::Forecast(Quantity quantity, double hours) co
   std::sort(errors.begin(), errors.end());
   // Errors within the fit are smaller than errors ahead, by Akaike's final prediction error.
   // Periods overlap, so there are fewer independent ones than examples.
-  const double independent = std::max(weights / std::max(hours, 4.0), 2.0 * kTerms);
+  const double independent =
+      std::max(weights * weights / squared_weights / std::max(hours, 4.0), 2.0 * kTerms);
   const double widening = std::sqrt((independent + kTerms) / (independent - kTerms));
   std::array<double, 3> quantiles{};
   double passed = 0;
@@ -201,6 +216,7 @@ std::array<double, 3> HourlyTotals::Forecast(Quantity quantity, double hours) co
 void HourlyTotals::Transfer(Archive& archive) {
   for (auto& ring : totals_) archive.Numbers(ring, 0, 1e30);
   archive.Number(hour_, kHours, int64_t{1} << 60);
+  archive.Number(first_real_hour_);
   archive.Number(local_time_, -2 * kLatestTime, 2 * kLatestTime);
 }
 

@@ -21,8 +21,8 @@ class HourlyTotals {
   // Moves the present forward. A silence of over three days is taken for missing events, not for an
   // idle site, and so is a step back: the hours passed over keep the totals of a week before.
   void AdvanceTo(int64_t local_time);
-  // The same, where nothing is known of the time between.
-  void SkipTo(int64_t local_time);
+  // The same for a first event. What is held from before it is a model's, and counts for less.
+  void BeginAt(int64_t local_time);
 
   // Names the present hour, for Add.
   int64_t hour() const { return hour_; }
@@ -39,10 +39,12 @@ class HourlyTotals {
 
  private:
   void Step(bool observed);
+  void SkipTo(int64_t local_time);
 
   // Rings, indexed by hour. `hour_` agrees with the local hour but for whole weeks.
   std::array<std::array<double, kHours>, 2> totals_{};
   int64_t hour_ = kHours;
+  int64_t first_real_hour_ = 0;
   int64_t local_time_ = 0;
 };
 

@@ -30,7 +30,7 @@ HourlyTotals GenerateTotals(const ModelPtr& model) {
   const JobBatch batch = buffer.batch();
 
   HourlyTotals totals;
-  totals.SkipTo(calendar.LocalTime(start_time));
+  totals.BeginAt(calendar.LocalTime(start_time));
   const int64_t first_hour = totals.hour();
   int64_t time = start_time;
   for (uint64_t jobs = 0; jobs < kMostTotalledJobs && time < end_time; jobs += batch.jobs()) {

@@ -154,7 +154,9 @@ Status Tracker::LookAhead(uint32_t duration_s, std::optional<int64_t> time,
   std::array<double, 3> jobs = totals.Forecast(HourlyTotals::kJobs, hours);
   for (double& count : jobs) count = std::floor(count + 0.5);
   Write(jobs, *outlook.mutable_jobs());
-  Write(totals.Forecast(HourlyTotals::kProcHours, hours), *outlook.mutable_proc_hours());
+  std::array<double, 3> proc_hours = totals.Forecast(HourlyTotals::kProcHours, hours);
+  for (size_t i = 0; i < jobs.size(); ++i) proc_hours[i] = jobs[i] == 0 ? 0 : proc_hours[i];
+  Write(proc_hours, *outlook.mutable_proc_hours());
   return OkStatus();
 }
 
