@@ -42,7 +42,7 @@ std::string LossText(const v1::TrackerScores& scores, const v1::BacktestResult::
 }
 
 std::string ScoresText(const v1::TrackerScores& scores, const v1::BacktestResult::SongLoss* song) {
-  const std::string losses = LossText(scores, song);
+  std::string losses = LossText(scores, song);
   if (!scores.has_runtime()) return losses;
   return RuntimeText(scores.runtime()) + (losses.empty() ? "" : "\n") + losses;
 }
