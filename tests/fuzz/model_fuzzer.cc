@@ -8,7 +8,7 @@
 #include "core/models/model_file.h"
 #include "core/models/predict.h"
 #include "core/models/stream.h"
-#include "jobcast/v1/prediction.pb.h"
+#include "jobcast/v1/prediction_service.pb.h"
 #include "jobcast/v1/stored_model.pb.h"
 #include "jobcast/v1/stream.pb.h"
 

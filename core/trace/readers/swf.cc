@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <map>
+#include <optional>
 
 #include "core/base/text.h"
 
@@ -139,6 +140,7 @@ class SwfReader {
     if (key == "maxprocs") log_.DeclareProcs(number);
     if (key == "unixstarttime") {
       start_time_ = std::max<int64_t>(number, 0);
+      is_unix_.reset();
       if (!is_number && !word.empty()) {
         ledger_.Broken("bad header lines",
                        fmt::format("UnixStartTime {} is not a Unix time", Quoted(word)));
@@ -184,9 +186,10 @@ class SwfReader {
     if (number[kRuntime] < 0) return ledger_.Skip("never ran, or no runtime");
     if (size <= 0) return ledger_.Skip("no size");
     if (number[kSubmit] < 0 && !is_part) return ledger_.Skip("no submit time");
-    // Submit times that are Unix times already must not have the start added again.
-    const bool is_unix = start_time_ > 10 * 365 * kDayS && number[kSubmit] >= start_time_;
-    const int64_t submit_time = number[kSubmit] + (is_unix ? 0 : start_time_);
+    // Submit times that are Unix times already must not have the start added again. The first job
+    // shows it: a later one may just be far into a long log.
+    if (!is_unix_) is_unix_ = start_time_ > 10 * 365 * kDayS && number[kSubmit] > start_time_ / 2;
+    const int64_t submit_time = number[kSubmit] + (*is_unix_ ? 0 : start_time_);
     if (size > kLargestValue || number[kRuntime] > kLargestValue || submit_time > kLatestTime) {
       return ledger_.Broken("values out of range",
                             fmt::format("submit time {}, runtime {} or size {} is too large",
@@ -261,6 +264,7 @@ class SwfReader {
   int columns_ = 0;  // Of the first row.
   bool has_swf_comments_ = false;
   int64_t start_time_ = 0;
+  std::optional<bool> is_unix_;
   Names queues_;
   Names partitions_;
   std::map<uint64_t, Parts> parts_;

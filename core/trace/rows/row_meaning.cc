@@ -113,7 +113,9 @@ class Interpreter {
   std::optional<Moment> Time(Field field) {
     if (IsUnknown(field)) return std::nullopt;
     const Column& column = *row_[field].column;
-    if (column.unit_s != 0 && habits_.clock == Habits::Clock::kUnknown) {
+    // jobcast's own tables, which give the machine's size, are in seconds.
+    if ((column.unit_s != 0 || row_.Has(kMachineProcs)) &&
+        habits_.clock == Habits::Clock::kUnknown) {
       habits_.clock =
           column.unit_s == kDayS ? Habits::Clock::kSpreadsheetDays : Habits::Clock::kSeconds;
     }

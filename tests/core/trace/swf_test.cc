@@ -39,6 +39,12 @@ TEST(Swf, UnixSubmitTimesAreNotAddedToTheStart) {
   EXPECT_THAT(read.trace.submit_time, ElementsAre(1'700'000'050));
 }
 
+TEST(Swf, ALogMayLastLongerThanTheTimeFrom1970ToItsStart) {
+  const Reading read =
+      Read("; UnixStartTime: 700000000\n" + SwfRow(1, 0, 1, 1) + SwfRow(2, 800'000'000, 1, 1));
+  EXPECT_THAT(read.trace.submit_time, ElementsAre(700'000'000, 1'500'000'000));
+}
+
 TEST(Swf, NoJobIsLargerThanTheMachine) {
   EXPECT_EQ(Read("; MaxProcs: -1\n" + SwfRow(1, 0, 1, 8)).trace.procs, 8);
   const Reading read = Read("; MaxProcs: 4\n" + SwfRow(1, 0, 1, 8));

@@ -57,6 +57,12 @@ TEST(Writers, WhatIsWrittenReadsBackAsTheSameJobs) {
   }
 }
 
+TEST(Writers, ATimeThatResemblesASpreadsheetsDateReadsBack) {
+  Trace trace{.procs = 1};
+  trace.Append({.submit_time = 45'364});
+  EXPECT_THAT(Read(Written(trace, "csv")).trace.submit_time, ElementsAre(45'364));
+}
+
 TEST(Writers, NumbersOfEveryLengthAreSpelledAsPrintfDoes) {
   const std::unique_ptr<Writer> writer = NewWriter("swf").value();
   const uint32_t one[] = {1};
