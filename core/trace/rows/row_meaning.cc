@@ -113,15 +113,15 @@ class Interpreter {
   std::optional<Moment> Time(Field field) {
     if (IsUnknown(field)) return std::nullopt;
     const Column& column = *row_[field].column;
-    // jobcast's own tables, which give the machine's size, are in seconds.
-    if ((column.unit_s != 0 || row_.Has(kMachineProcs)) &&
-        habits_.clock == Habits::Clock::kUnknown) {
+    if (column.unit_s != 0 && habits_.clock == Habits::Clock::kUnknown) {
       habits_.clock =
           column.unit_s == kDayS ? Habits::Clock::kSpreadsheetDays : Habits::Clock::kSeconds;
     }
-    if (column.unit_s != 0 && column.unit_s != 1 && column.unit_s != kDayS) {
+    // jobcast's own tables, which give the machine's size, are in seconds whatever the value.
+    const bool is_own = column.unit_s == 0 && row_.Has(kMachineProcs);
+    if (is_own || (column.unit_s != 0 && column.unit_s != 1 && column.unit_s != kDayS)) {
       const Parsed<double> number = ParseNumber(Text(field), habits_);
-      const double time = number.value * column.unit_s;
+      const double time = number.value * (is_own ? 1 : column.unit_s);
       if (number.ok() && time >= 0 && time <= kLatestTime)
         return Moment{static_cast<int64_t>(time)};
     }

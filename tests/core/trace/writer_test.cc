@@ -57,10 +57,11 @@ TEST(Writers, WhatIsWrittenReadsBackAsTheSameJobs) {
   }
 }
 
-TEST(Writers, ATimeThatResemblesASpreadsheetsDateReadsBack) {
+TEST(Writers, TimesThatResembleDaysOrMillisecondsReadBack) {
   Trace trace{.procs = 1};
   trace.Append({.submit_time = 45'364});
-  EXPECT_THAT(Read(Written(trace, "csv")).trace.submit_time, ElementsAre(45'364));
+  trace.Append({.submit_time = kLatestTime});
+  EXPECT_THAT(Read(Written(trace, "csv")).trace.submit_time, ElementsAre(45'364, kLatestTime));
 }
 
 TEST(Writers, NumbersOfEveryLengthAreSpelledAsPrintfDoes) {
