@@ -105,8 +105,9 @@ void AddTable(const ParameterTable& table, v1::ParameterTable& message) {
 
 template <typename Part>
 Status Keep(std::string_view place, StatusOr<Part> loaded, auto& member) {
-  if (loaded.ok()) member = *std::move(loaded);
-  return loaded.ok() ? OkStatus() : At(place, loaded.status());
+  if (!loaded.ok()) return At(place, loaded.status());
+  member = *std::move(loaded);
+  return OkStatus();
 }
 
 }  // namespace

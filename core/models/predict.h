@@ -9,7 +9,6 @@
 namespace jobcast {
 namespace v1 {
 class LastJob;
-class NextJob;
 class PredictRequest;
 class PredictResponse;
 }  // namespace v1
