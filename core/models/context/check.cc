@@ -19,6 +19,7 @@ constexpr uint32_t kMostCells = 128;
 constexpr uint32_t kMostParts = 8;
 constexpr uint32_t kMostLevels = 16;
 constexpr uint32_t kMostRanges = 64;
+constexpr uint32_t kMostShortRanges = 32;
 constexpr uint32_t kMostTempos = 32;
 constexpr uint32_t kMostBins = 4096;
 constexpr double kMostWeight = 1e30;
@@ -83,7 +84,7 @@ Status CheckRuntimes(const Stored::Runtimes& runtimes) {
 }
 
 Status CheckGaps(const Stored::Gaps& gaps) {
-  RETURN_IF_ERROR(Within("gaps.short_ranges", gaps.short_ranges(), 1, kMostRanges / 2));
+  RETURN_IF_ERROR(Within("gaps.short_ranges", gaps.short_ranges(), 1, kMostShortRanges));
   const uint32_t outcomes = gaps.short_ranges() + 1;
   const auto& quantiles = gaps.quantiles_s();
   const uint32_t ranges =

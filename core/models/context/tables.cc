@@ -1,6 +1,7 @@
 #include "core/models/context/tables.h"
 
 #include <algorithm>
+#include <cmath>
 #include <initializer_list>
 #include <numeric>
 
@@ -16,7 +17,7 @@ namespace {
 using Stored = v1::ContextModel;
 
 uint16_t Chance(float probability) {
-  return static_cast<uint16_t>(probability * kChanceParts + .5);
+  return static_cast<uint16_t>(std::floor(probability * kChanceParts + .5));
 }
 
 std::vector<SparseRows::Row> LoadRows(const Stored::Rows& stored, SparseRows& rows) {

@@ -158,7 +158,7 @@ TEST(ContextFit, ReplaysNoStretchOfTheLog) {
 
 TEST(ContextFit, KeepsNamesOutOfTheModel) {
   Trace log = ToyLog(500);
-  for (std::string& name : log.user_names) name = "secret-" + name;
+  for (std::string& name : log.user_names) name.insert(0, "secret-");
   log.user[7] = kUnknown;
   const ModelPtr model = FitContext(log);
   EXPECT_THAT(model->bytes(), testing::Not(HasSubstr("secret")));
