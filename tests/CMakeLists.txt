@@ -31,3 +31,11 @@ foreach(benchmark ${benchmarks})
   cmake_path(GET benchmark PARENT_PATH folder)
   add_subdirectory(${folder})
 endforeach()
+
+# These are linked elsewhere, by clang or against the installed library. Compiling them here keeps
+# them from rotting, and tells the linter how.
+add_library(jobcast_built_apart OBJECT fuzz/model_fuzzer.cc fuzz/reader_fuzzer.cc
+  ${PROJECT_SOURCE_DIR}/client/examples/simgrid/simgrid_cluster.cc)
+target_link_libraries(jobcast_built_apart PRIVATE jobcast_models jobcast::client)
+target_compile_options(jobcast_built_apart PRIVATE -O0)
+jobcast_own_code(jobcast_built_apart)
