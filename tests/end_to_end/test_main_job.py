@@ -159,7 +159,7 @@ def test_models_are_versioned_exported_imported_and_pruned(jobcast, sample_log, 
     jobcast("models", "export", "m@2", "-o", tmp_path / "m.jobcast")
     copy = jobcast.json("models", "import", tmp_path / "m.jobcast", "--name", "copy")
     assert copy["digest"] == jobcast.json("models", "show", "m@2")["digest"]
-    assert copy["options"] == {"arrivals": "gaps"}
+    assert copy["options"] == {"arrivals": "gaps", "form": "corrected"}
     assert sorted(jobcast.json("models", "delete", "m", "--keep", 1)["deleted"]) == ["m@1", "m@2"]
     listed = jobcast.json("models", "list", "--all-versions")["models"]
     assert [(m["name"], m["version"]) for m in listed if "log" in m] == [("copy", 1), ("m", 3)]

@@ -30,8 +30,8 @@ TEST(Fit, RefusesTooFewJobsAndUnknownNames) {
   Trace at_once = ToyLog(100);
   at_once.submit_time.assign(100, 0);
   EXPECT_TRUE(IsInvalid(Fit(at_once), "different submit times"));
-  EXPECT_TRUE(IsInvalid(Fit(ToyLog(100), {{"order", "2"}}),
-                        "\"order\" is unknown; the family takes arrivals"));
+  EXPECT_TRUE(
+      IsInvalid(Fit(ToyLog(100), {{"order", "2"}}), "\"order\" is unknown; the family takes form"));
   EXPECT_TRUE(
       IsInvalid(Fit(ToyLog(100), {{"arrivals", "own"}}), "poisson, gaps, weekly or lublin"));
   EXPECT_TRUE(IsInvalid(CheckFitOptions("marcov", {}), "context, markov"));

@@ -94,6 +94,27 @@ TEST(Markov, AStateWithNoSuccessorUsesTheMarginalAndAnUnseenClassTheNearest) {
   EXPECT_EQ(PredictJob(*model, {.size = 32}).Sizes(), PredictJob(*model, {.size = 64}).Sizes());
 }
 
+TEST(Markov, ALogThatEndsInAClassOfItsOwnDoesNotTrapTheStream) {
+  const auto long_after = [](uint32_t runtime_s, uint32_t size) {
+    Trace trace = Cycle({1}, {16});
+    for (int64_t job = 0; job < 4; ++job) trace.Append({6000 + job, runtime_s, size});
+    return PredictJob(*Fit(trace), {.size = 1, .runtime_s = 16}, 1000);
+  };
+  EXPECT_NEAR(long_after(4096, 1).Runtimes()[12], 4.0 / 64, 1e-9);
+  EXPECT_NEAR(long_after(16, 64).Sizes()[6], 4.0 / 64, 1e-9);
+}
+
+TEST(Markov, RuntimesLowInTheirClassKeepTheirMeanUnlessThePapersFormIsAskedFor) {
+  const Trace trace = Cycle({1}, {1030, 1030, 1030, 1030, 1030, 2100});
+  const auto mean_ratio = [&](const ModelPtr& model) {
+    return Mean(GenerateTrace(model, 100'000, 1).runtime_s) / Mean(trace.runtime_s);
+  };
+  EXPECT_NEAR(mean_ratio(Fit(trace)), 1, 0.01);
+  Progress progress;
+  EXPECT_NEAR(mean_ratio(FitModel(trace, "markov", {{"form", "paper"}}, progress).value()),
+              (5 * 1535.5 + 2074) / (5 * 1030 + 2100), 0.01);
+}
+
 void ExpectPredictionMatchesSamples(const Model& model, const LastJob& last, uint32_t ahead,
                                     int samples) {
   const JobBuffer buffer(model.columns(), ahead);
