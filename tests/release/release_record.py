@@ -1,0 +1,95 @@
+"""What a release stored, and what it answered from that. Every later build must answer the same.
+
+    PYTHONPATH=tests:client/python python3 tests/release/release_record.py tests/release/format-2
+
+writes a new record, from generated jobs alone. Do so when a stored format gains a version.
+"""
+
+import gzip
+import hashlib
+import json
+import pathlib
+import sys
+import tempfile
+
+import jobcast as package
+from support.binaries import BIN, Jobcast
+
+BUILT_INS = ["lublin99", "lublin99-whole", "jann97"]
+STREAMS = {
+    "plain": dict(jobs=50_000, seed=1),
+    "what-if": dict(duration_s=60 * 86400, seed=2, load=0.8, procs=1000, start_time=4_000_000_000),
+    "after-a-job": dict(jobs=1000, seed=3, last_job=dict(size=8, runtime_s=600, gap_s=30)),
+}
+FITS = {
+    family: (family, {})
+    for family in ["context", "markov", "lublin", "jann", "hypergamma", "clusters", "resample"]
+}
+FITS["lublin-work"] = ("lublin", {"service": "work", "types": "whole"})
+FITS["clusters-exponential"] = ("clusters", {"draws": "exponential", "arrivals": "lublin"})
+
+
+def digest(stream):
+    columns = stream.arrays()
+    return hashlib.sha256(
+        b"".join(name.encode() + columns[name].astype("<i8").tobytes() for name in sorted(columns))
+    ).hexdigest()
+
+
+def stream_digests(client, model):
+    return {name: digest(client.generate(model, **options)) for name, options in STREAMS.items()}
+
+
+def sample_log(folder):
+    """Generated jobs in a zone with daylight saving, given eight users."""
+    lines = Jobcast("--data-dir", folder)("generate", "lublin99", "--jobs", 3000, "--seed", 1)
+    rows = [line.split() for line in lines.replace("UTC", "Europe/Paris").splitlines()]
+    for row in rows:
+        if row[0] != ";":
+            row[11] = str(1 + int(row[4]) % 8)
+    return "".join(" ".join(row) + "\n" for row in rows).encode()
+
+
+def feed_tracker(client):
+    with client.watch("context", tracker="site") as watch:
+        for number, job in enumerate(client.generate("context", jobs=300, seed=9)):
+            now = 1_710_000_000 + job.submit_s
+            watch.submit(
+                str(number), now, job.size, user=str(job.user), requested_s=job.requested_s
+            )
+            if number % 10:
+                watch.finish(str(number), now, runtime_s=job.runtime_s)
+
+
+def write(record):
+    record.mkdir()
+    with tempfile.TemporaryDirectory() as folder:
+        data = pathlib.Path(folder, "data")
+        with package.local(data, jobcastd=BIN / "jobcastd") as client:
+            log = sample_log(folder)
+            client.fit(log, "markov", family="markov")
+            client.delete_model("markov")  # Its version must stay used.
+            for name, (family, options) in FITS.items():
+                client.fit(log, name, family=family, options=options)
+                (record / f"{name}.jobcast").write_bytes(client.export_model(name, user_names=True))
+            feed_tracker(client)
+            answers = {"streams": {}, "tokens": {}}
+            for model in [*FITS, *BUILT_INS]:
+                answers["streams"][model] = stream_digests(client, model)
+                stream = client.generate(model, jobs=2000, seed=4, batch_size=777)
+                next(stream.batches())
+                token = stream.resume_token
+                answers["tokens"][model] = [token.hex(), digest(client.resume(token))]
+        command = Jobcast("--data-dir", data)
+        answers["models"] = {name: command.json("models", "show", name) for name in FITS}
+        for model in answers["models"].values():
+            del model["parameters"]  # For people, and free to change.
+        answers["tracker"] = command.json("trackers", "show", "site")
+        (record / "jobcast.db.gz").write_bytes(
+            gzip.compress((data / "jobcast.db").read_bytes(), mtime=0)
+        )
+    (record / "answers.json").write_text(json.dumps(answers, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    write(pathlib.Path(sys.argv[1]))
