@@ -229,8 +229,9 @@ bool FitToColumns(const TableLayout& layout, std::vector<std::string_view>& cell
   if (cells.size() < layout.columns.size() || layout.columns.size() > kMostColumns) return false;
   std::optional<std::vector<std::string_view>> fitted = Fitter(layout, cells, false).Fit();
   if (!fitted && layout.delimiter == ",") fitted = Fitter(layout, cells, true).Fit();
-  if (fitted) cells = *std::move(fitted);
-  return fitted.has_value();
+  if (!fitted) return false;
+  cells = *std::move(fitted);
+  return true;
 }
 
 }  // namespace jobcast
