@@ -130,7 +130,7 @@ StatusOr<Trace> ReadUpload(Call& call, const NextChunk& next_chunk, const v1::Re
 
 Status RunWork(Call& call, bool yield, absl::FunctionRef<Status(Progress&)> work,
                absl::FunctionRef<Status(const std::string& stage, double fraction)> report) {
-  constexpr int kLowPriority = 19;
+  constexpr int kLowPriority = 10;  // A tenth of a busy core. At 19 a fit would starve.
   constexpr std::chrono::milliseconds kInterval{100};
   Mailbox mailbox;
   // A new thread each time, because an unprivileged one cannot get its priority back.

@@ -63,23 +63,19 @@ def test_a_built_in_gives_the_same_bytes_without_vector_instructions(jobcast, mo
 
 
 def test_a_generated_file_holds_the_command_that_makes_it_again(jobcast):
-    first = jobcast.run(
-        "generate",
-        "lublin99",
-        "--duration",
-        "1d12h",
-        "--start",
-        "2030-05-06T07:00",
-        "--load",
-        0.7,
-        "--last-size",
-        4,
-    )
+    flags = "--duration 1d12h --start 2030-05-06T07:00 --load 0.7 --last-size 4".split()
+    first = jobcast.run("generate", "lublin99", *flags)
     note = next(line for line in first.stdout.splitlines() if "jobcast generate" in line)
     assert f"--{first.stderr.strip()} " in note
     assert jobcast(*note.split("jobcast ")[1].split(" (")[0].split()) == first.stdout
     assert "; UnixStartTime: 1904281200\n" in first.stdout
-    assert 30 * 3600 < swf_jobs(first.stdout)[-1][1] < 36 * 3600
+
+
+def test_a_duration_ends_before_the_first_job_past_it(jobcast):
+    longer = swf_jobs(jobcast("generate", "lublin99", "--jobs", 5000, "--seed", 1))
+    end_s = longer[3000][1]
+    cut = swf_jobs(jobcast("generate", "lublin99", "--duration", end_s, "--seed", 1))
+    assert cut == [job for job in longer if job[1] < end_s]
 
 
 def test_a_sampled_continuation_is_the_start_of_the_stream_from_that_job(jobcast, sample_log):

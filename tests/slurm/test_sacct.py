@@ -71,12 +71,14 @@ def read(jobcast, dump):
 @pytest.mark.parametrize("form", [*FORMS, "jobcomp"])
 def test_each_form_gives_the_jobs_that_ran(jobcast, dumps, form):
     jobs = read(jobcast, dumps[form])
-    assert [(int(job["size"]), job["requested_s"], job["state"]) for job in jobs] == EXPECTED
+    # An array's task gets its own number when it starts, so within a second the order may differ.
+    found = [(int(job["size"]), job["requested_s"], job["state"]) for job in jobs]
+    assert sorted(found) == sorted(EXPECTED)
     assert int(jobs[0]["runtime_s"]) >= 2
     assert {job["queue"] for job in jobs} == {"batch"}
 
     def times(rows):
-        return [(job["submit_s"], job["wait_s"], job["runtime_s"]) for job in rows]
+        return sorted((j["size"], j["submit_s"], j["wait_s"], j["runtime_s"]) for j in rows)
 
     assert times(jobs) == times(read(jobcast, dumps["parsable2"]))
 
