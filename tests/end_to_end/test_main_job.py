@@ -201,3 +201,14 @@ def test_the_demo_fits_streams_and_predicts():
         "next job",
     ):
         assert words in demo
+
+
+@pytest.mark.parametrize("family", ["context", "clusters", "resample"])
+def test_an_export_holds_the_names_of_users_only_when_asked(jobcast, sample_log, family):
+    jobs = swf_jobs(sample_log.read_text())[:500]
+    rows = [f"{1_700_000_000 + job[1]},{job[3]},{job[4]},private{job[0] % 3}" for job in jobs]
+    log = "\n".join(["submit_time,runtime_s,size,user", *rows, ""])
+    jobcast("fit", "-", "--name", "m", "--family", family, input=log)
+    export = ("models", "export", "m", "-o", "-")
+    assert b"private" not in jobcast(*export, text=False)
+    assert b"private1" in jobcast(*export, "--user-names", text=False)

@@ -134,3 +134,10 @@ def test_a_log_alone_fits_a_phone_and_names_no_user(jobcast, browser, tmp_path):
         browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
     assert figures == FIGURES_OF_A_FULL_LOG
     assert "#1" in text
+
+
+def test_a_title_stays_text(jobcast, browser, sample_log, tmp_path):
+    page = tmp_path / "report.html"
+    jobcast("report", sample_log, "--title", HOSTILE, "-o", page)
+    assert HOSTILE in open_sound_page(browser, page)[0]
+    assert browser.find_elements("css selector", "img") == []
