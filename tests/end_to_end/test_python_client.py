@@ -94,6 +94,20 @@ def test_a_tracker_is_fed_and_asked(client):
     assert client.list_trackers() == []
 
 
+def test_numbers_serve_as_names_and_seconds_may_have_fractions(client):
+    now = 1_700_000_000
+    with client.watch("lublin99") as watch:
+        plain = watch.submit("7", now, 4, user="1000", requested_s=3600)
+    with client.watch("lublin99", tracker="loose") as watch:
+        assert watch.submit(7, now + 0.9, 4, user=1000, requested_s=3600.5) == plain
+        watch.finish("7", now + 60.9, runtime_s=60.2)
+    assert client.get_tracker("loose").status.latest_time == now + 60
+    assert client.get_outlook("loose", 0.5 * 86400, time=now + 99.9).time == now + 99
+    asked = client.predict(tracker="loose", size=4, user=1000, time=now + 99.9)
+    assert asked == client.predict(tracker="loose", size=4, user="1000", time=now + 99)
+    client.delete_tracker("loose")
+
+
 def test_errors_keep_their_status(client, tmp_path):
     with pytest.raises(package.Error, match="nobody") as raised:
         client.generate("nobody", jobs=1)

@@ -8,7 +8,7 @@ from typing import Any, cast
 from jobcast._connection import Connection, Path, replies
 from jobcast._stream import JobStream
 from jobcast._upload import Log, OnProgress, call_with_log, pieces
-from jobcast._watch import Watch
+from jobcast._watch import Watch, whole_seconds
 from jobcast.v1 import analysis_service_pb2 as analysis
 from jobcast.v1 import model_service_pb2 as models
 from jobcast.v1 import tracker_service_pb2 as trackers
@@ -58,7 +58,8 @@ class Client:
     """Comes from `connect` or `local`, and may be shared between threads.
 
     A model is "kth" for its latest version, or "kth@3". A log is a path (a file or a folder), a
-    list of paths, or bytes. Where an argument is a message, a dict of its fields will do.
+    list of paths, or bytes. Where an argument is a message, a dict of its fields will do. Times
+    are Unix seconds, and all seconds are rounded down.
     """
 
     def __init__(self, connection: Connection) -> None:
@@ -92,11 +93,11 @@ class Client:
         model: str,
         *,
         jobs: int | None = None,
-        duration_s: int | None = None,
+        duration_s: float | None = None,
         seed: int | None = None,
         load: float | None = None,
         procs: int | None = None,
-        start_time: int | None = None,
+        start_time: float | None = None,
         last_job: LastJob | Fields | None = None,
         batch_size: int = 32768,
         resume_for_s: float = 30
@@ -106,11 +107,11 @@ class Client:
             raise ValueError("give jobs or duration_s, not both")
         options = StreamOptions(
             jobs=jobs,
-            duration_s=duration_s,
+            duration_s=whole_seconds(duration_s),
             seed=seed,
             load=load,
             procs=procs,
-            start_time=start_time,
+            start_time=whole_seconds(start_time),
             last_job=last_job,
         )
         request = GenerateRequest(model=model, options=options, batch_size=batch_size)
@@ -128,31 +129,36 @@ class Client:
         model: str | None = None,
         *,
         size: int,
-        runtime_s: int | None = None,
-        gap_s: int | None = None,
-        time: int | None = None,
+        runtime_s: float | None = None,
+        gap_s: float | None = None,
+        time: float | None = None,
         likeliest: int | None = None,
         ahead: int | None = None,
         samples: int = 0,
         sample_jobs: int | None = None,
         seed: int | None = None,
         tracker: str | None = None,
-        user: str | None = None,
-        requested_s: int | None = None,
+        user: str | int | None = None,
+        requested_s: float | None = None,
         timeout_s: float | None = None
     ) -> PredictResponse:
         """The distribution of the job that follows this one, from a model or a tracker."""
         request = PredictRequest(
             model=model,
-            last_job=LastJob(size=size, runtime_s=runtime_s, gap_s=gap_s, time=time),
+            last_job=LastJob(
+                size=size,
+                runtime_s=whole_seconds(runtime_s),
+                gap_s=whole_seconds(gap_s),
+                time=whole_seconds(time),
+            ),
             likeliest=likeliest,
             ahead=ahead,
             samples=samples,
             sample_jobs=sample_jobs,
             seed=seed,
             tracker=tracker,
-            user=user,
-            requested_s=requested_s,
+            user=None if user is None else str(user),
+            requested_s=whole_seconds(requested_s),
         )
         return cast(
             PredictResponse, self._connection.call("Prediction/Predict", request, timeout_s)
@@ -214,9 +220,11 @@ class Client:
             trackers.TrackerInfo, self._connection.call("Tracker/MoveTracker", request).tracker
         )
 
-    def get_outlook(self, tracker: str, duration_s: int, *, time: int | None = None) -> Outlook:
+    def get_outlook(self, tracker: str, duration_s: float, *, time: float | None = None) -> Outlook:
         """The jobs and processor-hours that will arrive in the next `duration_s` seconds."""
-        request = trackers.GetOutlookRequest(tracker=tracker, duration_s=duration_s, time=time)
+        request = trackers.GetOutlookRequest(
+            tracker=tracker, duration_s=whole_seconds(duration_s), time=whole_seconds(time)
+        )
         return cast(Outlook, self._connection.call("Tracker/GetOutlook", request).outlook)
 
     def describe(

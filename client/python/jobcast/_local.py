@@ -34,7 +34,7 @@ class _LocalClient(Client):
                     "--log-level",
                     "warning",
                     "--data-dir",
-                    data_dir or folder / "data",
+                    os.path.expanduser(data_dir or folder / "data"),
                     "--token-file",
                     folder / "tokens",
                 ],

@@ -1,9 +1,11 @@
 """A live feed of events to a tracker."""
 
+import math
 import queue
 import threading
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
 from jobcast._connection import Connection, Error, replies
 from jobcast.v1.forecast_pb2 import Event, Forecast
@@ -14,8 +16,21 @@ class EventWarning(UserWarning):
     """The tracker refused or repaired an event, and goes on."""
 
 
+def whole_seconds(seconds: float | None) -> int | None:
+    return None if seconds is None else math.floor(seconds)
+
+
+def _event(kind: Any, id: str | int, time: float, **fields: Any) -> Event:
+    if id is None:  # Or every such job would be called "None".
+        raise TypeError("an event needs an id")
+    return Event(kind=kind, id=str(id), time=math.floor(time), **fields)
+
+
 class Watch:
-    """Tells a tracker what happens to jobs. Times are Unix seconds. For one thread at a time.
+    """Tells a tracker what happens to jobs. For one thread at a time.
+
+    Times are Unix seconds, and all seconds are rounded down. A number that names a job or a user
+    stands for its text.
 
     Each call waits for its answer, for at most `timeout_s` if that is set. After an Error from the
     connection, open a new Watch; a named tracker counts no replayed event twice.
@@ -31,42 +46,38 @@ class Watch:
 
     def submit(
         self,
-        id: str,
-        time: int,
+        id: str | int,
+        time: float,
         size: int,
         *,
-        user: str | None = None,
-        requested_s: int | None = None,
+        user: str | int | None = None,
+        requested_s: float | None = None,
     ) -> Forecast:
         """Forecasts this job's runtime, and the submission that will follow it."""
-        reply = self.send(
-            [
-                Event(
-                    kind=Event.KIND_SUBMIT,
-                    id=id,
-                    time=time,
-                    size=size,
-                    user=user,
-                    requested_s=requested_s,
-                )
-            ]
+        event = _event(
+            Event.KIND_SUBMIT,
+            id,
+            time,
+            size=size,
+            user=None if user is None else str(user),
+            requested_s=whole_seconds(requested_s),
         )
+        reply = self.send([event])
         if not reply.forecasts:
             raise Error("INVALID_ARGUMENT", reply.problems[0].message)
         self._warn(reply)
         forecast: Forecast = reply.forecasts[0]
         return forecast
 
-    def start(self, id: str, time: int) -> None:
-        self._warn(self.send([Event(kind=Event.KIND_START, id=id, time=time)]))
+    def start(self, id: str | int, time: float) -> None:
+        self._warn(self.send([_event(Event.KIND_START, id, time)]))
 
-    def finish(self, id: str, time: int, runtime_s: int | None = None) -> None:
-        self._warn(
-            self.send([Event(kind=Event.KIND_FINISH, id=id, time=time, runtime_s=runtime_s)])
-        )
+    def finish(self, id: str | int, time: float, runtime_s: float | None = None) -> None:
+        event = _event(Event.KIND_FINISH, id, time, runtime_s=whole_seconds(runtime_s))
+        self._warn(self.send([event]))
 
-    def cancel(self, id: str, time: int) -> None:
-        self._warn(self.send([Event(kind=Event.KIND_CANCEL, id=id, time=time)]))
+    def cancel(self, id: str | int, time: float) -> None:
+        self._warn(self.send([_event(Event.KIND_CANCEL, id, time)]))
 
     def send(self, events: Iterable[Event]) -> WatchResponse:
         """Many events in one round trip. The reply lists any problems."""
