@@ -18,7 +18,7 @@ pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core prometheus-cpp-pull)
 
 find_path(JOBCAST_NODE_MODULES @observablehq/plot/package.json
-  PATHS ${PROJECT_SOURCE_DIR}/node_modules ${PROJECT_SOURCE_DIR}/../node_modules NO_DEFAULT_PATH)
+  PATHS ${PROJECT_SOURCE_DIR}/node_modules NO_DEFAULT_PATH)
 if(NOT JOBCAST_NODE_MODULES)
   message(FATAL_ERROR "Reports embed a plotting library: run `npm ci` in ${PROJECT_SOURCE_DIR}")
 endif()

@@ -17,6 +17,8 @@ add_compile_options(-fPIC -fno-semantic-interposition -pthread)
 if(JOBCAST_SANITIZE)
   add_compile_options(-fsanitize=${JOBCAST_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${JOBCAST_SANITIZE})
+  # With this macro, protobuf's headers lay out maps differently from Debian's built library.
+  add_compile_options(-U__SANITIZE_THREAD__)
 endif()
 
 find_program(CCACHE ccache)
