@@ -46,5 +46,5 @@ set(CPACK_DEBIAN_PACKAGE_DEPENDS tzdata)
 # For the Python and C++ clients.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-grpcio, python3-numpy, python3-protobuf, \
 libgrpc++-dev, libprotobuf-dev, protobuf-compiler-grpc")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-pandas)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-pandas, sqlite3")
 include(CPack)

@@ -7,8 +7,9 @@ RUN /src/dev package
 
 FROM ${BASE}
 COPY --from=build /src/build/jobcast_*.deb /tmp/
+# sqlite3 makes the backups.
 RUN apt-get -qq update \
-    && DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends /tmp/jobcast_*.deb \
+    && DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends /tmp/jobcast_*.deb sqlite3 \
     && rm -rf /tmp/jobcast_*.deb /var/lib/apt/lists/* /var/cache/apt/*.bin \
     && install -d -o 10001 -g 10001 -m 0700 /var/lib/jobcast /etc/jobcast
 USER 10001:10001
