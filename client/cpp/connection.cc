@@ -72,11 +72,13 @@ void Client::Connection::Prepare(grpc::ClientContext& context) const {
 absl::Status Client::Connection::Outcome(const grpc::Status& status) const {
   std::string message = status.error_message();
   if (status.error_code() == grpc::StatusCode::UNAVAILABLE && !server.empty()) {
-    const bool unreached = absl::StrContains(message, "failed to connect");
-    message =
-        absl::StrCat(server, " is unavailable",
-                     unreached ? "; is jobcastd running there, with TLS just if you use it?" : "",
-                     " (", message, ")");
+    const char* advice = "";
+    if (absl::StrContains(message, "handshake") || absl::StrContains(message, "certificate")) {
+      advice = ". TLS failed: does it serve TLS, with a certificate for this name from this CA?";
+    } else if (absl::StrContains(message, "failed to connect")) {
+      advice = ". Is jobcastd running there? If it serves TLS, the client needs its ca.crt.";
+    }
+    message = absl::StrCat(server, " is unavailable", advice, " (", message, ")");
   }
   return {static_cast<absl::StatusCode>(status.error_code()), message};
 }
