@@ -121,6 +121,8 @@ class SlurmCluster:
     def _start(self, program: str, *args: object) -> None:
         spaces = f"/proc/{self._holder_pid}/ns"
         enter = ["nsenter", f"--pid={spaces}/pid_for_children", f"--mount={spaces}/mnt"]
+        # Entering a mount namespace would otherwise leave a chroot.
+        enter += [f"--root=/proc/{self._holder_pid}/root", f"--wd=/proc/{self._holder_pid}/cwd"]
         with open(self.folder / f"{program}.log", "ab") as log:
             self._daemons[program] = subprocess.Popen(
                 self.command(*enter, program, *args),
