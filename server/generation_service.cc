@@ -4,7 +4,6 @@
 #include "jobcast/v1/generation_service.grpc.pb.h"
 #include "jobcast/v1/model_info.pb.h"
 #include "server/backend.h"
-#include "server/batch_source.h"
 
 namespace jobcast {
 namespace {
@@ -44,11 +43,14 @@ class GenerationService final : public v1::GenerationService::Service {
       const size_t batch_size = request->batch_size() == 0
                                     ? kDefaultBatchSize
                                     : std::min(request->batch_size(), kLargestBatchSize);
-      // Write waits for the client, which bounds the memory.
-      BatchSource batches(jobs, batch_size);
-      while (const v1::GenerateResponse* response = batches.Next()) {
-        RETURN_IF_ERROR(call.Write(*stream, *response));
-        backend_.jobs_generated += response->jobs().size_size();
+      // One message serves the whole stream. Write waits for the client, which bounds the memory.
+      v1::GenerateResponse response;
+      while (!jobs.ended()) {
+        const size_t made = jobs.Next(batch_size, *response.mutable_jobs());
+        if (made == 0) break;
+        response.set_resume_token(jobs.Token());
+        RETURN_IF_ERROR(call.Write(*stream, response));
+        backend_.jobs_generated += made;
       }
       return OkStatus();
     });

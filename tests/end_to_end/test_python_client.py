@@ -39,14 +39,6 @@ def test_a_token_continues_a_stream(client):
     )
 
 
-def test_batches_made_ahead_on_a_thread_hold_the_same_jobs(client):
-    ahead, inline = (
-        client.generate("lublin99", jobs=2_000_001, seed=1, batch_size=size).arrays()
-        for size in (4096, 65536)
-    )
-    assert all(np.array_equal(ahead[name], inline[name]) for name in inline)
-
-
 def test_a_stream_outlives_the_death_of_its_server(client, daemon, start_daemon):
     whole = client.generate("lublin99", jobs=3_000_000, seed=1).arrays()["runtime_s"]
     batches = client.generate("lublin99", jobs=3_000_000, seed=1).batches()
