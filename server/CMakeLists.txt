@@ -7,6 +7,4 @@ jobcast_library(jobcast_server . EXCEPT "/store/|/main\\.cc$"
 jobcast_precompiled(core jobcast_store)
 jobcast_precompiled(grpc jobcast_server)
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/main.cc)
-  jobcast_program(jobcastd SOURCES main.cc LIBRARIES jobcast_server CLI11::CLI11)
-endif()
+jobcast_program(jobcastd SOURCES main.cc LIBRARIES jobcast_server CLI11::CLI11)
