@@ -20,5 +20,5 @@ pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core promet
 find_path(JOBCAST_NODE_MODULES @observablehq/plot/package.json
   PATHS ${PROJECT_SOURCE_DIR}/node_modules NO_DEFAULT_PATH)
 if(NOT JOBCAST_NODE_MODULES)
-  message(FATAL_ERROR "Reports embed a plotting library: run `npm ci` in ${PROJECT_SOURCE_DIR}")
+  message(FATAL_ERROR "Reports embed a plotting library: run `npm install` in ${PROJECT_SOURCE_DIR}")
 endif()
