@@ -21,9 +21,10 @@ constexpr size_t kFields = 19;
 constexpr size_t kBasicFields = 11;
 constexpr size_t kNameBytes = 64;
 
-// How the reasons begin for which a pending job is not queueing.
-constexpr std::array<std::string_view, 5> kHolds = {"JobHeld", "JobHold", "Dependency", "BeginTime",
-                                                    "JobArrayTaskLimit"};
+// How the reasons begin for which a pending job is not queueing. Slurm itself holds a job with
+// BadConstraints.
+constexpr std::array<std::string_view, 6> kHolds = {
+    "JobHeld", "JobHold", "Dependency", "BeginTime", "JobArrayTaskLimit", "BadConstraints"};
 
 constexpr std::array<std::string_view, 10> kFinalStates = {
     "BOOT_FAIL", "CANCELLED",     "COMPLETED", "DEADLINE", "FAILED",

@@ -6,6 +6,8 @@ import os
 import subprocess
 import time
 
+import pytest
+
 from slurm_cluster import running_slurm
 from support.binaries import TIMEOUT_S, environment
 
@@ -198,7 +200,8 @@ def test_listings_become_the_events_that_happened(jobcast, tmp_path):
     assert polled["status"] == expected["status"]
 
 
-def test_details_and_holds_become_events(jobcast, tmp_path):
+@pytest.mark.parametrize("hold", ["Dependency", "BadConstraints"])
+def test_details_and_holds_become_events(jobcast, tmp_path, hold):
     def full(basic, eligible, reason, per_node="N/A", tres="cpu=4,mem=2G,node=2"):
         eligible = "N/A" if eligible is None else 1_700_000_000 + eligible
         fields = [eligible, "gpu", 2, tres, per_node, "N/A", reason, "a|b\nc".ljust(64)]
@@ -206,7 +209,7 @@ def test_details_and_holds_become_events(jobcast, tmp_path):
 
     first = full(row("1", "RUNNING", 0, 50), 40, "None", per_node="gres:gpu:a100:3")
     typed = dict(tres="cpu=4,mem=2G,gres/gpu=1")
-    listings = [first + full(row("2", "PENDING", 60), None, "Dependency", **typed),
+    listings = [first + full(row("2", "PENDING", 60), None, hold, **typed),
                 first + full(row("2", "PENDING", 60), 70, "Resources", **typed)
                 + full(row("3", "PENDING", 80), 80, "Priority")]
     answers, _ = poll(jobcast, tmp_path, listings, 3)

@@ -30,6 +30,7 @@ class Profiles {
 
   // Of a profile that there is; empty if it states none.
   std::string_view ExitCode(std::string_view name) {
+    if (profiles_[name].has_failing_part) return "1";
     int64_t code = 0;
     if (profiles_[name].json["ret"].get(code) != simdjson::SUCCESS) return "";
     return code == 0 ? "0" : "1";
@@ -39,6 +40,7 @@ class Profiles {
   struct Profile {
     simdjson::dom::element json;
     std::optional<StatusOr<double>> runtime_s;
+    bool has_failing_part = false;
   };
 
   StatusOr<double> Sum(std::string_view name, simdjson::dom::element profile, int depth) {
@@ -60,6 +62,10 @@ class Profiles {
     for (const simdjson::dom::element part : sequence) {
       ASSIGN_OR_RETURN(const double part_s, RuntimeS(texts(part), depth + 1));
       total_s += part_s;
+      if (ExitCode(texts(part)) == "1") {  // Batsim ends the sequence there.
+        profiles_[name].has_failing_part = true;
+        return total_s;
+      }
     }
     return total_s * number("repeat").value_or(number("nb").value_or(1));
   }
@@ -77,9 +83,10 @@ void BatsimWorkload::AddJob(JsonObject job) {
   texts_.Clear();
   Row row;
   row.Set(kId, texts_(job["id"]));
-  // Batsim 4 passes on any further keys, and Batsim 5 a string, which usually holds JSON.
+  // Batsim 4 passes on any further keys, and Batsim 5 an object or a string, usually of JSON.
   const simdjson::padded_string extra_data(texts_(job["extra_data"]));
-  const JsonValue extra = extra_parser_.parse(extra_data);
+  const JsonValue extra =
+      job["extra_data"].is_object() ? job["extra_data"] : extra_parser_.parse(extra_data);
   constexpr std::pair<Field, const char*> kFurtherKeys[] = {{kUser, "user"},
                                                             {kQueue, "queue"},
                                                             {kNodes, "nodes"},

@@ -106,7 +106,8 @@ std::string_view AccountOf(std::string_view project, std::string_view account,
   return !IsAbsent(project) ? project : !IsAbsent(account) && account != "sge" ? account : group;
 }
 
-// 100 is the failure code of a job that a signal ended.
+// The failure code is 100 for a job that a signal ended, and 24 or 25 for a run that was migrated
+// or rescheduled.
 std::string_view StateOf(std::string_view failed, std::string_view exit_status) {
   // qacct explains a code after it.
   failed = failed.substr(0, failed.find_first_not_of("0123456789"));
@@ -114,6 +115,7 @@ std::string_view StateOf(std::string_view failed, std::string_view exit_status) 
   return exit_status.empty()                   ? ""
          : failed == "0" && exit_status == "0" ? "completed"
          : failed == "100"                     ? "cancelled"
+         : failed == "24" || failed == "25"    ? "requeued"
                                                : "failed";
 }
 

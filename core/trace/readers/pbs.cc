@@ -86,6 +86,20 @@ Resources SumHosts(std::string_view hosts) {
   return {.nodes = std::ssize(names), .cpus = cpus};
 }
 
+// PBS Professional's nodect counts chunks, and several may share a node. `placed` shows each, as in
+// "(n1[0]:ncpus=1)+(n1[1]:ncpus=1)", where n1[0] is a part of n1. On a Cray, exec_host would name
+// only login nodes.
+int64_t NodesOfChunks(int64_t chunks, std::string_view placed) {
+  if (std::ranges::count(placed, '(') != chunks) return chunks;  // Absent, or cut short.
+  std::set<std::string_view> names;
+  while (!placed.empty()) {
+    std::string_view vnode = TakeUntil(placed, '+');
+    if (vnode.starts_with('(')) vnode.remove_prefix(1);
+    names.insert(vnode.substr(0, vnode.find_first_of("[:)")));
+  }
+  return std::min<int64_t>(chunks, std::ssize(names));
+}
+
 int64_t FirstAboveZero(std::initializer_list<int64_t> counts) {
   const auto* found = std::ranges::find_if(counts, [](int64_t count) { return count > 0; });
   return found == counts.end() ? 0 : *found;
@@ -101,9 +115,10 @@ Resources Allocation(const Attributes& job) {
                             : std::max({ncpus, nodes.cpus, job.Count("Resource_List.procs"),
                                         job.Count("Resource_List.mppwidth")});
   const Resources hosts = SumHosts(job["exec_host"]);
+  const int64_t chunks = FirstAboveZero({job.Count("Resource_List.nodect"), select.nodes});
   return {
-      .nodes = FirstAboveZero({job.Count("unique_node_count"), job.Count("Resource_List.nodect"),
-                               select.nodes, nodes.nodes, hosts.nodes}),
+      .nodes = FirstAboveZero({job.Count("unique_node_count"),
+                               NodesOfChunks(chunks, job["exec_vnode"]), nodes.nodes, hosts.nodes}),
       .cpus = FirstAboveZero(
           {job.Count("total_execution_slots"),
            std::max(asked > 0 ? asked : job.Count("resources_used.ncpus"), hosts.cpus)}),

@@ -31,6 +31,9 @@ enum class Field : uint8_t {
   kApplication,
   kState,
   kExitCode,
+  kExitSignal,  // These two are HTCondor's.
+  kUniverse,
+  kSuspended,  // Seconds, in Slurm's database.
   kNodeList,
   kTres,
   kAskedTres,

@@ -185,7 +185,18 @@ class Interpreter {
     return seconds + kHourS;
   }
 
+  // A job that a signal ended has no ExitCode, and the obsolete ExitStatus does not show it.
+  std::string_view CondorExit() const {
+    const bool has_code =
+        !IsUnknown(kExitCode) && !EqualsAnyCase(row_[kExitCode].column->name, "exitstatus");
+    return Text(has_code || IsUnknown(kExitSignal) ? kExitCode : kExitSignal);
+  }
+
   void SkipWhatIsNoJob() {
+    // The scheduler and local universes take no slot of the pool.
+    if (dialect_ == Dialect::kCondor && (Text(kUniverse) == "7" || Text(kUniverse) == "12")) {
+      Skip("ran on the submit host, as DAGMan does");
+    }
     for (const Field field : {kId, kRawId}) {
       const std::string_view id = Text(field);
       if (id.empty()) continue;
@@ -194,7 +205,7 @@ class Interpreter {
       if (id.find("_[") != std::string_view::npos) Skip(kNeverRan);
     }
     phase_ = dialect_ == Dialect::kSlurmDatabase ? ParseSlurmState(Text(kState))
-             : dialect_ == Dialect::kCondor      ? ParseCondorState(Text(kState), Text(kExitCode))
+             : dialect_ == Dialect::kCondor      ? ParseCondorState(Text(kState), CondorExit())
                                                  : ParseState(Text(kState));
     if (dialect_ == Dialect::kPods && !IsUnknown(kEnd)) phase_.is_running = false;
     if (phase_.is_running) Skip(kStillRunning);
@@ -289,6 +300,11 @@ class Interpreter {
                     fmt::format("{} does not follow {}", Shown(kEnd), Shown(start)));
     }
     job.runtime_s = runtime_s;
+    if (dialect_ == Dialect::kSlurmDatabase && !stated_s) {
+      // As sacct's Elapsed does. Until a job is resumed, the column holds a Unix time.
+      const int64_t suspended_s = ParseDigits(Text(kSuspended)).value_or(0);
+      if (suspended_s <= runtime_s) job.runtime_s = runtime_s - suspended_s;
+    }
     if (IsSlurms(dialect_) && job.runtime_s == 0 && Text(kNodeList).empty()) {
       // Without the node list, only these tell a job that never ran from one that failed at once.
       const bool dropped = phase_.state == JobState::kCancelled;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "core/trace/input/text_stream.h"
 #include "core/trace/rows/scheduler_words.h"
 
 namespace jobcast {
@@ -86,8 +87,12 @@ class ResourceReader {
       // HTCondor leaves out what a job did not ask for.
       return dialect_ == Dialect::kCondor && row_.Has(kGpus) ? gpus.value_or(0) : gpus;
     }
-    // --gres asks for each node.
-    return CountInList(row_, kGres, "gres/gpu", meaning_) * std::max(nodes, 1.0);
+    // Slurm's accounting has the job's total, which is never below its nodes. A table's "gres" is
+    // what --gres asks for each node.
+    const double count = CountInList(row_, kGres, "gres/gpu", meaning_);
+    const bool is_per_node =
+        count < nodes || (!IsSlurms(dialect_) && EqualsAnyCase(row_[kGres].column->name, "gres"));
+    return is_per_node ? count * std::max(nodes, 1.0) : count;
   }
 
   std::optional<Memory> InList(Field field) {

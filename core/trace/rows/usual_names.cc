@@ -44,6 +44,9 @@ constexpr Aliases kAliases[] = {
     {kMemory, "memory", ""},  // By the words in its name.
     {kState, "state", "state jobstate finalstate status jobstatus exitstate podphase"},
     {kExitCode, "exit code", "exitcode exitstatus"},
+    {kExitSignal, "exit signal", "exitsignal"},
+    {kUniverse, "universe", "jobuniverse"},
+    {kSuspended, "time suspended", "timesuspended"},
     {kNodeList, "node list", "nodelist"},
     {kTres, "TRES", "alloctres tresalloc tres"},
     {kAskedTres, "TRES", "reqtres tresreq"},

@@ -49,8 +49,10 @@ std::string SbatchRequest(const JobColumns& jobs, size_t job, double speed_up) {
   if (nodes > 0) words += fmt::format(" -N {}", nodes);
   const auto is_even = [&](uint32_t total) { return nodes > 0 && total % nodes == 0; };
   if (const uint32_t gpus = CountAt(jobs.gpus, job); gpus > 0) {
-    words += is_even(gpus) ? fmt::format(" --gres=gpu:{}", gpus / nodes)
-                           : fmt::format(" --gpus={}", gpus);
+    // Slurm refuses fewer GPUs than nodes.
+    words += is_even(gpus) || gpus < nodes
+                 ? fmt::format(" --gres=gpu:{}", std::max(gpus / nodes, 1U))
+                 : fmt::format(" --gpus={}", gpus);
   }
   // Slurm takes memory for each node or for each processor, never for the job.
   if (const uint32_t memory_mib = CountAt(jobs.memory_mib, job); memory_mib > 0) {

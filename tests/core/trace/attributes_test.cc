@@ -57,6 +57,9 @@ TEST(Attributes, SlurmsGpusCountOnceWhateverTheirType) {
               ElementsAre("1 3 - - -"));
   EXPECT_THAT(Attributes(Sacct("NodeList|ReqGRES", "r[1-2]n[1,4],x|gpu:v100:2")),
               ElementsAre("5 10 - - -"));
+  EXPECT_THAT(Attributes(Sacct("NNodes|AllocGRES", "2|gpu:8")), ElementsAre("2 8 - - -"));
+  EXPECT_THAT(Attributes("submit_s,runtime_s,cpus,nodes,gres\n0,9,8,2,gpu:4\n"),
+              ElementsAre("2 8 - - -"));
   EXPECT_THAT(Attributes(Sacct("Group|Account|JobName", "staff|physics|fold|12")),
               ElementsAre("- - - physics fold|#"));
 }

@@ -76,6 +76,20 @@ TEST(Condor, EveryFormOfItsHistoryIsRead) {
                 "condor_history -json"));
 }
 
+TEST(Condor, ASignalIsAFailureAndDagmanIsNoJob) {
+  const auto ad = [](int id, const char* rest) {
+    return fmt::format(
+        "ClusterId = {}\nProcId = 0\nQDate = 1700000000\nJobStartDate = 1700000005\n"
+        "RemoteWallClockTime = 60.0\nRequestCpus = 1\nJobStatus = 4\nExitStatus = 0\n{}\n\n",
+        id, rest);
+  };
+  const Reading read = Read(ad(1, "ExitSignal = 11") + ad(2, "ExitSignal = 11\nExitCode = 0") +
+                            ad(3, "JobUniverse = 7") + ad(4, "JobUniverse = 5"));
+  EXPECT_THAT(read.trace.state,
+              ElementsAre(JobState::kFailed, JobState::kCompleted, JobState::kCompleted));
+  EXPECT_EQ(read.Count("submit host"), 1);
+}
+
 TEST(Batsim, TheProfileIsTheRuntimeAndTheWalltimeTheRequest) {
   const std::string workload = Sample("json/batsim.json");
   const Reading read = Read(workload, "strict: true");
@@ -98,6 +112,20 @@ TEST(Batsim, AJobTimesOutUnlessItsDelayIsBelowItsWalltime) {
       "profiles":{"full":{"type":"delay","delay":60},"short":{"type":"delay","delay":59.9}}})");
   EXPECT_THAT(read.trace.state,
               ElementsAre(JobState::kTimeout, JobState::kUnknown, JobState::kFailed));
+}
+
+TEST(Batsim, ASequenceEndsAtAPartThatFails) {
+  const Reading read = Read(R"({"nb_res":1,"jobs":[{"id":1,"subtime":0,"res":1,"profile":"all"}],
+      "profiles":{"good":{"type":"delay","delay":10},"bad":{"type":"delay","delay":5,"ret":2},
+                  "all":{"type":"composed","repeat":3,"seq":["good","bad","good"]}}})");
+  EXPECT_THAT(read.Jobs(), ElementsAre("0 - 15 1 - - - failed"));
+}
+
+TEST(Batsim, ExtraDataMayBeAnObject) {
+  const Reading read = Read(R"({"nb_res":1,"jobs":[
+      {"id":1,"subtime":0,"res":1,"profile":"p","extra_data":{"user":"ann"}}],
+      "profiles":{"p":{"type":"DelayProfile","delay":10}}})");
+  EXPECT_THAT(read.Jobs(), ElementsAre("0 - 10 1 - ann - -"));
 }
 
 TEST(Batsim, TimesAreSecondsWhateverTheyLookLike) {

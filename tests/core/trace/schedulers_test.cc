@@ -41,6 +41,14 @@ TEST(Pbs, TheHostsGiveTheSizeWhereNothingElseDoes) {
   EXPECT_THAT(Read(log, "size_unit: SIZE_UNIT_NODES").trace.size, ElementsAre(2, 1, 2));
 }
 
+TEST(Pbs, ChunksThatShareANodeCountItOnce) {
+  const std::string asked = "Resource_List.nodect=3 Resource_List.select=3:ncpus=1 exec_vnode=";
+  const std::string log = PbsEnd("1", asked + "(n1[0]:ncpus=1)+(n1[1]:ncpus=1)+(n1[1]:ncpus=1)") +
+                          PbsEnd("2", asked + "(n1:ncpus=1)+(n2:ncpus=1)+(n1:ncpus=1)") +
+                          PbsEnd("3", asked + "(n1:ncpus=1)+(n");
+  EXPECT_THAT(Read(log).trace.nodes, ElementsAre(1, 2, 3));
+}
+
 TEST(Pbs, EachRunOfARequeuedJobCountsOnce) {
   const std::string first =
       Replaced(PbsEnd("1", "Resource_List.ncpus=2 run_count=1", -11), ";E;", ";R;");
@@ -74,6 +82,14 @@ TEST(GridEngine, ReadsSecondsAndUnivasMilliseconds) {
               ElementsAre("0 5 60 8 3600 ann all.q completed", "0 5 60 8 60 ann all.q timeout"));
   EXPECT_EQ(read.trace.cpu_time_s[0], 50);
   EXPECT_EQ(read.Count("tasks of parallel jobs"), 1);
+}
+
+TEST(GridEngine, ARescheduledRunCountsAsCancelled) {
+  for (const char* outcome : {"24:137:60", "25:99:60"}) {
+    EXPECT_THAT(
+        Read(GridEngineRecord(1, "1700000000:1700000005:1700000065", outcome, "NONE")).Jobs(),
+        ElementsAre("0 5 60 8 - ann all.q cancelled"));
+  }
 }
 
 TEST(GridEngine, AJobsNameMayHoldColons) {

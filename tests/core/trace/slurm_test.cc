@@ -143,6 +143,14 @@ TEST(SlurmDatabase, TheAllocationWinsOverTheRequest) {
   EXPECT_EQ(Read(log, "size_unit: SIZE_UNIT_GPUS").Shapes(), "3x120");
 }
 
+TEST(SlurmDatabase, ASuspensionIsNoRuntime) {
+  EXPECT_EQ(Read("id_job,cpus_req,time_submit,time_start,time_end,time_suspended\n"
+                 "1,4,1700000000,1700000000,1700003600,3000\n"
+                 "2,2,1700000001,1700000001,1700003601,1700000100\n")
+                .Shapes(),
+            "4x600 2x3600");
+}
+
 TEST(Sacct, EveryListOfColumnsThatXdmodHasUsedIsKnown) {
   for (const char* resources : {"gpu:1|cpu=4|cpu=4|", "|||", "cpu=4|cpu=4|", "gpu:1|", ""}) {
     EXPECT_THAT(Read(fmt::format("9|9|c|long|acct|grp|1|ann|2|2024-03-01T10:00:00|{}|00:01:00|0:0|"

@@ -207,6 +207,7 @@ TEST(Writers, SlurmIsAskedForTotalsExactlyWhereItCanBe) {
       {{.size = 4, .gpus = 2, .memory_mib = 400}, " -n 4 --gpus=2 --mem-per-cpu=100M "},
       {{.size = 3, .memory_mib = 100}, " -n 3 --mem-per-cpu=34M "},
       {{.size = 3, .nodes = 2, .gpus = 3, .memory_mib = 9}, " -N 2 --gpus=3 --mem-per-cpu=3M "},
+      {{.size = 8, .nodes = 2, .gpus = 1}, " -N 2 --gres=gpu:1 "},
       {{.size = 3, .nodes = 2, .memory_mib = 7}, " -N 2 --mem=4M "},
       // --mem=0 would ask for all of a node's memory.
       {{.size = 2, .nodes = 5, .gpus = 0, .memory_mib = 0}, " -n 2 -N 2 pseudo.job"},
