@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "server/gate.h"
+#include "server/priority.h"
 #include "server/store/data_folder.h"
 #include "server/store/model_store.h"
 #include "server/store/tracker_registry.h"
@@ -37,8 +38,9 @@ struct Backend {
   ModelStore models;
   TrackerRegistry trackers;
 
-  // Whether fits and analyses give way to other calls.
+  // Whether fits, analyses and long streams give way to other calls.
   bool work_yields = false;
+  LiveCalls live_calls;
   std::atomic<uint64_t> jobs_generated = 0;
   std::atomic<uint64_t> events_watched = 0;
 };

@@ -4,6 +4,7 @@
 #include "jobcast/v1/generation_service.grpc.pb.h"
 #include "jobcast/v1/model_info.pb.h"
 #include "server/backend.h"
+#include "server/batches_ahead.h"
 #include "server/react_call.h"
 
 namespace jobcast {
@@ -44,14 +45,11 @@ class GenerationService final : public v1::GenerationService::Service {
       const size_t batch_size = request->batch_size() == 0
                                     ? kDefaultBatchSize
                                     : std::min(request->batch_size(), kLargestBatchSize);
-      // One message serves the whole stream. Write waits for the client, which bounds the memory.
-      v1::GenerateResponse response;
-      while (!jobs.ended()) {
-        const size_t made = jobs.Next(batch_size, *response.mutable_jobs());
-        if (made == 0) break;
-        response.set_resume_token(jobs.Token());
-        RETURN_IF_ERROR(call.Write(*stream, response));
-        backend_.jobs_generated += made;
+      // Write waits for the client, which bounds the memory.
+      BatchesAhead batches(jobs, batch_size, backend_.work_yields ? &backend_.live_calls : nullptr);
+      while (const v1::GenerateResponse* response = batches.Next()) {
+        RETURN_IF_ERROR(call.Write(*stream, *response));
+        backend_.jobs_generated += response->jobs().size_size();
       }
       return OkStatus();
     });

@@ -1,8 +1,5 @@
 #include "server/log_call.h"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <future>
 #include <optional>
 #include <utility>
@@ -10,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/trace/read.h"
 #include "jobcast/v1/log.pb.h"
+#include "server/priority.h"
 
 namespace jobcast {
 namespace {
@@ -130,12 +128,11 @@ StatusOr<Trace> ReadUpload(Call& call, const NextChunk& next_chunk, const v1::Re
 
 Status RunWork(Call& call, bool yield, absl::FunctionRef<Status(Progress&)> work,
                absl::FunctionRef<Status(const std::string& stage, double fraction)> report) {
-  constexpr int kLowPriority = 10;  // A tenth of a busy core. At 19 a fit would starve.
   constexpr std::chrono::milliseconds kInterval{100};
   Mailbox mailbox;
   // A new thread each time, because an unprivileged one cannot get its priority back.
   std::future<Status> outcome = std::async(std::launch::async, [&] {
-    if (yield) setpriority(PRIO_PROCESS, static_cast<id_t>(gettid()), kLowPriority);
+    if (yield) LowerThreadPriority();
     return work(mailbox);
   });
   Mailbox::Position reported;

@@ -33,6 +33,7 @@ class PredictionService final : public v1::PredictionService::Service {
 
   grpc::Status Predict(grpc::ServerContext* context, const v1::PredictRequest* request,
                        v1::PredictResponse* response) override {
+    backend_.live_calls.Note();
     return backend_.gate.Serve(context, {"Predict", Access::kRead},
                                [&](Call& call) { return Answer(call, *request, *response); });
   }
@@ -84,6 +85,7 @@ class PredictionService final : public v1::PredictionService::Service {
       return OkStatus();
     }));
     for (bool more = true; more; response.Clear()) {
+      backend_.live_calls.Note();
       RETURN_IF_ERROR(tracker.Feed(request, response));
       RETURN_IF_ERROR(call.Write(stream, response));
       backend_.events_watched += request.events_size();

@@ -109,7 +109,7 @@ StatusOr<JobStream> JobStream::Resume(ModelPtr model, std::string_view token) {
   return stream;
 }
 
-size_t JobStream::Next(const JobBatch& batch) {
+size_t JobStream::Next(const JobBatch& batch, absl::FunctionRef<void()> pause) {
   State& state = *state_;
   const int64_t start_time = state.options.start_time();
   const auto duration_s = static_cast<int64_t>(
@@ -124,11 +124,12 @@ size_t JobStream::Next(const JobBatch& batch) {
     for (; jobs > 0 && run.submit_time[jobs - 1] >= duration_s; --jobs) state.past_duration = true;
     given += jobs;
     state.jobs_given += jobs;
+    pause();
   }
   return given;
 }
 
-size_t JobStream::Next(size_t most_jobs, v1::JobBatch& batch) {
+size_t JobStream::Next(size_t most_jobs, v1::JobBatch& batch, absl::FunctionRef<void()> pause) {
   const ColumnSet generated = state_->model->columns().Generated();
   const auto resize = [&](size_t jobs) {
     JobBatch room{.submit_time = Resized(*batch.mutable_submit_s(), jobs)};
@@ -138,7 +139,7 @@ size_t JobStream::Next(size_t most_jobs, v1::JobBatch& batch) {
     });
     return room;
   };
-  return resize(Next(resize(most_jobs))).jobs();
+  return resize(Next(resize(most_jobs), pause)).jobs();
 }
 
 bool JobStream::ended() const { return state_->JobsLeft() == 0; }

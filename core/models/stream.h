@@ -1,5 +1,7 @@
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
 #include <cstdint>
 #include <memory>
 #include <optional>
@@ -34,10 +36,10 @@ class JobStream {
 
   // Writes the next jobs, with submit times in seconds since the start, and returns how many: fewer
   // than fit only at the end. `batch` has the columns that the model generates, as a JobBuffer's
-  // does.
-  size_t Next(const JobBatch& batch);
+  // does. `pause` is called every few hundred jobs.
+  size_t Next(const JobBatch& batch, absl::FunctionRef<void()> pause = NoPause);
   // The same into a message, whose memory is reused.
-  size_t Next(size_t most_jobs, v1::JobBatch& batch);
+  size_t Next(size_t most_jobs, v1::JobBatch& batch, absl::FunctionRef<void()> pause = NoPause);
   bool ended() const;
   uint64_t jobs_given() const;
 
@@ -49,6 +51,7 @@ class JobStream {
 
  private:
   struct State;
+  static void NoPause() {}
   explicit JobStream(std::unique_ptr<State> state);
 
   std::unique_ptr<State> state_;

@@ -2,7 +2,6 @@
 
 #include <grpc/grpc.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
-#include <grpcpp/health_check_service_interface.h>
 #include <grpcpp/server.h>
 #include <grpcpp/server_builder.h>
 #include <grpcpp/server_context.h>
@@ -17,6 +16,7 @@
 #include "core/base/version.h"
 #include "server/backend.h"
 #include "server/daemon/address.h"
+#include "server/daemon/health.h"
 #include "server/daemon/log.h"
 #include "server/daemon/metrics.h"
 #include "server/daemon/security.h"
@@ -108,7 +108,8 @@ class Daemon {
                   .on_end = [this](const CallRecord& call) { OnEnd(call); }},
                  [](const Status& failure) {
                    Log(Level::kError, "not saved", {{"error", MessageOf(failure)}});
-                 }) {
+                 }),
+        health_(options.limits.streams) {
     backend_.work_yields = true;
   }
 
@@ -120,7 +121,6 @@ class Daemon {
     RETURN_IF_ERROR(LoadStore());
     ASSIGN_OR_RETURN(const std::string metrics_address, StartMetrics());
 
-    grpc::EnableDefaultHealthCheckService(true);
     grpc::reflection::InitProtoReflectionServerBuilderPlugin();
     grpc::ServerBuilder builder;
     int port = 0;
@@ -128,11 +128,9 @@ class Daemon {
     SetTransportOptions(builder);
     if (!options_.token_file.empty()) GuardReflection(backend_.gate, builder);
     services_ = RegisterServices(backend_, builder);
+    builder.RegisterService(&health_);
     server_ = builder.BuildAndStart();
     if (!server_) return FailedPrecondition("cannot listen on {}", options_.listen);
-    for (const char* service : kServiceNames) {
-      server_->GetHealthCheckService()->SetServingStatus(service, true);
-    }
 
     const std::string bound = address.WithPort(port);
     backend_.folder.AnnounceAddress(bound);
@@ -157,7 +155,7 @@ class Daemon {
   // Takes no new calls, and lets those with an end reach it, until the timeout or another signal.
   void Drain(const StopSignals& signals) {
     Log(Level::kInfo, "draining");
-    server_->GetHealthCheckService()->Shutdown();
+    health_.StopServing();
     backend_.gate.Drain();
     const auto stopped = std::async(std::launch::async, [this] { server_->Shutdown(); });
     const auto deadline = steady_clock::now() + seconds(options_.drain_timeout_s);
@@ -166,7 +164,7 @@ class Daemon {
     } while (!backend_.gate.Idle() && steady_clock::now() < deadline &&
              !signals.ArriveWithin(milliseconds(20)));
     backend_.gate.EndAll();
-    // Idle connections and health watches would hold the shutdown up for ever.
+    // Idle connections would hold the shutdown up for ever.
     if (stopped.wait_for(milliseconds(500)) != std::future_status::ready) {
       grpc_server_cancel_all_calls(server_->c_server());
     }
@@ -205,6 +203,7 @@ class Daemon {
   const DaemonOptions& options_;
   TokenFile token_file_;
   Backend backend_;
+  HealthService health_;
   std::unique_ptr<Metrics> metrics_;
   std::atomic<bool> heavy_call_ended_ = true;
   std::vector<ServicePtr> services_;
