@@ -1,8 +1,9 @@
 cmake_minimum_required(VERSION 3.25)
-project(jobcast VERSION 1.0.0 LANGUAGES C CXX)
+project(jobcast VERSION 1.1.0 LANGUAGES C CXX)
 
 option(JOBCAST_TESTS "Build the tests, examples and benchmarks" ON)
 option(JOBCAST_WERROR "Treat warnings as errors" OFF)
+option(JOBCAST_UNITY "Compile each folder as one file: quicker from cold, slower after an edit" ON)
 option(JOBCAST_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
 set(JOBCAST_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 

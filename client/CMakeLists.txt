@@ -9,6 +9,9 @@ jobcast_library(jobcast_cli cli EXCEPT "/main\\.cc$"
   PUBLIC jobcast_client jobcast_server
   PRIVATE CLI11::CLI11 OpenSSL::Crypto simdjson::simdjson ZLIB::ZLIB PkgConfig::zstd)
 jobcast_precompiled(core jobcast_cli)
+# The work is in core and in gRPC, so these gain nothing from more.
+target_compile_options(jobcast_client PRIVATE -O1)
+target_compile_options(jobcast_cli PRIVATE -O1)
 # Parsing flags is not worth the minute that optimising CLI11 takes.
 set_source_files_properties(cli/command.cc PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 

@@ -4,9 +4,10 @@ function(jobcast_own_code target)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers -Wno-error=invalid-pch
     $<$<BOOL:${JOBCAST_WERROR}>:-Werror>)
-  # GCC 12 sees overlaps in std::string that are not there (GCC bug 105329).
+  # GCC 12 sees overlaps in std::string that are not there (GCC bug 105329), and takes the sources
+  # of a unity file for headers.
   target_compile_options(${target} PRIVATE
-    "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-stringop-overflow>")
+    "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-stringop-overflow;-Wno-subobject-linkage>")
 endfunction()
 
 function(jobcast_sources out folder except)
@@ -17,6 +18,18 @@ function(jobcast_sources out folder except)
   set(${out} ${sources} PARENT_SCOPE)
 endfunction()
 
+# Compiles the sources of each folder as one, so that their headers and templates are compiled once.
+# That halves a cold build. Names in unnamed namespaces must therefore differ within a folder.
+function(jobcast_join_folders target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${JOBCAST_UNITY} UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+endfunction()
+
 # jobcast_library(NAME FOLDER [EXCEPT regex] [PUBLIC libraries...] [PRIVATE libraries...])
 function(jobcast_library name folder)
   cmake_parse_arguments(arg "" EXCEPT "PUBLIC;PRIVATE" ${ARGN})
@@ -24,6 +37,7 @@ function(jobcast_library name folder)
   add_library(${name} STATIC ${sources})
   target_link_libraries(${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE})
   jobcast_own_code(${name})
+  jobcast_join_folders(${name})
 endfunction()
 
 # jobcast_program(NAME SOURCES files... LIBRARIES libraries...)

@@ -8,3 +8,8 @@ jobcast_precompiled(core jobcast_store)
 jobcast_precompiled(grpc jobcast_server)
 
 jobcast_program(jobcastd SOURCES main.cc LIBRARIES jobcast_server CLI11::CLI11)
+
+# The work is in core and in the libraries, so these gain nothing from more.
+target_compile_options(jobcast_store PRIVATE -O1)
+target_compile_options(jobcast_server PRIVATE -O1)
+target_compile_options(jobcastd PRIVATE -Og)

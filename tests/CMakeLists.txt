@@ -23,6 +23,7 @@ foreach(folder ${folders})
   # Tests are slow to optimise, and the work that they check is in the libraries.
   target_compile_options(${name} PRIVATE -O0)
   jobcast_precompiled(test ${name})
+  jobcast_join_folders(${name})
   gtest_discover_tests(${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} DISCOVERY_MODE PRE_TEST)
 endforeach()
 

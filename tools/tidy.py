@@ -4,6 +4,7 @@ import argparse
 import concurrent.futures
 import functools
 import hashlib
+import json
 import os
 import pathlib
 import re
@@ -35,11 +36,18 @@ def fingerprint(source: pathlib.Path, settings: bytes) -> str:
 
 
 def write_database() -> None:
-    """Copies the compile commands without GCC's precompiled headers, which clang cannot read."""
-    commands = (BUILD / "compile_commands.json").read_text()
+    """Copies the compile commands without GCC's precompiled headers, which clang cannot read.
+
+    Each source of a unity file gets a command of its own, which shows that it compiles alone.
+    """
+    commands = []
+    for entry in json.loads((BUILD / "compile_commands.json").read_text()):
+        file, command = entry["file"], re.sub(r" -include \S*cmake_pch\.hxx", "", entry["command"])
+        joined = INCLUDE.findall(pathlib.Path(file).read_bytes()) if "/Unity/" in file else []
+        for source in map(os.fsdecode, joined or [file]):
+            commands.append({**entry, "file": source, "command": command.replace(file, source)})
     DATABASE.mkdir(exist_ok=True)
-    (DATABASE / "compile_commands.json").write_text(
-        re.sub(r" -include \S*cmake_pch\.hxx", "", commands))
+    (DATABASE / "compile_commands.json").write_text(json.dumps(commands))
 
 
 def passes(source: pathlib.Path, settings: bytes) -> bool:

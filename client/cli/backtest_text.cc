@@ -9,20 +9,19 @@ namespace {
 
 using Rows = std::vector<std::vector<std::string>>;
 
-std::string Percent(double share) { return fmt::format("{:.1f}%", 100 * share); }
 std::string BitsText(double bits) { return fmt::format("{:.3f}", bits); }
 
 // An older server gives only the one share.
 std::string ShareText(double share, const v1::TrackerScores::Runtime::Range& range) {
-  if (range.with_ties() == 0) return Percent(share);
-  return fmt::format("{:.1f}-{}", 100 * range.without_ties(), Percent(range.with_ties()));
+  if (range.with_ties() == 0) return FormatPercent(share, 1);
+  return fmt::format("{:.1f}-{}", 100 * range.without_ties(), FormatPercent(range.with_ties(), 1));
 }
 
 std::string RuntimeText(const v1::TrackerScores::Runtime& runtime) {
-  Rows rows = {{"tracker", Percent(runtime.tracker_accuracy())},
-               {"mean of the user's last two", Percent(runtime.last_two_accuracy())}};
+  Rows rows = {{"tracker", FormatPercent(runtime.tracker_accuracy(), 1)},
+               {"mean of the user's last two", FormatPercent(runtime.last_two_accuracy(), 1)}};
   if (runtime.has_request_accuracy())
-    rows.push_back({"the request", Percent(runtime.request_accuracy())});
+    rows.push_back({"the request", FormatPercent(runtime.request_accuracy(), 1)});
   return Table({fmt::format("Runtime of {} jobs", FormatCount(runtime.outcomes())), "Accuracy"},
                rows) +
          fmt::format("Runtimes under p10, p50 and p90: {}, {} and {} (without and with ties)\n",
@@ -54,8 +53,9 @@ std::string WaitText(const v1::TrackerScores& scores) {
     headings.emplace_back("Mean error");
   }
   return Table(headings, rows) + fmt::format("Waits under p10, p50 and p90: {}, {} and {}\n",
-                                             Percent(all.under_p10()), Percent(all.under_p50()),
-                                             Percent(all.under_p90()));
+                                             FormatPercent(all.under_p10(), 1),
+                                             FormatPercent(all.under_p50(), 1),
+                                             FormatPercent(all.under_p90(), 1));
 }
 
 std::string LossText(const v1::TrackerScores& scores, const v1::BacktestResult::SongLoss* song) {
@@ -75,7 +75,8 @@ std::string LossText(const v1::TrackerScores& scores, const v1::BacktestResult::
   return Table(headings, rows);
 }
 
-std::string ScoresText(const v1::TrackerScores& scores, const v1::BacktestResult::SongLoss* song) {
+std::string ScoresWithSong(const v1::TrackerScores& scores,
+                           const v1::BacktestResult::SongLoss* song) {
   std::string text = scores.has_runtime() ? RuntimeText(scores.runtime()) : "";
   for (const std::string& part : {WaitText(scores), LossText(scores, song)}) {
     text += text.empty() || part.empty() ? part : "\n" + part;
@@ -100,8 +101,9 @@ std::string SchedulesText(const v1::BacktestResult& result) {
 std::string CoverageText(const v1::BacktestResult& result) {
   Rows rows;
   for (const auto& coverage : result.coverage()) {
-    rows.push_back({"next " + FormatDuration(coverage.duration_s()), Percent(coverage.jobs()),
-                    Percent(coverage.proc_hours()), FormatCount(coverage.outlooks())});
+    rows.push_back({"next " + FormatDuration(coverage.duration_s()),
+                    FormatPercent(coverage.jobs(), 1), FormatPercent(coverage.proc_hours(), 1),
+                    FormatCount(coverage.outlooks())});
   }
   return rows.empty()
              ? ""
@@ -111,7 +113,7 @@ std::string CoverageText(const v1::BacktestResult& result) {
 
 }  // namespace
 
-std::string ScoresText(const v1::TrackerScores& scores) { return ScoresText(scores, nullptr); }
+std::string ScoresText(const v1::TrackerScores& scores) { return ScoresWithSong(scores, nullptr); }
 
 std::string BacktestText(const v1::BacktestResult& result) {
   const std::string unfinished =
@@ -120,8 +122,9 @@ std::string BacktestText(const v1::BacktestResult& result) {
           : fmt::format(" less {} that had not ended,", FormatCount(result.unfinished_jobs()));
   return fmt::format("Fitted {} on the first {} jobs,{} and forecast the other {}.\n\n{}\n{}{}",
                      Printable(result.family()), FormatCount(result.fitted_jobs()), unfinished,
-                     FormatCount(result.scored_jobs()), ScoresText(result.scores(), &result.song()),
-                     SchedulesText(result), CoverageText(result));
+                     FormatCount(result.scored_jobs()),
+                     ScoresWithSong(result.scores(), &result.song()), SchedulesText(result),
+                     CoverageText(result));
 }
 
 }  // namespace jobcast

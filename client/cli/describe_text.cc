@@ -25,7 +25,7 @@ using Rows = std::vector<std::vector<std::string>>;
 std::string Percent(double share) {
   if (share > 0 && share < 0.005) return "<1%";
   if (share < 1 && share >= 0.995) return ">99%";
-  return fmt::format("{:.0f}%", 100 * share);
+  return FormatPercent(share);
 }
 
 std::string Fixed(double value, bool known = true) {
@@ -232,7 +232,7 @@ std::string Users(const Description& description) {
   return Activity(habits) + Sessions(habits) + Repeats(habits) + Reaction(description.reaction());
 }
 
-std::string Resources(const Description& description) {
+std::string ResourcesText(const Description& description) {
   const Description::Attributes& attributes = description.attributes();
   std::vector<std::string> items;
   const auto add = [&](const Description::Quantity& amount, double seconds, const char* unit) {
@@ -261,11 +261,11 @@ std::string Outcomes(const Description& description) {
   return ItemsLine("outcomes", items);
 }
 
-std::string Attributes(const Description& description) {
+std::string AttributesText(const Description& description) {
   const Description::Attributes& attributes = description.attributes();
   return Heaviest("accounts", attributes.accounts(), attributes.heaviest_accounts()) +
          Heaviest("apps", attributes.applications(), attributes.heaviest_applications()) +
-         Resources(description) + Outcomes(description);
+         ResourcesText(description) + Outcomes(description);
 }
 
 std::string Clusters(const Description& description) {
@@ -287,7 +287,7 @@ std::string DescriptionText(const Description& description) {
                      Heaviest("users", description.users(), description.heaviest_users()) +
                      Users(description) +
                      Heaviest("queues", description.queues(), description.heaviest_queues()) +
-                     Attributes(description) + Clusters(description);
+                     AttributesText(description) + Clusters(description);
   if (!description.findings().empty() || !description.omissions().empty()) text += "\n";
   for (const std::string& sentence : description.findings()) text += Wrapped("", sentence, 2);
   for (const std::string& sentence : description.omissions()) text += Wrapped("", sentence, 2);

@@ -47,8 +47,6 @@ std::string Times(uint32_t k) {
   return fmt::format("{} to {}", FormatDuration(k == 0 ? 0 : least), FormatDuration(2 * least));
 }
 
-std::string Percent(double probability) { return fmt::format("{:.1f}%", 100 * probability); }
-
 // One row a class, from the first to the last in which some column shows.
 std::string ClassTable(const std::vector<std::string>& headings, std::string (*label)(uint32_t),
                        const std::vector<const google::protobuf::RepeatedField<double>*>& columns) {
@@ -68,7 +66,7 @@ std::string ClassTable(const std::vector<std::string>& headings, std::string (*l
     auto& row = rows.emplace_back(1, label(k));
     for (const auto* column : columns) {
       const double probability = k < column->size() ? (*column)[k] : 0;
-      row.insert(row.end(), {Percent(probability), Bar(probability / tallest, 16)});
+      row.insert(row.end(), {FormatPercent(probability, 1), Bar(probability / tallest, 16)});
     }
   }
   return Table(headings, rows);
@@ -88,7 +86,7 @@ std::string Text(const v1::PredictResponse& answer, uint32_t ahead) {
   Rows likeliest;
   for (const v1::LikelyJob& job : answer.likeliest()) {
     likeliest.push_back(
-        {Percent(job.probability()), Sizes(job.size_class()), Times(job.runtime_class())});
+        {FormatPercent(job.probability(), 1), Sizes(job.size_class()), Times(job.runtime_class())});
   }
   if (!likeliest.empty())
     text += fmt::format("\n{}", Table({"likeliest", "processors", "runtime"}, likeliest));

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <iterator>
 
+#include "client/cli/json_input.h"
 #include "core/base/json_string.h"
 #include "core/base/text.h"
 #include "core/trace/collect/record.h"
@@ -16,8 +17,6 @@ namespace {
 
 using simdjson::SUCCESS;
 using simdjson::dom::element;
-
-std::string Shown(element value) { return Printable(simdjson::minify(value).substr(0, 60)); }
 
 // Many languages write a whole number as 412.0.
 StatusOr<int64_t> Whole(std::string_view key, element value) {

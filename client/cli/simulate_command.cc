@@ -31,7 +31,7 @@ struct SimulateArgs {
   bool json = false;
 };
 
-Command::Parse IntoList(google::protobuf::RepeatedPtrField<std::string>& values) {
+Command::Parse IntoEntries(google::protobuf::RepeatedPtrField<std::string>& values) {
   return [&values](const std::string& text) {
     for (const absl::string_view item : absl::StrSplit(text, ',')) {
       values.Add(Printable({item.data(), item.size()}));
@@ -129,7 +129,7 @@ Status RunSimulate(SimulateArgs& args, Session& session) {
 
 void AddSweepFlags(Command command, Options& options) {
   const auto list = [&](const char* name, auto* values, const char* help) {
-    command.Parsed(name, "LIST", IntoList(*values), help, /*repeats=*/true);
+    command.Parsed(name, "LIST", IntoEntries(*values), help, /*repeats=*/true);
   };
   list("--scheduler", options.mutable_schedulers(),
        "easy, fcfs, shortest-first, fair-share (these by default), conservative, priority or all");

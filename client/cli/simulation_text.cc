@@ -15,9 +15,9 @@ namespace jobcast {
 namespace {
 
 using Cells = std::vector<std::string>;
-using Row = v1::SimulationRow;
+using SweepRow = v1::SimulationRow;
 
-std::string Count(double count) { return FormatCount(std::llround(count)); }
+std::string RoundedCount(double count) { return FormatCount(std::llround(count)); }
 
 // A figure's column.
 struct Column {
@@ -31,7 +31,7 @@ struct Column {
     value /= unit;
     size = std::abs(size) / unit;
     const int decimals = std::min(size >= 100 ? 0 : size >= 10 ? 1 : 2, most_decimals);
-    return decimals == 0 ? Count(std::abs(value))
+    return decimals == 0 ? RoundedCount(std::abs(value))
                          : fmt::format("{:.{}f}", std::abs(value), decimals);
   }
 
@@ -81,12 +81,12 @@ struct Labels {
   explicit Labels(const v1::Simulation& answer)
       : gpus(answer.rows(0).has_gpus()),
         memory(answer.rows(0).has_memory_mib()),
-        limits(AnyRow(answer, &Row::has_user_limit)) {}
+        limits(AnyRow(answer, &SweepRow::has_user_limit)) {}
 
   Cells Headings() const {
     return Pick("scheduler", "machine", "GPUs", "memory (GiB)", "user limit");
   }
-  Cells Of(const Row& row) const {
+  Cells Of(const SweepRow& row) const {
     return Pick(
         row.scheduler(), FormatCount(row.machine()), row.has_gpus() ? FormatCount(row.gpus()) : "-",
         row.has_memory_mib() ? Column{.unit = 1024}.Number(row.memory_mib(), row.memory_mib())
@@ -108,10 +108,10 @@ struct Labels {
 };
 
 // The recorded row, if there is one, comes first.
-std::vector<const Row*> RowsOf(const v1::Simulation& answer) {
-  std::vector<const Row*> rows;
+std::vector<const SweepRow*> RowsOf(const v1::Simulation& answer) {
+  std::vector<const SweepRow*> rows;
   if (answer.has_recorded()) rows.push_back(&answer.recorded().row());
-  for (const Row& row : answer.rows()) rows.push_back(&row);
+  for (const SweepRow& row : answer.rows()) rows.push_back(&row);
   return rows;
 }
 
@@ -138,7 +138,7 @@ std::string TableOf(Cells headings, const std::vector<Column>& columns,
   return Table(headings, lines);
 }
 
-std::string Remark(const Row& row, uint32_t seeds) {
+std::string Remark(const SweepRow& row, uint32_t seeds) {
   Cells remarks;
   if (row.saturated()) {
     remarks.push_back(
@@ -146,7 +146,7 @@ std::string Remark(const Row& row, uint32_t seeds) {
                   : "saturates");
   }
   if (row.too_large_jobs() > 0)
-    remarks.push_back("too large: " + Count(std::ceil(row.too_large_jobs())));
+    remarks.push_back("too large: " + RoundedCount(std::ceil(row.too_large_jobs())));
   return fmt::format("{}", fmt::join(remarks, "; "));
 }
 
@@ -159,9 +159,10 @@ std::string MainTable(const v1::Simulation& answer) {
   }
   columns.push_back({"utilisation", "utilisation (%)", 0.01, 1});
   if (!answer.has_users()) columns.push_back({"finished_jobs", "finished", 1, 0});
-  if (AnyRow(answer, &Row::has_user_evenness)) columns.push_back({"user_evenness", "evenness"});
+  if (AnyRow(answer, &SweepRow::has_user_evenness))
+    columns.push_back({"user_evenness", "evenness"});
   std::vector<Cells> lines;
-  for (const Row* row : RowsOf(answer))
+  for (const SweepRow* row : RowsOf(answer))
     AddLines(labels.Of(*row), columns, *row, Remark(*row, answer.seeds()), lines);
   return TableOf(labels.Headings(), columns, lines);
 }
@@ -171,18 +172,20 @@ std::string PoolsTable(const v1::Simulation& answer) {
   if (!labels.gpus && !labels.memory) return "";
   Cells headings = labels.Headings();
   std::vector<Cells> lines;
-  for (const Row& row : answer.rows()) lines.push_back(labels.Of(row));
+  for (const SweepRow& row : answer.rows()) lines.push_back(labels.Of(row));
   const auto add = [&](const char* heading, auto share) {
     headings.emplace_back(heading);
     for (int row = 0; row < answer.rows_size(); ++row) {
       lines[row].push_back(fmt::format("{:.1f}%", 100 * share(answer.rows(row))));
     }
   };
-  add("short of processors", [](const Row& row) { return row.waited_for().procs(); });
-  if (labels.gpus) add("of GPUs", [](const Row& row) { return row.waited_for().gpus(); });
-  if (labels.memory) add("of memory", [](const Row& row) { return row.waited_for().memory(); });
-  if (labels.gpus) add("GPUs busy", [](const Row& row) { return row.gpu_utilisation(); });
-  if (labels.memory) add("memory busy", [](const Row& row) { return row.memory_utilisation(); });
+  add("short of processors", [](const SweepRow& row) { return row.waited_for().procs(); });
+  if (labels.gpus) add("of GPUs", [](const SweepRow& row) { return row.waited_for().gpus(); });
+  if (labels.memory)
+    add("of memory", [](const SweepRow& row) { return row.waited_for().memory(); });
+  if (labels.gpus) add("GPUs busy", [](const SweepRow& row) { return row.gpu_utilisation(); });
+  if (labels.memory)
+    add("memory busy", [](const SweepRow& row) { return row.memory_utilisation(); });
   return "\nWhat the jobs waited for, as shares of their time in the queue that may overlap:\n" +
          Table(headings, lines);
 }
@@ -192,8 +195,8 @@ std::string SizesTable(const v1::Simulation& answer) {
   std::vector<Column> columns = WaitColumns(answer);
   columns.insert(columns.begin(), {"jobs", "jobs", 1, 0});
   std::vector<Cells> lines;
-  for (const Row* row : RowsOf(answer)) {
-    for (const Row::SizeClass& part : row->size_classes()) {
+  for (const SweepRow* row : RowsOf(answer)) {
+    for (const SweepRow::SizeClass& part : row->size_classes()) {
       Cells cells = labels.Of(*row);
       cells.push_back(
           part.max_size() == 1 ? "1" : fmt::format("{}-{}", part.min_size(), part.max_size()));
@@ -214,7 +217,7 @@ std::string TrustText(const v1::Simulation& answer) {
   }
   const v1::RecordedWaits& recorded = answer.recorded();
   Cells means;
-  for (const Row& row : recorded.simulated()) {
+  for (const SweepRow& row : recorded.simulated()) {
     means.push_back(fmt::format("{} {}", row.scheduler(), FormatDuration(row.mean_wait_s())));
   }
   const double measured = answer.jobs() - answer.warm_up_jobs();
@@ -225,7 +228,7 @@ std::string TrustText(const v1::Simulation& answer) {
       "between rows more than their levels.\n\n",
       FormatDuration(recorded.row().mean_wait_s()),
       recorded.row().jobs() < measured
-          ? fmt::format(", over the {} jobs that have one", Count(recorded.row().jobs()))
+          ? fmt::format(", over the {} jobs that have one", RoundedCount(recorded.row().jobs()))
           : "",
       fmt::join(means, ", "), recorded.nearest_scheduler(),
       recorded.has_ratio() ? fmt::format(": the recorded wait is {} times as long",
@@ -246,10 +249,10 @@ std::string Heading(const v1::Simulation& answer) {
       answer.has_users()
           ? fmt::format("A closed loop, with {} times the site's users.\n", answer.users())
           : "";
-  return fmt::format("{}{}{} jobs{}, {}, planned with {}\n", loop, seeds, Count(answer.jobs()),
-                     answer.has_users() ? " in the first row" : "",
+  return fmt::format("{}{}{} jobs{}, {}, planned with {}\n", loop, seeds,
+                     RoundedCount(answer.jobs()), answer.has_users() ? " in the first row" : "",
                      answer.warm_up_jobs() > 0
-                         ? fmt::format("less {} of warm-up", Count(answer.warm_up_jobs()))
+                         ? fmt::format("less {} of warm-up", RoundedCount(answer.warm_up_jobs()))
                          : "all measured",
                      plan);
 }
@@ -261,7 +264,7 @@ std::string Legend(const v1::Simulation& answer) {
                 "is good only beside as much work. The log showed\none scheduler: their reaction "
                 "to another is an extrapolation.\n"
               : "finished: by the last submission.\n";
-  if (AnyRow(answer, &Row::has_user_evenness))
+  if (AnyRow(answer, &SweepRow::has_user_evenness))
     text += "evenness: Jain's index of the users' mean waits; 1 is even.\n";
   if (answer.seeds() > 1) text += "±: the 95% interval of the mean over the seeds.\n";
   if (answer.seeds() > 1 && answer.rows_size() > 1)

@@ -24,7 +24,7 @@ std::string LatestTime(const v1::TrackerStatus& status) {
   return status.has_latest_time() ? FormatUtc(status.latest_time()) : "none";
 }
 
-Status List(const TrackersArgs& args, const client::Client& client) {
+Status ListTrackers(const TrackersArgs& args, const client::Client& client) {
   ASSIGN_OR_RETURN(const std::vector<v1::TrackerInfo> trackers, client.ListTrackers());
   v1::ListTrackersResponse all;
   std::vector<std::vector<std::string>> rows;
@@ -43,7 +43,7 @@ Status List(const TrackersArgs& args, const client::Client& client) {
   return Print(Table({"tracker", "model", "submissions", "unfinished", "latest event"}, rows));
 }
 
-Status Show(const TrackersArgs& args, const client::Client& client) {
+Status ShowTracker(const TrackersArgs& args, const client::Client& client) {
   ASSIGN_OR_RETURN(const v1::TrackerInfo tracker, client.GetTracker(args.tracker));
   if (args.json) return Print(ToJson(tracker));
   const v1::TrackerStatus& status = tracker.status();
@@ -108,7 +108,7 @@ Status Move(const TrackersArgs& args, const client::Client& client) {
   return Print(Printable(fmt::format("{} now uses {}", tracker.name(), tracker.model())) + "\n");
 }
 
-Status Delete(const TrackersArgs& args, const client::Client& client) {
+Status DeleteTracker(const TrackersArgs& args, const client::Client& client) {
   RETURN_IF_ERROR(client.DeleteTracker(args.tracker));
   return Print(fmt::format("deleted {}\n", Printable(args.tracker)));
 }
@@ -131,14 +131,14 @@ void AddTrackersCommand(Command program) {
     return command;
   };
 
-  const Command list = add("list", "List the trackers", List);
+  const Command list = add("list", "List the trackers", ListTrackers);
   const Command show =
-      add("show", "Show how well a tracker forecasts, beside simple baselines", Show);
+      add("show", "Show how well a tracker forecasts, beside simple baselines", ShowTracker);
   const Command waiting = add("waiting", "Say when each waiting job will start and end", Waiting);
   const Command outlook = add("outlook", "Forecast the jobs and work of the coming hours", Outlook);
   const Command move =
       add("move", "Move a tracker to another model, keeping what it has learnt", Move);
-  const Command deletes = add("delete", "Delete a tracker", Delete);
+  const Command deletes = add("delete", "Delete a tracker", DeleteTracker);
   for (const Command& command : {show, waiting, outlook, move, deletes}) {
     command.Option("NAME", "", args->tracker, "The tracker").Required();
   }

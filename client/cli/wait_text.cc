@@ -14,8 +14,6 @@ using Row = std::vector<std::string>;
 
 constexpr char kKey[] = "Each forecast is the median, with the range that holds 8 times in 10.\n";
 
-std::string Percent(double share) { return fmt::format("{:.0f}%", 100 * share); }
-
 std::string Range(const auto& forecast) {
   return fmt::format("{} ({} to {})", FormatDuration(forecast.p50_s()),
                      FormatDuration(forecast.p10_s()), FormatDuration(forecast.p90_s()));
@@ -40,7 +38,7 @@ std::string PlannedJobText(const v1::PredictResponse& answer) {
   if (answer.has_wait()) {
     text += fmt::format("It will wait for about {} {}; {} that it starts at once\n",
                         FormatDuration(answer.wait().p50_s()), Quantiles(answer.wait()),
-                        Percent(answer.wait().at_once()));
+                        FormatPercent(answer.wait().at_once()));
     text += fmt::format("It will end in about {} {}\n", FormatDuration(answer.result().p50_s()),
                         Quantiles(answer.result()));
   }
@@ -55,7 +53,7 @@ std::string AlternativesText(const v1::PredictResponse& answer) {
                                      Range(each.runtime())});
     if (!each.has_wait()) continue;
     row.insert(row.end(),
-               {Percent(each.wait().at_once()), Range(each.wait()), Range(each.result())});
+               {FormatPercent(each.wait().at_once()), Range(each.wait()), Range(each.result())});
   }
   Row headings = {"size", "request", "queue", "runs for"};
   if (answer.has_wait()) headings.insert(headings.end(), {"at once", "starts in", "ends in"});

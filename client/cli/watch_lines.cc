@@ -12,6 +12,7 @@
 #include <string_view>
 #include <utility>
 
+#include "client/cli/json_input.h"
 #include "client/cli/terminal.h"
 #include "core/base/json_string.h"
 #include "core/base/text.h"
@@ -27,8 +28,6 @@ using simdjson::dom::element;
 constexpr size_t kLongestLine = 1 << 16;
 constexpr size_t kMostUnknownKeys = 20;
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
-
-std::string Shown(element value) { return Printable(simdjson::minify(value).substr(0, 60)); }
 
 // With quotes or without.
 std::optional<double> NumberIn(element value) {

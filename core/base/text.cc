@@ -57,6 +57,10 @@ std::string FormatCount(uint64_t count) {
   return digits;
 }
 
+std::string FormatPercent(double share, int decimals) {
+  return fmt::format("{:.{}f}%", 100 * share, decimals);
+}
+
 std::string FormatDuration(double seconds) {
   const auto in = [&](double unit_s, std::string_view unit) {
     const double value = seconds / unit_s;

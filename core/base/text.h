@@ -21,6 +21,9 @@ std::string ListOf(const std::vector<std::string>& items, std::string_view last_
 // "28,489".
 std::string FormatCount(uint64_t count);
 
+// "12%", or with one decimal "12.3%".
+std::string FormatPercent(double share, int decimals = 0);
+
 // "45 s", "2.5 min", "3 h", "1.2 days".
 std::string FormatDuration(double seconds);
 

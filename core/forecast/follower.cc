@@ -56,8 +56,7 @@ int64_t Follower::OnLearnersClock(int64_t time) const {
 }
 
 WaitLearner::Moment Follower::MomentOf(int64_t time, const Calendar& calendar) const {
-  return {OnLearnersClock(time),
-          static_cast<uint32_t>(SecondOfWeek(calendar.LocalTime(time)) / kHourS)};
+  return {OnLearnersClock(time), HourOfWeek(calendar.LocalTime(time))};
 }
 
 Submission Follower::SubmissionOf(const Event& event, const Calendar& calendar) const {

@@ -96,7 +96,7 @@ void HourlyTotals::Step(bool observed) {
 }
 
 void HourlyTotals::SkipTo(int64_t local_time) {
-  const int64_t hour_of_week = SecondOfWeek(local_time) / kHourS;
+  const int64_t hour_of_week = HourOfWeek(local_time);
   while ((hour_ + 1) % kWeek != hour_of_week) Step(false);
   Step(true);
   local_time_ = local_time;
@@ -112,7 +112,7 @@ void HourlyTotals::AdvanceTo(int64_t local_time) {
   if (local_time - local_time_ > kLongestSilenceS || local_time_ - local_time > 2 * kHourS) {
     SkipTo(local_time);
   } else if (local_time > local_time_) {
-    while (hour_ % kWeek != SecondOfWeek(local_time) / kHourS) Step(true);
+    while (hour_ % kWeek != HourOfWeek(local_time)) Step(true);
     local_time_ = local_time;
   }
 }

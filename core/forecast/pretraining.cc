@@ -1,5 +1,6 @@
 #include "core/forecast/pretraining.h"
 
+#include "core/forecast/event.h"
 #include "core/forecast/timeline.h"
 #include "core/models/job_buffer.h"
 #include "core/models/stream.h"
@@ -11,7 +12,7 @@ namespace {
 constexpr uint64_t kSeed = 1;
 constexpr uint64_t kPretrainingJobs = 10'000;
 // A model gives every job a request, but a site may not: a quarter of the jobs go without.
-constexpr uint32_t kJobsPerSpell = 250;
+constexpr uint32_t kJobsPerBlock = 250;
 // So that it is ready for a first day, the learner of waits often loses its history of starts.
 constexpr uint32_t kJobsPerFirstDay = 100;
 // A site so busy that this many jobs do not fill the hourly totals has them repeated.
@@ -20,7 +21,7 @@ constexpr uint64_t kMostTotalledJobs = 2'000'000;
 uint32_t UserOf(const Model& model, uint32_t number) {
   if (number == kUnknown) return 0;
   const std::vector<std::string>& names = model.user_names();
-  return number < names.size() ? static_cast<uint32_t>(HashName(names[number])) : ShortKey(number);
+  return number < names.size() ? ShortHash(names[number]) : ShortKey(number);
 }
 
 HourlyTotals GenerateTotals(const ModelPtr& model) {
@@ -61,7 +62,7 @@ std::vector<QueuedJob> Pretrain(const ModelPtr& model, Follower& follower) {
   std::vector<QueuedJob> jobs(trace.jobs());
   for (const LogEvent& logged : Timeline(trace)) {
     const Job job = trace.job(logged.job);
-    const bool has_request = job.requested_s != kUnknown && logged.job / kJobsPerSpell % 4 != 0;
+    const bool has_request = job.requested_s != kUnknown && logged.job / kJobsPerBlock % 4 != 0;
     const auto result = follower.Apply({.id = logged.job,
                                         .time = logged.time,
                                         .user = UserOf(*model, job.user),
@@ -78,11 +79,8 @@ std::vector<QueuedJob> Pretrain(const ModelPtr& model, Follower& follower) {
 
 WaitLearner PretrainWaits(const ModelPtr& model, const std::vector<QueuedJob>& jobs) {
   Trace trace = GenerateTrace(model, jobs.size(), kSeed);
-  std::vector<uint32_t> estimates_s(trace.jobs());
-  std::ranges::transform(trace.requested_s, trace.runtime_s, estimates_s.begin(),
-                         RequestedEstimateS);
-  std::ranges::transform(SimulateWaits(JobsOf(trace, estimates_s), trace.procs, EasyPolicy()),
-                         trace.wait_s.begin(), [](int64_t wait_s) { return Since(0, wait_s); });
+  std::ranges::transform(SimulateUsualWaits(trace, trace.procs), trace.wait_s.begin(),
+                         [](int64_t wait_s) { return Since(0, wait_s); });
   WaitLearner learner;
   learner.SetMachine(model->procs());
   learner.SetBase(WaitCounts::Of(trace));
@@ -91,13 +89,13 @@ WaitLearner PretrainWaits(const ModelPtr& model, const std::vector<QueuedJob>& j
   int64_t now_s = kClockStartS;
   for (const LogEvent& logged : Timeline(trace)) {
     now_s += Since(std::exchange(last_time, logged.time), logged.time);
-    const WaitLearner::Moment now = {
-        now_s, static_cast<uint32_t>(SecondOfWeek(trace.calendar.LocalTime(logged.time)) / kHourS)};
+    const WaitLearner::Moment now = {now_s, HourOfWeek(trace.calendar.LocalTime(logged.time))};
     WaitLearner::PendingJob& job = pending[logged.job];
     if (logged.kind == Event::kSubmit) {
       if (logged.job % kJobsPerFirstDay == 0) learner.ForgetStarts();
       job = {jobs[logged.job]};
-      job.job.requested_s = estimates_s[logged.job];
+      job.job.requested_s =
+          RequestedEstimateS(trace.requested_s[logged.job], trace.runtime_s[logged.job]);
       learner.Release(job, now);
     } else if (logged.kind == Event::kStart) {
       learner.Start(job, now);

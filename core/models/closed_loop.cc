@@ -39,7 +39,7 @@ class Submissions final : public Generator {
   const std::span<const SubmittedJob>& jobs_;
 };
 
-StatusOr<v1::LoopToken> ParseToken(std::string_view token) {
+StatusOr<v1::LoopToken> ParseLoopToken(std::string_view token) {
   v1::LoopToken parsed;
   RETURN_IF_ERROR(ReadToken(token, parsed));
   if (parsed.digest().empty()) return InvalidArgument("the resume token is not a closed loop's");
@@ -217,13 +217,13 @@ StatusOr<ClosedLoop> ClosedLoop::Open(ModelPtr model, const v1::LoopOptions& opt
 }
 
 StatusOr<std::string> ClosedLoop::DigestOf(std::string_view token) {
-  ASSIGN_OR_RETURN(const v1::LoopToken parsed, ParseToken(token));
+  ASSIGN_OR_RETURN(const v1::LoopToken parsed, ParseLoopToken(token));
   return parsed.digest();
 }
 
 StatusOr<ClosedLoop> ClosedLoop::Resume(ModelPtr model, std::string_view token,
                                         uint64_t most_unreported) {
-  ASSIGN_OR_RETURN(const v1::LoopToken parsed, ParseToken(token));
+  ASSIGN_OR_RETURN(const v1::LoopToken parsed, ParseLoopToken(token));
   RETURN_IF_ERROR(CheckTokenDigest(parsed.digest(), model->digest()));
   ASSIGN_OR_RETURN(ClosedLoop loop, Open(std::move(model), parsed.options(), most_unreported));
   Checkpoint checkpoint({parsed.state().begin(), parsed.state().end()});

@@ -35,6 +35,7 @@ struct SimulatedJobs {
 // What a scheduler plans with if it goes by requests. No job is killed, so a request that is
 // unknown or too short counts as the runtime.
 uint32_t RequestedEstimateS(uint32_t requested_s, uint32_t runtime_s);
+std::vector<uint32_t> RequestedEstimatesS(const Trace& trace);
 
 // A view of the trace's columns.
 SimulatedJobs JobsOf(const Trace& trace, std::span<const uint32_t> estimate_s = {});
@@ -43,5 +44,8 @@ SimulatedJobs JobsOf(const Trace& trace, std::span<const uint32_t> estimate_s = 
 // cost is near n log n however long the queue grows, so an overloaded machine runs to its end.
 std::vector<int64_t> SimulateWaits(const SimulatedJobs& jobs, uint32_t procs,
                                    const PolicyKind& policy);
+
+// The waits of a usual site: under EASY, planning with the requests.
+std::vector<int64_t> SimulateUsualWaits(const Trace& trace, uint32_t procs);
 
 }  // namespace jobcast

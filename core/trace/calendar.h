@@ -25,6 +25,8 @@ inline int64_t SecondOfWeek(int64_t local_time) {
   return second < 0 ? second + kWeekS : second;
 }
 
+inline uint32_t HourOfWeek(int64_t local_time) { return SecondOfWeek(local_time) / kHourS; }
+
 // A site's offsets from UTC at every time, daylight saving included. It holds them itself, so a
 // stored model does not change with the system's time zone database. Immutable, cheap to copy.
 class Calendar {

@@ -65,4 +65,11 @@ double Trace::Load() const {
   return SpanS() == 0 ? 0 : Work() / procs / static_cast<double>(SpanS());
 }
 
+size_t Trace::UnknownWaits() const { return std::ranges::count(wait_s, kUnknown); }
+
+bool Trace::RecordsWaits() const {
+  return 2 * UnknownWaits() <= jobs() &&
+         std::ranges::any_of(wait_s, [](uint32_t s) { return s != 0 && s != kUnknown; });
+}
+
 }  // namespace jobcast

@@ -66,6 +66,9 @@ struct Trace {
   double Work() const;
   // Work over what the machine can do in the span; 0 when the span is.
   double Load() const;
+  size_t UnknownWaits() const;
+  // Most jobs have a wait, and not all are 0.
+  bool RecordsWaits() const;
 
   // Calls visit(column, member of Job) for each column, the submit time and empty ones included.
   template <typename Visit>

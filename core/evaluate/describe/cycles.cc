@@ -46,7 +46,7 @@ Cycles CyclesOf(const Trace& trace) {
   Calendar::Period period;
   for (const int64_t time : trace.submit_time) {
     if (!period.Holds(time)) period = trace.calendar.PeriodAt(time);
-    ++jobs[SecondOfWeek(time + period.offset_s) / kHourS];
+    ++jobs[HourOfWeek(time + period.offset_s)];
   }
   WeekHours seconds{};
   AddSeconds(trace.calendar, trace.submit_time.front(), trace.submit_time.back(), seconds);

@@ -12,13 +12,6 @@ namespace {
 // Shmueli and Feitelson's longest think time within a session.
 constexpr int64_t kLongestThinkS = 1200;
 
-size_t UnknownWaits(const Trace& trace) { return std::ranges::count(trace.wait_s, kUnknown); }
-
-bool RecordsWaits(const Trace& trace) {
-  return 2 * UnknownWaits(trace) <= trace.jobs() &&
-         std::ranges::any_of(trace.wait_s, [](uint32_t s) { return s != 0 && s != kUnknown; });
-}
-
 size_t ClassOf(int64_t response_s) {
   return std::ranges::upper_bound(kResponseClasses, response_s, {}, &ResponseClass::least_s) -
          kResponseClasses.begin() - 1;
@@ -32,7 +25,7 @@ std::optional<double> Reaction::LastEnds::ResubmittedShare() const {
 }
 
 std::optional<Reaction> ReactionOf(const Trace& trace, std::span<const int64_t> simulated_s) {
-  Reaction reaction{.recorded_waits = RecordsWaits(trace)};
+  Reaction reaction{.recorded_waits = trace.RecordsWaits()};
   // At least a second, or a job would count as the answer to its own end.
   const auto response_s = [&](size_t job) {
     const bool recorded = reaction.recorded_waits && trace.wait_s[job] != kUnknown;
@@ -68,11 +61,8 @@ std::optional<Reaction> ReactionOf(const Trace& trace, std::span<const int64_t> 
 
 std::optional<Reaction> ReactionOnMachine(const Trace& trace, uint32_t procs) {
   if (!HasUsers(trace)) return std::nullopt;
-  if (RecordsWaits(trace) && UnknownWaits(trace) == 0) return ReactionOf(trace, {});
-  std::vector<uint32_t> estimates_s(trace.jobs());
-  std::ranges::transform(trace.requested_s, trace.runtime_s, estimates_s.begin(),
-                         RequestedEstimateS);
-  return ReactionOf(trace, SimulateWaits(JobsOf(trace, estimates_s), procs, EasyPolicy()));
+  if (trace.RecordsWaits() && trace.UnknownWaits() == 0) return ReactionOf(trace, {});
+  return ReactionOf(trace, SimulateUsualWaits(trace, procs));
 }
 
 }  // namespace jobcast

@@ -57,9 +57,9 @@ StatusOr<v1::Holdout> ScoreFrom(size_t cut, const ModelPtr& model, const Trace& 
   return holdout;
 }
 
-StatusOr<v1::Holdout> FitAndScore(std::string_view family, const OptionValues& fit_options,
-                                  const Trace& log, const v1::ValidateOptions& options,
-                                  Progress& progress) {
+StatusOr<v1::Holdout> ScoreHeldOut(std::string_view family, const OptionValues& fit_options,
+                                   const Trace& log, const v1::ValidateOptions& options,
+                                   Progress& progress) {
   ASSIGN_OR_RETURN(const size_t cut, FindCut(log, options));
   const Trace ended = EndedBefore(log, cut);
   if (ended.jobs() < kFewestJobsToFit) {
@@ -92,15 +92,15 @@ StatusOr<v1::Holdout> FitAndScore(std::string_view family, const OptionValues& f
 
 StatusOr<v1::Holdout> ValidateHeldOut(std::string_view family, const Trace& log,
                                       const v1::ValidateOptions& options, Progress& progress) {
-  return FitAndScore(family, {}, log, options, progress);
+  return ScoreHeldOut(family, {}, log, options, progress);
 }
 
 StatusOr<v1::Holdout> ValidateHeldOut(const ModelPtr& model, const Trace& log,
                                       const v1::ValidateOptions& options, Progress& progress) {
   const v1::ModelInfo& info = model->info();
   if (info.has_log()) {
-    return FitAndScore(info.family(), {info.options().begin(), info.options().end()}, log, options,
-                       progress);
+    return ScoreHeldOut(info.family(), {info.options().begin(), info.options().end()}, log, options,
+                        progress);
   }
   ASSIGN_OR_RETURN(const size_t cut, FindCut(log, options));
   return ScoreFrom(cut, model, log, options, progress);

@@ -63,7 +63,7 @@ void MeasureSample(const Trace& trace, Profile& profile) {
     }
     const int64_t time = trace.submit_time[job];
     if (!period.Holds(time)) period = trace.calendar.PeriodAt(time);
-    profile.hour_shares[SecondOfWeek(time + period.offset_s) / kHourS % 24] += 1.0 / count;
+    profile.hour_shares[HourOfWeek(time + period.offset_s) % 24] += 1.0 / count;
     profile.sizes.push_back(trace.size[job]);
     profile.runtimes_s.push_back(trace.runtime_s[job]);
 
@@ -102,9 +102,7 @@ double Burstiness(const Trace& trace) {
 void RunTrials(const Trace& trace, const ProfileOptions& options, Profile& profile) {
   std::vector<uint32_t> requests_s;
   if (options.requests && Trials()[options.trials.back()].what_if) {
-    requests_s.resize(trace.jobs());
-    std::ranges::transform(trace.requested_s, trace.runtime_s, requests_s.begin(),
-                           RequestedEstimateS);
+    requests_s = RequestedEstimatesS(trace);
   }
   // The slowest go first, so that the others run beside them.
   std::vector<size_t> order = options.trials;

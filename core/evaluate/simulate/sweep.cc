@@ -73,10 +73,10 @@ struct Axis {
   }
 };
 
-constexpr Axis kMachines = {"machine", &v1::SimulateOptions::machines};
-constexpr Axis kGpus = {"gpus", &v1::SimulateOptions::gpus};
-constexpr Axis kMemory = {"memory", &v1::SimulateOptions::memory, Unit::kMib, kMostMemoryMib};
-constexpr Axis kUserLimits = {
+constexpr Axis kMachineAxis = {"machine", &v1::SimulateOptions::machines};
+constexpr Axis kGpuAxis = {"gpus", &v1::SimulateOptions::gpus};
+constexpr Axis kMemoryAxis = {"memory", &v1::SimulateOptions::memory, Unit::kMib, kMostMemoryMib};
+constexpr Axis kUserLimitAxis = {
     .place = "user limit", .texts = &v1::SimulateOptions::user_limits, .takes_none = true};
 
 PolicyOptions PolicyOptionsOf(const v1::SimulateOptions& options) {
@@ -150,7 +150,7 @@ Status CheckSimulateOptions(const v1::SimulateOptions& options, bool of_model) {
     return InvalidArgument("plan {} is unknown", static_cast<int>(options.plan()));
   }
   auto rows = static_cast<double>(policies.size());
-  for (const Axis& axis : {kMachines, kGpus, kMemory, kUserLimits}) {
+  for (const Axis& axis : {kMachineAxis, kGpuAxis, kMemoryAxis, kUserLimitAxis}) {
     RETURN_IF_ERROR(axis.Check(options));
     rows *= std::max((options.*axis.texts)().size(), 1);
   }
@@ -167,9 +167,9 @@ Status CheckSimulateOptions(const v1::SimulateOptions& options, bool of_model) {
 StatusOr<std::vector<Scenario>> ScenariosOf(const v1::SimulateOptions& options,
                                             const Resources& own) {
   ASSIGN_OR_RETURN(const auto policies, PoliciesOf(options.schedulers()));
-  ASSIGN_OR_RETURN(const auto machines, kMachines.Values(options, own.procs, own.procs));
-  ASSIGN_OR_RETURN(const auto gpu_pools, kGpus.Values(options, own.gpus));
-  ASSIGN_OR_RETURN(const auto memory_pools, kMemory.Values(options, own.memory_mib));
+  ASSIGN_OR_RETURN(const auto machines, kMachineAxis.Values(options, own.procs, own.procs));
+  ASSIGN_OR_RETURN(const auto gpu_pools, kGpuAxis.Values(options, own.gpus));
+  ASSIGN_OR_RETURN(const auto memory_pools, kMemoryAxis.Values(options, own.memory_mib));
   std::vector<Resources> capacities;
   for (const uint32_t procs : machines) {
     for (const uint32_t gpus : gpu_pools) {
@@ -181,7 +181,7 @@ StatusOr<std::vector<Scenario>> ScenariosOf(const v1::SimulateOptions& options,
   PolicyOptions chosen = PolicyOptionsOf(options);
   for (const PolicyKind* policy : policies) {
     for (const Resources& capacity : capacities) {
-      ASSIGN_OR_RETURN(const auto limits, kUserLimits.Values(options, capacity.procs));
+      ASSIGN_OR_RETURN(const auto limits, kUserLimitAxis.Values(options, capacity.procs));
       for (const uint32_t limit : limits) {
         chosen.user_limit = limit;
         scenarios.push_back({policy, capacity, chosen});

@@ -6,6 +6,8 @@
 
 #include "jobcast/v1/forecast.pb.h"
 
+#include "core/stats/descriptive/sample.h"
+
 namespace jobcast::forecast {
 namespace {
 
@@ -56,12 +58,7 @@ WaitScorekeeper::IssuedForecast WaitScorekeeper::Issue(
   std::ranges::sort(waits_s);
   IssuedForecast issued{.quantiles_s = {forecast.wait.quantiles_s()}, .period = period_};
   for (size_t i = 0; i < kLevels.size(); ++i) {
-    // Linear between order statistics, as in R and NumPy.
-    const double place = kLevels[i] * static_cast<double>(waits_s.size() - 1);
-    const auto below = static_cast<size_t>(place);
-    const double rise = waits_s[std::min(below + 1, waits_s.size() - 1)] - waits_s[below];
-    issued.quantiles_s[1][i] =
-        waits_s[below] + static_cast<uint32_t>((place - static_cast<double>(below)) * rise);
+    issued.quantiles_s[1][i] = static_cast<uint32_t>(Quantile(waits_s, kLevels[i]));
   }
   issued.quantiles_s[2].fill(forecast.planned_s);
   return issued;

@@ -16,7 +16,7 @@ void ArrivalCounter::Add(std::span<const int64_t> times) {
   Calendar::Period period;
   for (const int64_t time : times) {
     if (!period.Holds(time)) period = calendar_.PeriodAt(time);
-    ++by_hour_[SecondOfWeek(time + period.offset_s) / kHourS];
+    ++by_hour_[HourOfWeek(time + period.offset_s)];
   }
 }
 

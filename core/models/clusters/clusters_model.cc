@@ -104,7 +104,7 @@ Status ReadTimes(const Stored::Times& stored, HistogramPool& pool, Times& times)
   return OkStatus();
 }
 
-Status AddCluster(const Stored::Cluster& stored, uint32_t procs, Tables& tables) {
+Status LoadCluster(const Stored::Cluster& stored, uint32_t procs, Tables& tables) {
   if (stored.origin() == Stored::ORIGIN_UNSPECIFIED || !Stored::Origin_IsValid(stored.origin())) {
     return InvalidArgument("origin {} is unknown", static_cast<int>(stored.origin()));
   }
@@ -131,7 +131,7 @@ Status AddCluster(const Stored::Cluster& stored, uint32_t procs, Tables& tables)
 }
 
 // Returns the jobs of each cluster.
-StatusOr<std::vector<double>> AddUsers(const Stored& stored, Tables& tables) {
+StatusOr<std::vector<double>> LoadUsers(const Stored& stored, Tables& tables) {
   std::vector<double> weights;
   std::vector<double> jobs(tables.clusters.size());
   for (int user = 0; user < stored.users_size(); ++user) {
@@ -216,11 +216,11 @@ LoadedFamily LoadClustersModel(const Stored& stored, const Site& site) {
   auto model = std::make_unique<Clusters>();
   Tables& tables = model->tables;
   for (const Stored::Cluster& cluster : stored.clusters()) {
-    if (const Status status = AddCluster(cluster, site.procs, tables); !status.ok()) {
+    if (const Status status = LoadCluster(cluster, site.procs, tables); !status.ok()) {
       return At(fmt::format("clusters[{}]", tables.clusters.size()), status);
     }
   }
-  ASSIGN_OR_RETURN(const std::vector<double> jobs, AddUsers(stored, tables));
+  ASSIGN_OR_RETURN(const std::vector<double> jobs, LoadUsers(stored, tables));
   const double all_jobs = std::accumulate(jobs.begin(), jobs.end(), 0.0);
   double mean_gap_s = 0;
   for (size_t i = 0; i < jobs.size(); ++i)

@@ -24,8 +24,6 @@ inline constexpr uint32_t kGapSteps = 64;  // Between the quantiles of a range o
 // Chances, and paces between two levels, are counted in these parts.
 inline constexpr uint32_t kChanceParts = 4096;
 
-inline uint32_t HourOfWeek(int64_t local_time) { return SecondOfWeek(local_time) / kHourS; }
-
 // `condition ? first : second` without a branch, which chance would defeat.
 inline uint32_t Pick(bool condition, uint32_t first, uint32_t second) {
   return second ^ ((first ^ second) & -static_cast<uint32_t>(condition));

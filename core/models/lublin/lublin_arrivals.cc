@@ -78,7 +78,7 @@ Gamma FitCycle(std::span<const int64_t> local_times) {
 }
 
 // The values of g. The model has no gap of a second or less; ln 1.5 keeps such a gap's g above 0.
-WeightedSample Logarithms(const WeightedSample& gaps) {
+WeightedSample LogGaps(const WeightedSample& gaps) {
   return gaps.Positive().Transformed(
       [](double gap_s) { return portable::Log(std::max(gap_s, 1.5)); });
 }
@@ -130,9 +130,9 @@ void FitArrivals(const Trace& jobs, GapFit gap_fit, v1::LublinArrivals& arrivals
   const WeightedSample gaps = gap_fit == GapFit::kPeak
                                   ? SampleOf(jobs.GapsS())
                                   : VirtualGaps(jobs, CycleOf(arrivals, jobs.calendar));
-  const WeightedSample all = Logarithms(gaps);
+  const WeightedSample all = LogGaps(gaps);
   WeightedSample peak;
-  if (gap_fit == GapFit::kPeak) peak = Logarithms(PeakGaps(jobs, local_times));
+  if (gap_fit == GapFit::kPeak) peak = LogGaps(PeakGaps(jobs, local_times));
   if (peak.total_weight() < kFewestPeakGaps) peak = all;
 
   const Gamma gamma = Gamma::Fit(peak);
@@ -147,7 +147,7 @@ void CorrectArrivals(const Trace& jobs, double target_s, v1::LublinArrivals& arr
   const WeightedSample gaps = VirtualGaps(jobs, CycleOf(arrivals, jobs.calendar));
   // The paper fits real gaps but spends them as virtual ones, which shortens the gaps of busy hours
   // a second time. This shift of g undoes that, and the cap then takes what is left of the error.
-  const WeightedSample logs = Logarithms(gaps);
+  const WeightedSample logs = LogGaps(gaps);
   const double shift = logs.Mean() - GammaOf(arrivals.gap()).Mean() * arrivals.arar();
   const auto set_cap = [&](double shifted_cap) {
     arrivals.set_cap(std::clamp(shifted_cap - shift, kLeastCap, kMostCap));

@@ -39,7 +39,7 @@ std::string RatioText(double model, double log) {
 OptionSpec FormOption() {
   return {"form",
           "corrected",
-          "Whether to correct the paper's form so that it keeps the log's mean gap and runtime",
+          "Whether to correct the paper's form where it strays from the log's means",
           {"corrected", "paper"}};
 }
 

@@ -34,15 +34,11 @@ struct Figures {
 };
 
 void Measure(const Trace& jobs, Figures& figures) {
-  std::vector<uint32_t> estimates_s(jobs.jobs());
-  for (size_t i = 0; i < jobs.jobs(); ++i) {
-    estimates_s[i] = RequestedEstimateS(jobs.requested_s[i], jobs.runtime_s[i]);
-    const int64_t hour = SecondOfWeek(jobs.calendar.LocalTime(jobs.submit_time[i])) / kHourS;
-    ++figures.hours[hour % figures.hours.size()];
+  for (const int64_t time : jobs.submit_time) {
+    ++figures.hours[HourOfWeek(jobs.calendar.LocalTime(time)) % figures.hours.size()];
   }
   figures.work += jobs.Work();
-  const std::vector<int64_t> waits_s =
-      SimulateWaits(JobsOf(jobs, estimates_s), jobs.procs, EasyPolicy());
+  const std::vector<int64_t> waits_s = SimulateUsualWaits(jobs, jobs.procs);
   figures.wait_s += std::accumulate(waits_s.begin(), waits_s.end(), 0.0) /
                     static_cast<double>(std::max<size_t>(jobs.jobs(), 1));
 }
@@ -54,7 +50,7 @@ void Run(const Tables& tables, const StreamStart& start, Tally& tally, Figures& 
        jobs = loop.Next(start.start_time + tables.RoundS())) {
     const int64_t time = jobs.front().submit_time;
     if (!period.Holds(time)) period = tables.site.calendar.PeriodAt(time);
-    figures.hours[SecondOfWeek(time + period.offset_s) / kHourS % figures.hours.size()] +=
+    figures.hours[HourOfWeek(time + period.offset_s) % figures.hours.size()] +=
         static_cast<double>(jobs.size());
     for (const SubmittedJob& job : jobs) figures.work += 1.0 * job.size * job.runtime_s;
   }

@@ -277,7 +277,7 @@ std::vector<double> CycleWeights(const History& history, const Calendar& calenda
     for (uint32_t i = jobs.begin; i < jobs.end; ++i) {
       const int64_t time = history.jobs[i].submit_time;
       if (i > jobs.begin && time - history.jobs[i - 1].submit_time <= kSessionGapS) continue;
-      ++weights[SecondOfWeek(calendar.LocalTime(time)) / kHourS % weights.size()];
+      ++weights[HourOfWeek(calendar.LocalTime(time)) % weights.size()];
     }
   }
   return weights;

@@ -91,15 +91,12 @@ Status CheckLog(const Trace& log) {
   return OkStatus();
 }
 
-// The recorded waits, where most jobs have one and not all are 0; else simulated ones.
+// The recorded waits, with simulated ones in place of those that the log lacks.
 std::vector<int64_t> WaitsOf(Fitting& fitting) {
   const Trace& log = fitting.trace;
-  std::vector<uint32_t> estimates_s(log.jobs());
-  std::ranges::transform(log.requested_s, log.runtime_s, estimates_s.begin(), RequestedEstimateS);
-  std::vector<int64_t> waits_s = SimulateWaits(JobsOf(log, estimates_s), log.procs, EasyPolicy());
-  const auto unknown = static_cast<size_t>(std::ranges::count(log.wait_s, kUnknown));
-  const auto zero = static_cast<size_t>(std::ranges::count(log.wait_s, 0));
-  if (2 * unknown > log.jobs() || unknown + zero == log.jobs()) {
+  if (log.RecordsWaits() && log.UnknownWaits() == 0) return {log.wait_s.begin(), log.wait_s.end()};
+  std::vector<int64_t> waits_s = SimulateUsualWaits(log, log.procs);
+  if (!log.RecordsWaits()) {
     fitting.warnings.emplace_back(
         "the log records no waits, so its users' reaction is learnt from waits simulated under "
         "EASY; if the site's were different, the model has less feedback than the site");
@@ -108,7 +105,7 @@ std::vector<int64_t> WaitsOf(Fitting& fitting) {
   for (size_t i = 0; i < log.jobs(); ++i) {
     if (log.wait_s[i] != kUnknown) waits_s[i] = log.wait_s[i];
   }
-  if (unknown > 0) {
+  if (const size_t unknown = log.UnknownWaits(); unknown > 0) {
     fitting.notes.push_back(fmt::format(
         "jobs without a recorded wait got one simulated under EASY: {}", FormatCount(unknown)));
   }

@@ -37,7 +37,7 @@ std::string LimitS(std::string_view limit) {
   return seconds.ok() ? fmt::format("{:.0f}", seconds.value) : std::string(limit);
 }
 
-std::string_view StateOf(const Attributes& job) {
+std::string_view BjobsState(const NamedValues& job) {
   if (job["STAT"] != "EXIT") return job["STAT"] == "DONE" ? "completed" : "";
   const std::string_view cause = job["EXIT_REASON"];
   const auto is = [&](auto... words) { return ((cause.find(words) != cause.npos) || ...); };
@@ -48,7 +48,7 @@ std::string_view StateOf(const Attributes& job) {
 
 }  // namespace
 
-void AddBjobsJob(const Attributes& job, Ledger& ledger, RowReader& rows) {
+void AddBjobsJob(const NamedValues& job, Ledger& ledger, RowReader& rows) {
   if (job.Has("ERROR")) return ledger.Skip("objects that are no job");
   const auto has = [&](auto... names) { return (job.Has(names) || ...); };
   if (!has("SUBMIT_TIME") || !(has("RUN_TIME") || (has("START_TIME") && has("FINISH_TIME"))) ||
@@ -92,7 +92,7 @@ void AddBjobsJob(const Attributes& job, Ledger& ledger, RowReader& rows) {
   row.Set(Field::kName, job["JOB_NAME"]);
   row.Set(Field::kAccount,
           job["PROJ_NAME"] == "default" ? job["USER_GROUP"] : job.Any({"PROJ_NAME", "USER_GROUP"}));
-  row.Set(Field::kState, StateOf(job));
+  row.Set(Field::kState, BjobsState(job));
   rows.Add(row);
 }
 

@@ -13,7 +13,7 @@ namespace {
 constexpr std::string_view kQstatOpening = "Job Id:";
 
 // Splits "Name = value"; the name is empty if the line is something else.
-Attributes::Pair SplitAssignment(std::string_view line) {
+NamedValues::Pair SplitAssignment(std::string_view line) {
   const size_t sign = line.find(" =");
   const std::string_view name = Trim(line.substr(0, sign));
   const auto is_letter = [](char c) {
@@ -26,10 +26,10 @@ Attributes::Pair SplitAssignment(std::string_view line) {
 // Gathers a block's attributes, and hands them over with the ledger at its first line.
 class Block {
  public:
-  Block(Ledger& ledger, std::function<void(const Attributes&)> add)
+  Block(Ledger& ledger, std::function<void(const NamedValues&)> add)
       : ledger_(ledger), add_(std::move(add)) {}
 
-  const Attributes& attributes() const { return attributes_; }
+  const NamedValues& attributes() const { return attributes_; }
 
   void Add(std::string_view name, std::string_view value) {
     constexpr size_t kLongestValue = size_t{64} << 10;  // Only an environment is longer.
@@ -56,8 +56,8 @@ class Block {
 
  private:
   Ledger& ledger_;
-  const std::function<void(const Attributes&)> add_;
-  Attributes attributes_;
+  const std::function<void(const NamedValues&)> add_;
+  NamedValues attributes_;
   uint64_t line_number_ = 0;
   std::string first_line_;
 };
@@ -78,7 +78,7 @@ void ReadQacct(TextStream& text, Collector& log) {
   Ledger& ledger = log.ledger();
   ledger.FoundFormat("qacct");
   RowReader rows(log, Dialect::kScheduler);
-  Block block(ledger, [&](const Attributes& job) {
+  Block block(ledger, [&](const NamedValues& job) {
     job.Has("qname") || job.Has("jobnumber") ? AddGridEngineJob(job, ledger, rows)
                                              : ledger.Skip("text beside the jobs");
   });
@@ -108,7 +108,7 @@ void ReadQstat(TextStream& text, Collector& log) {
   Ledger& ledger = log.ledger();
   ledger.FoundFormat("qstat");
   RowReader rows(log, Dialect::kScheduler);
-  Block block(ledger, [&](const Attributes& job) { AddQstatJob(job, ledger, rows); });
+  Block block(ledger, [&](const NamedValues& job) { AddQstatJob(job, ledger, rows); });
   std::string attribute;  // A long one goes on in lines that begin with a tab.
   const auto end_attribute = [&] {
     if (const auto [name, value] = SplitAssignment(attribute); !name.empty())
@@ -147,8 +147,8 @@ bool IsClassAds(std::string_view head, const ReaderOptions& /*options*/) {
 void ReadClassAds(TextStream& text, Collector& log) {
   Ledger& ledger = log.ledger();
   NamedRows rows(log, "condor");
-  Block block(ledger, [&](const Attributes& job) {
-    if (std::ranges::count(job.pairs(), "QDate", &Attributes::Pair::first) > 1) {
+  Block block(ledger, [&](const NamedValues& job) {
+    if (std::ranges::count(job.pairs(), "QDate", &NamedValues::Pair::first) > 1) {
       return ledger.Fail(
           InvalidArgument("several jobs run together here, with no empty line between them"));
     }

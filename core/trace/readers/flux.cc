@@ -4,7 +4,7 @@ namespace jobcast {
 namespace {
 
 // Flux's Python bindings and its job list give a bit for each result, and its command a word.
-std::string_view StateOf(std::string_view result) {
+std::string_view FluxState(std::string_view result) {
   return result == "1"   ? "completed"
          : result == "2" ? "failed"
          : result == "4" ? "cancelled"
@@ -14,7 +14,7 @@ std::string_view StateOf(std::string_view result) {
 
 }  // namespace
 
-void AddFluxJob(const Attributes& job, Ledger& ledger, RowReader& rows) {
+void AddFluxJob(const NamedValues& job, Ledger& ledger, RowReader& rows) {
   // A time that has not come is absent, or 0.
   const auto time = [&](std::string_view name) {
     return job[name].find_first_not_of("0.") == std::string_view::npos ? "" : job[name];
@@ -35,7 +35,7 @@ void AddFluxJob(const Attributes& job, Ledger& ledger, RowReader& rows) {
   row.Set(Field::kNodes, job["nnodes"]);
   row.Set(Field::kAccount, job.Any({"bank", "project"}));
   row.Set(Field::kName, job["name"]);
-  row.Set(Field::kState, StateOf(job["result"]));
+  row.Set(Field::kState, FluxState(job["result"]));
   rows.Add(row);
 }
 

@@ -10,15 +10,15 @@ namespace {
 using Cells = std::vector<std::string_view>;
 
 // Positions in accounting(5). Later versions, Univa's too, only add to the end.
-constexpr size_t kQueue = 0;
+constexpr size_t kQname = 0;
 constexpr size_t kGroup = 2;
 constexpr size_t kOwner = 3;
-constexpr size_t kName = 4;
+constexpr size_t kNameOfJob = 4;
 constexpr size_t kJobNumber = 5;
-constexpr size_t kAccount = 6;
+constexpr size_t kAccountName = 6;
 constexpr size_t kSubmission = 8;
-constexpr size_t kStart = 9;
-constexpr size_t kEnd = 10;
+constexpr size_t kStarted = 9;
+constexpr size_t kEnded = 10;
 constexpr size_t kFailed = 11;
 constexpr size_t kExitStatus = 12;
 constexpr size_t kWallclock = 13;
@@ -36,10 +36,11 @@ bool AlignRecord(Cells& cells) {
     const auto is_number = [&](size_t index) {
       return ParseDigits(cells[index + extra]).has_value();
     };
-    if (is_number(kJobNumber) && is_number(kSubmission) && is_number(kStart) && is_number(kEnd) &&
-        is_number(kFailed) && cells[kFailed + extra].size() <= kLongestCode) {
-      cells[kName + extra] = {cells[kName].begin(), cells[kName + extra].end()};
-      cells.erase(cells.begin() + kName, cells.begin() + static_cast<int64_t>(kName + extra));
+    if (is_number(kJobNumber) && is_number(kSubmission) && is_number(kStarted) &&
+        is_number(kEnded) && is_number(kFailed) && cells[kFailed + extra].size() <= kLongestCode) {
+      cells[kNameOfJob + extra] = {cells[kNameOfJob].begin(), cells[kNameOfJob + extra].end()};
+      cells.erase(cells.begin() + kNameOfJob,
+                  cells.begin() + static_cast<int64_t>(kNameOfJob + extra));
       return true;
     }
   }
@@ -108,7 +109,7 @@ std::string_view AccountOf(std::string_view project, std::string_view account,
 
 // The failure code is 100 for a job that a signal ended, and 24 or 25 for a run that was migrated
 // or rescheduled.
-std::string_view StateOf(std::string_view failed, std::string_view exit_status) {
+std::string_view GridEngineState(std::string_view failed, std::string_view exit_status) {
   // qacct explains a code after it.
   failed = failed.substr(0, failed.find_first_not_of("0123456789"));
   exit_status = exit_status.substr(0, exit_status.find_first_not_of("-0123456789"));
@@ -121,7 +122,7 @@ std::string_view StateOf(std::string_view failed, std::string_view exit_status) 
 
 }  // namespace
 
-void AddGridEngineJob(const Attributes& job, Ledger& ledger, RowReader& rows) {
+void AddGridEngineJob(const NamedValues& job, Ledger& ledger, RowReader& rows) {
   const auto time = [&](std::string_view text) { return text == "-/-" ? "" : text; };
   const std::string_view submit = time(job.Any({"submission_time", "qsub_time"}));
   const std::string_view start = time(job["start_time"]);
@@ -144,7 +145,7 @@ void AddGridEngineJob(const Attributes& job, Ledger& ledger, RowReader& rows) {
   row.Set(Field::kRuntime, job.Any({"usage.rusage.ru_wallclock", "ru_wallclock"}));
   row.Set(Field::kTotalCpu, job.Any({"usage.eusage.cpu", "usage.usage.cpu", "cpu"}));
   row.Set(Field::kCpus, job["slots"]);
-  row.Set(Field::kState, StateOf(job["failed"], job["exit_status"]));
+  row.Set(Field::kState, GridEngineState(job["failed"], job["exit_status"]));
   row.Set(Field::kAccount, AccountOf(job["project"], job["account"], job["group"]));
   row.Set(Field::kName, job.Any({"job_name", "jobname"}));
   AddJob(row, job.Any({"category", "hard_resources", "submit_cmd_line", "submit_cmd"}), rows);
@@ -175,7 +176,7 @@ void ReadGridEngine(TextStream& text, Collector& log) {
     }
     has_records = true;
     const size_t io_wait = EndOfCategory(cells);
-    if (cells[kStart] == "0") {
+    if (cells[kStarted] == "0") {
       ledger.Skip("never ran");
       continue;
     }
@@ -187,16 +188,16 @@ void ReadGridEngine(TextStream& text, Collector& log) {
     row.Set(Field::kId, cells[kJobNumber]);
     row.Set(Field::kTask, cells[kTaskNumber]);
     row.Set(Field::kUser, cells[kOwner]);
-    row.Set(Field::kQueue, cells[kQueue]);
+    row.Set(Field::kQueue, cells[kQname]);
     row.Set(Field::kSubmit, cells[kSubmission]);
-    row.Set(Field::kStart, cells[kStart]);
-    row.Set(Field::kEnd, cells[kEnd]);
+    row.Set(Field::kStart, cells[kStarted]);
+    row.Set(Field::kEnd, cells[kEnded]);
     row.Set(Field::kRuntime, cells[kWallclock]);
     row.Set(Field::kTotalCpu, cells[kCpu]);
     row.Set(Field::kCpus, cells[kSlots]);
-    row.Set(Field::kState, StateOf(cells[kFailed], cells[kExitStatus]));
-    row.Set(Field::kAccount, AccountOf(cells[kProject], cells[kAccount], cells[kGroup]));
-    row.Set(Field::kName, cells[kName]);
+    row.Set(Field::kState, GridEngineState(cells[kFailed], cells[kExitStatus]));
+    row.Set(Field::kAccount, AccountOf(cells[kProject], cells[kAccountName], cells[kGroup]));
+    row.Set(Field::kName, cells[kNameOfJob]);
     AddJob(row, {cells[kCategory].begin(), cells[io_wait - 1].end()}, rows);
   }
   rows.Finish();

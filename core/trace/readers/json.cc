@@ -144,7 +144,7 @@ class JsonReader {
   const Column limit_in_minutes_{.name = "time.limit", .field = kRequested, .unit_s = 60};
   simdjson::dom::parser parser_;
   JsonTexts text_;
-  Attributes attributes_;
+  NamedValues attributes_;
   NamedRows named_rows_;
   BatsimWorkload batsim_;
   std::optional<RowReader> slurm_rows_;

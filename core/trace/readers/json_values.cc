@@ -27,10 +27,10 @@ void JsonTexts::Set(const Column* column, simdjson::dom::element value, Row& row
   row.Set(*column, is_list ? "a list" : (*this)(value));
 }
 
-void JsonTexts::Flatten(JsonObject object, Attributes& attributes, const std::string& prefix) {
+void JsonTexts::Flatten(JsonObject object, NamedValues& attributes, const std::string& prefix) {
   constexpr size_t kLongestPrefix = 64;
   for (const auto [key, value] : object) {
-    if (attributes.pairs().size() == Attributes::kMost) return;
+    if (attributes.pairs().size() == NamedValues::kMost) return;
     const std::string_view name = prefix.empty() ? key : Keep(prefix + std::string(key));
     if (!value.is_object() && !value.is_array()) {
       attributes.Add(name, (*this)(value));

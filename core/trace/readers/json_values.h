@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/trace/readers/attributes.h"
+#include "core/trace/readers/named_values.h"
 #include "core/trace/rows/named_rows.h"
 
 namespace jobcast {
@@ -31,7 +31,7 @@ class JsonTexts {
   // Puts a value that anyone may have named into `row`, if its column is read.
   void Set(const Column* column, simdjson::dom::element value, Row& row);
   // Adds every value of `object` that is no list.
-  void Flatten(JsonObject object, Attributes& attributes, const std::string& prefix = "");
+  void Flatten(JsonObject object, NamedValues& attributes, const std::string& prefix = "");
 
  private:
   std::deque<std::string> texts_;

@@ -3,12 +3,12 @@
 // What a scheduler's own command says about a job, as JSON or as a block of lines. Each function
 // gives the job of the ledger's current line to `rows`, whose dialect is kScheduler.
 
-#include "core/trace/readers/attributes.h"
+#include "core/trace/readers/named_values.h"
 #include "core/trace/rows/row_reader.h"
 
 namespace jobcast {
 
-using AddListedJob = void(const Attributes& job, Ledger& ledger, RowReader& rows);
+using AddListedJob = void(const NamedValues& job, Ledger& ledger, RowReader& rows);
 
 // `qstat -x -f` of PBS, and `qstat -f` of Torque. The job's identifier is under kRecordName.
 AddListedJob AddQstatJob;

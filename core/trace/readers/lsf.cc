@@ -52,13 +52,13 @@ constexpr size_t kProcessors = 6;
 constexpr size_t kSubmitTime = 7;
 constexpr size_t kStartTime = 10;
 constexpr size_t kUserName = 11;
-constexpr size_t kQueue = 12;
+constexpr size_t kQueueAt = 12;
 constexpr size_t kRequest = 13;
 constexpr size_t kAskedHosts = 22;
 // These count from the status, which follows two lists of hosts.
 constexpr size_t kJobName = 2;
 constexpr size_t kUserTime = 4;
-constexpr size_t kProject = 24;
+constexpr size_t kProjectAt = 24;
 constexpr size_t kArrayIndex = 29;
 constexpr size_t kExitInfo = 38;
 constexpr size_t kExtensions = 53;
@@ -68,13 +68,13 @@ constexpr size_t kEarliestExtensions = 47;  // Without the fields about resizing
 constexpr size_t kLimitToRequest = 3;
 
 // A type in capitals, then a version: "JOB_FINISH" "10.1"
-bool BeginsRecord(std::string_view line) {
+bool BeginsLsfRecord(std::string_view line) {
   const size_t end = line.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_2", 1);
   return line.starts_with('"') && end > 4 && end != std::string_view::npos &&
          line.substr(end).starts_with("\" \"") && end + 3 < line.size() && IsDigit(line[end + 3]);
 }
 
-std::string_view StateOf(const Fields& fields, size_t status) {
+std::string_view LsfState(const Fields& fields, size_t status) {
   constexpr int64_t kDone = 64;
   if ((ParseDigits(fields[status]).value_or(0) & kDone) != 0) return "completed";
   const std::string_view cause = fields[status + kExitInfo];
@@ -101,7 +101,7 @@ size_t FindRunLimit(const Fields& fields, size_t status) {
   return fields.size();
 }
 
-void AddJob(const Fields& fields, Ledger& ledger, RowReader& rows) {
+void AddFinishedJob(const Fields& fields, Ledger& ledger, RowReader& rows) {
   const size_t hosts = fields.AfterList(kAskedHosts, 1);
   const size_t status = fields.AfterList(hosts, 1);
   if (status + kArrayIndex + 1 >= fields.size() || fields.IsText(status)) {
@@ -120,23 +120,24 @@ void AddJob(const Fields& fields, Ledger& ledger, RowReader& rows) {
   row.Set(Field::kId, fields[kJobId]);
   row.Set(Field::kTask, fields[status + kArrayIndex]);
   row.Set(Field::kUser, fields[kUserName]);
-  row.Set(Field::kQueue, fields[kQueue]);
+  row.Set(Field::kQueue, fields[kQueueAt]);
   row.Set(Field::kSubmit, fields[kSubmitTime]);
   row.Set(Field::kStart, fields[kStartTime]);
   row.Set(Field::kEnd, fields[kEventTime]);
   row.Set(Field::kRequested, ParseDigits(fields[limit]) ? fields[limit] : "");
   row.Set(Field::kTotalCpu, cpu_s);
   row.Set(Field::kName, fields[status + kJobName]);
-  if (fields[status + kProject] != "default") row.Set(Field::kAccount, fields[status + kProject]);
+  if (fields[status + kProjectAt] != "default")
+    row.Set(Field::kAccount, fields[status + kProjectAt]);
   resources.Fill(effective.empty() ? fields[kRequest] : effective, row);
-  row.Set(Field::kState, StateOf(fields, status));
+  row.Set(Field::kState, LsfState(fields, status));
   rows.Add(row);
 }
 
 }  // namespace
 
 bool IsLsf(std::string_view head, const ReaderOptions& /*options*/) {
-  return AnyEarlyLine(head, BeginsRecord);
+  return AnyEarlyLine(head, BeginsLsfRecord);
 }
 
 void ReadLsf(TextStream& text, Collector& log) {
@@ -147,7 +148,7 @@ void ReadLsf(TextStream& text, Collector& log) {
   std::string record;
   for (std::string_view line; ledger.NextLine(text, line);) {
     if (line.starts_with('#')) continue;
-    if (!BeginsRecord(Trim(line))) {
+    if (!BeginsLsfRecord(Trim(line))) {
       record.empty()
           ? ledger.Skip("text above the jobs")
           : ledger.Broken("lines that are no record", "the line has no type and version");
@@ -159,7 +160,7 @@ void ReadLsf(TextStream& text, Collector& log) {
     auto quotes = std::ranges::count(record, '"');
     for (std::string_view next;
          quotes % 2 == 1 && record.size() < TextStream::kLongestLine && text.NextLine(next);) {
-      if (BeginsRecord(next)) {
+      if (BeginsLsfRecord(next)) {
         text.UnreadLine();
         break;
       }
@@ -172,7 +173,7 @@ void ReadLsf(TextStream& text, Collector& log) {
     } else if (!fields.Parse(record)) {
       ledger.Broken("records cut short", "a quote is not closed");
     } else {
-      AddJob(fields, ledger, rows);
+      AddFinishedJob(fields, ledger, rows);
     }
   }
   rows.Finish();

@@ -14,9 +14,9 @@ bool IsRecord(std::string_view line) {
 }
 
 // Torque does not quote a job's name, which comes early; so, but for the user, the last value wins.
-void ParseAttributes(std::string_view text, Attributes& job) {
+void ParseAttributes(std::string_view text, NamedValues& job) {
   job.Clear();
-  while (!text.empty() && job.pairs().size() < Attributes::kMost) {
+  while (!text.empty() && job.pairs().size() < NamedValues::kMost) {
     const size_t sign = text.find_first_of("= ");
     if (sign == std::string_view::npos) break;
     const std::string_view key = text.substr(0, sign);
@@ -105,7 +105,7 @@ int64_t FirstAboveZero(std::initializer_list<int64_t> counts) {
   return found == counts.end() ? 0 : *found;
 }
 
-Resources Allocation(const Attributes& job) {
+Resources Allocation(const NamedValues& job) {
   const Resources select = SumChunks(job["Resource_List.select"]);
   const Resources nodes = SumChunks(job["Resource_List.nodes"]);
   const int64_t ncpus = job.Count("Resource_List.ncpus");
@@ -127,7 +127,7 @@ Resources Allocation(const Attributes& job) {
 }
 
 // mem and vmem are for the whole job, and pmem and pvmem for each process.
-double MemoryMib(const Attributes& job, int64_t cpus) {
+double MemoryMib(const NamedValues& job, int64_t cpus) {
   const auto processes = static_cast<double>(cpus);
   for (const double mib :
        {Mib(job["Resource_List.mem"]), SumChunks(job["Resource_List.select"]).memory_mib,
@@ -138,14 +138,14 @@ double MemoryMib(const Attributes& job, int64_t cpus) {
   return 0;
 }
 
-std::string_view AccountOf(const Attributes& job) {
+std::string_view PbsAccount(const NamedValues& job) {
   return job["project"] == "_pbs_project_default"
              ? job.Any({"account", "Account_Name", "group", "egroup"})
              : job.Any({"account", "Account_Name", "project", "group", "egroup"});
 }
 
 // 256 is added to the number of the signal that ended the job.
-std::string_view StateOf(std::string_view exit_status) {
+std::string_view PbsState(std::string_view exit_status) {
   return exit_status.empty()                            ? ""
          : exit_status == "0"                           ? "completed"
          : exit_status == "265" || exit_status == "271" ? "cancelled"
@@ -153,7 +153,8 @@ std::string_view StateOf(std::string_view exit_status) {
 }
 
 // `row` has the job's times, user and state.
-void AddJob(std::string_view id, const Attributes& job, Row& row, Ledger& ledger, RowReader& rows) {
+void AddPbsJob(std::string_view id, const NamedValues& job, Row& row, Ledger& ledger,
+               RowReader& rows) {
   id = TakeUntil(id, '.');
   if (id.ends_with("[]")) return ledger.Skip("summaries of arrays, whose tasks are the jobs");
   const Resources allocation = Allocation(job);
@@ -170,14 +171,14 @@ void AddJob(std::string_view id, const Attributes& job, Row& row, Ledger& ledger
   row.Set(Field::kGpus, gpus);
   const std::string memory_mib = fmt::format("{:.3f}", MemoryMib(job, allocation.cpus));
   row.Set(Field::kMemory, memory_mib);
-  row.Set(Field::kAccount, AccountOf(job));
+  row.Set(Field::kAccount, PbsAccount(job));
   row.Set(Field::kName, job.Any({"jobname", "Job_Name"}));
   rows.Add(row);
 }
 
 // The time used by a job that was run again may count its earlier runs, which have their own
 // records.
-bool CountsEarlierRuns(const Attributes& job) {
+bool CountsEarlierRuns(const NamedValues& job) {
   Conventions conventions{.decimal_mark = '.'};
   return job.Count("run_count") > 1 &&
          ParseDuration(job["resources_used.walltime"], 1, conventions).value >
@@ -186,7 +187,7 @@ bool CountsEarlierRuns(const Attributes& job) {
 
 }  // namespace
 
-void AddQstatJob(const Attributes& job, Ledger& ledger, RowReader& rows) {
+void AddQstatJob(const NamedValues& job, Ledger& ledger, RowReader& rows) {
   // Finished, Torque's completed, and a finished task of an array.
   const std::string_view phase = job["job_state"];
   const bool has_ended = phase == "F" || phase == "C" || phase == "X";
@@ -199,8 +200,8 @@ void AddQstatJob(const Attributes& job, Ledger& ledger, RowReader& rows) {
   row.Set(Field::kStart, start);
   row.Set(Field::kEnd, job.Any({"obittime", "comp_time", "mtime"}));
   row.Set(Field::kRuntime, used);
-  row.Set(Field::kState, StateOf(job.Any({"Exit_status", "exit_status"})));
-  AddJob(job[kRecordName], job, row, ledger, rows);
+  row.Set(Field::kState, PbsState(job.Any({"Exit_status", "exit_status"})));
+  AddPbsJob(job[kRecordName], job, row, ledger, rows);
 }
 
 bool IsPbs(std::string_view head, const ReaderOptions& /*options*/) {
@@ -211,7 +212,7 @@ void ReadPbs(TextStream& text, Collector& log) {
   Ledger& ledger = log.ledger();
   ledger.FoundFormat("pbs");
   RowReader rows(log, Dialect::kScheduler);
-  Attributes job;
+  NamedValues job;
   bool has_records = false;
   for (std::string_view line; ledger.NextLine(text, line);) {
     line = Trim(line);
@@ -243,8 +244,8 @@ void ReadPbs(TextStream& text, Collector& log) {
     row.Set(Field::kStart, job["start"]);
     row.Set(Field::kEnd, job["end"]);
     row.Set(Field::kRuntime, CountsEarlierRuns(job) ? "" : used);
-    row.Set(Field::kState, type == 'R' ? "requeued" : StateOf(job["Exit_status"]));
-    AddJob(id, job, row, ledger, rows);
+    row.Set(Field::kState, type == 'R' ? "requeued" : PbsState(job["Exit_status"]));
+    AddPbsJob(id, job, row, ledger, rows);
   }
   rows.Finish();
 }

@@ -8,6 +8,7 @@
 #include "core/base/text.h"
 
 namespace jobcast {
+namespace swf {
 namespace {
 
 enum Column {
@@ -102,9 +103,9 @@ uint32_t ValueOrUnknown(int64_t value, int64_t least) {
   return value >= least && value <= kLargestValue ? value : kUnknown;
 }
 
-class SwfReader {
+class Reader {
  public:
-  explicit SwfReader(Collector& log) : log_(log), ledger_(log.ledger()) {}
+  explicit Reader(Collector& log) : log_(log), ledger_(log.ledger()) {}
 
   void Read(TextStream& text) {
     if (log_.options().size_unit != SizeUnit::kCpus) {
@@ -295,16 +296,17 @@ class SwfReader {
 };
 
 }  // namespace
+}  // namespace swf
 
 bool IsSwf(std::string_view head, const ReaderOptions& /*options*/) {
   return AnyEarlyLine(head, [](std::string_view line) {
-    if (line[0] != ';') return IsRow(line);
+    if (line[0] != ';') return swf::IsRow(line);
     const std::string_view comment = Trim(line.substr(1));
     return comment.starts_with("MaxProcs:") || comment.starts_with("UnixStartTime:") ||
            comment.starts_with("Version: 2");
   });
 }
 
-void ReadSwf(TextStream& text, Collector& log) { SwfReader(log).Read(text); }
+void ReadSwf(TextStream& text, Collector& log) { swf::Reader(log).Read(text); }
 
 }  // namespace jobcast

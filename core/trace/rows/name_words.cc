@@ -18,11 +18,11 @@ enum Sense : uint32_t {
   kGiven = 1 << 5,
   kUsed = 1 << 6,
   kMilli = 1 << 7,
-  kSubmit = 1 << 8,
-  kStart = 1 << 9,
-  kEnd = 1 << 10,
-  kQueue = 1 << 11,
-  kWait = 1 << 12,
+  kSubmitted = 1 << 8,
+  kStarted = 1 << 9,
+  kEnded = 1 << 10,
+  kQueued = 1 << 11,
+  kWaited = 1 << 12,
   kRun = 1 << 13,
   kWall = 1 << 14,
   kLimit = 1 << 15,
@@ -44,16 +44,16 @@ constexpr std::pair<uint32_t, std::string_view> kWords[] = {
     {kGpu, "gpu"},
     {kGiven, "alloc allocated assigned granted"},
     {kUsed, "used actual"},
-    {kSubmit,
+    {kSubmitted,
      "submit submitted submission sub arrival arrive arrived enqueue enqueued creation "
      "created create"},
-    {kStart, "start started starting begin dispatch dispatched launch launched scheduled"},
-    {kEnd,
+    {kStarted, "start started starting begin dispatch dispatched launch launched scheduled"},
+    {kEnded,
      "end ended ending finish finished finishing completion completed complete stop stopped "
      "termination terminated deletion deleted"},
-    {kWait | kTime, "wait waiting waited"},
-    {kWait, "pending pend queueing queuing"},
-    {kQueue, "queue queued"},
+    {kWaited | kTime, "wait waiting waited"},
+    {kWaited, "pending pend queueing queuing"},
+    {kQueued, "queue queued"},
     {kRun | kTime, "elapsed duration dur"},
     {kRun, "run running exec execution"},
     {kWall | kTime, "wallclock"},
@@ -104,11 +104,11 @@ Field TimeOf(uint32_t senses) {
   const auto any = [&](uint32_t some) { return (senses & some) != 0; };
   const auto only = [&](uint32_t some) { return (senses & ~(some | kTime)) == 0; };
   if (!any(kTime | kDate)) return Field::kNone;
-  if (any(kSubmit) && only(kSubmit | kDate)) return Field::kSubmit;
-  if (any(kStart) && only(kStart | kDate | kUsed)) return Field::kStart;
-  if (any(kEnd) && only(kEnd | kDate | kUsed)) return Field::kEnd;
-  if (any(kQueue) && any(kDate) && only(kQueue | kDate)) return Field::kSubmit;
-  if (any(kQueue | kWait) && only(kQueue | kWait)) return Field::kWait;
+  if (any(kSubmitted) && only(kSubmitted | kDate)) return Field::kSubmit;
+  if (any(kStarted) && only(kStarted | kDate | kUsed)) return Field::kStart;
+  if (any(kEnded) && only(kEnded | kDate | kUsed)) return Field::kEnd;
+  if (any(kQueued) && any(kDate) && only(kQueued | kDate)) return Field::kSubmit;
+  if (any(kQueued | kWaited) && only(kQueued | kWaited)) return Field::kWait;
   if (any(kAsked | kLimit) && only(kAsked | kLimit | kRun | kWall)) return Field::kRequested;
   if (any(kRun | kUsed) && only(kRun | kUsed | kWall)) return Field::kRuntime;
   return any(kWall) && only(kWall) ? Field::kWalltime : Field::kNone;

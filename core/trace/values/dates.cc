@@ -14,7 +14,7 @@
 namespace jobcast {
 namespace {
 
-constexpr Parsed<Timestamp> kMalformed{.doubt = Doubt::kMalformed};
+constexpr Parsed<Timestamp> kMalformedTime{.doubt = Doubt::kMalformed};
 constexpr size_t kLongestText = 64;
 
 // Spreadsheets count days from the end of 1899: these are 1970 and 2100.
@@ -22,28 +22,28 @@ constexpr double kFirstDay = 25'569;
 constexpr double kLastDay = 73'051;
 
 Parsed<Timestamp> InRange(double time, bool is_local, int32_t offset_s = 0) {
-  if (time < -kDayS || time > static_cast<double>(kLatestTime)) return kMalformed;
+  if (time < -kDayS || time > static_cast<double>(kLatestTime)) return kMalformedTime;
   return {{static_cast<int64_t>(time), is_local, offset_s}};
 }
 
 Parsed<Timestamp> FromNumber(double number, Conventions& conventions) {
   using Clock = Conventions::Clock;
-  if (number < 0) return kMalformed;
+  if (number < 0) return kMalformedTime;
   if (number == 0) return {};  // "Never", on any clock.
   const bool may_be_days = MayBeSpreadsheetDays(number);
   if (conventions.clock == Clock::kUnknown) {
     if (may_be_days && number == std::floor(number)) return {.doubt = Doubt::kClock};
     conventions.clock = may_be_days ? Clock::kSpreadsheetDays : Clock::kSeconds;
   }
-  if (conventions.clock == Clock::kCompactDates) return kMalformed;
+  if (conventions.clock == Clock::kCompactDates) return kMalformedTime;
   if (conventions.clock == Clock::kSpreadsheetDays) {
-    return may_be_days ? InRange(std::round((number - kFirstDay) * kDayS), true) : kMalformed;
+    return may_be_days ? InRange(std::round((number - kFirstDay) * kDayS), true) : kMalformedTime;
   }
   constexpr double kMostSeconds = 1e11;  // In the year 5138.
   if (number < kMostSeconds) return InRange(number, false);
   for (int i = 0; i < 3 && number >= kMostSeconds; ++i) number /= 1000;
   // A guess at the unit that leads past 2100 is a wrong one.
-  return number < (kLastDay - kFirstDay) * kDayS ? InRange(number, false) : kMalformed;
+  return number < (kLastDay - kFirstDay) * kDayS ? InRange(number, false) : kMalformedTime;
 }
 
 // The parts of a written date, before it is known which number is which.
@@ -164,7 +164,7 @@ std::optional<Parts> Split(std::string_view text) {
 Parsed<Timestamp> Join(int year, int month, int day, const Parts& parts) {
   if (year < 100) year += year < 70 ? 2000 : 1900;
   const absl::CivilDay date(year, month, day);
-  if (date.month() != month || date.day() != day) return kMalformed;
+  if (date.month() != month || date.day() != day) return kMalformedTime;
   const int64_t time = (date - absl::CivilDay(1970, 1, 1)) * kDayS + parts.hour * kHourS +
                        parts.minute * 60 + parts.second - parts.offset_s.value_or(0);
   return InRange(static_cast<double>(time), !parts.offset_s, parts.offset_s.value_or(0));
@@ -173,9 +173,9 @@ Parsed<Timestamp> Join(int year, int month, int day, const Parts& parts) {
 // "20240201", perhaps with "0930", "093000" or "093000250" after it, or with a mark and any clock.
 Parsed<Timestamp> FromCompact(std::string_view text) {
   const auto digits = [&] { return std::ranges::find_if_not(text, IsDigit) - text.begin(); };
-  if (digits() < 8 || text.size() > kLongestText) return kMalformed;
+  if (digits() < 8 || text.size() > kLongestText) return kMalformedTime;
   const int year = TakeDigits(text, 4);
-  if (year < 1970 || year >= 2100) return kMalformed;
+  if (year < 1970 || year >= 2100) return kMalformedTime;
   const int month = TakeDigits(text, 2);
   std::string spelled = fmt::format("{}-{}-{} ", year, month, TakeDigits(text, 2));
   if (!text.empty() && std::string_view("T _-").find(text[0]) != std::string_view::npos) {
@@ -188,7 +188,7 @@ Parsed<Timestamp> FromCompact(std::string_view text) {
   }
   if (text == ".0") text = {};  // As pandas writes whole numbers.
   const std::optional<Parts> parts = Split(spelled += text);
-  if (!parts || parts->hour == 24) return kMalformed;
+  if (!parts || parts->hour == 24) return kMalformedTime;
   return Join(parts->numbers[0], parts->numbers[1], parts->numbers[2], *parts);
 }
 
@@ -218,14 +218,14 @@ Parsed<Timestamp> ParseTimestamp(std::string_view text, Conventions& conventions
   }
   if (parts->year_at == 0) return Join(first, second, third, *parts);
   // 24-02-01 has three readings.
-  if (parts->year_at != 2 && parts->joint == '-') return kMalformed;
+  if (parts->year_at != 2 && parts->joint == '-') return kMalformedTime;
 
   const Parsed<Timestamp> day_first = Join(third, second, first, *parts);
   const Parsed<Timestamp> month_first = Join(third, first, second, *parts);
   if (conventions.date_order == Conventions::Order::kUnknown) {
     if (parts->joint == '.' || first == second) return day_first;
     if (day_first.ok() && month_first.ok()) return {.doubt = Doubt::kDateOrder};
-    if (!day_first.ok() && !month_first.ok()) return kMalformed;
+    if (!day_first.ok() && !month_first.ok()) return kMalformedTime;
     conventions.date_order =
         day_first.ok() ? Conventions::Order::kDayFirst : Conventions::Order::kMonthFirst;
   }

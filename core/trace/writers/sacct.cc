@@ -12,7 +12,7 @@ namespace jobcast {
 namespace {
 
 // sacct quotes nothing, yet programs read it with a CSV parser.
-std::string Cell(std::string_view text) {
+std::string SacctCell(std::string_view text) {
   return absl::StrReplaceAll(Printable(text), {{"|", "\\x7c"}, {"\"", "\\x22"}});
 }
 
@@ -35,8 +35,8 @@ class SacctWriter final : public Writer {
  public:
   std::string_view Begin(const WorkloadHeader& header) override {
     start_time_ = header.start_time;
-    for (const std::string& name : header.queue_names) queues_.push_back(Cell(name));
-    origin_ = Cell(header.origin);
+    for (const std::string& name : header.queue_names) queues_.push_back(SacctCell(name));
+    origin_ = SacctCell(header.origin);
     return {};
   }
 

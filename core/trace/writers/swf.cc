@@ -8,7 +8,7 @@
 namespace jobcast {
 namespace {
 
-NumberOr Cell(uint32_t value, uint32_t base = 0) { return {value, "-1", base}; }
+NumberOr SwfCell(uint32_t value, uint32_t base = 0) { return {value, "-1", base}; }
 
 // SWF counts memory in KiB a processor. It never rounds to 0, which programs take for none.
 int64_t MemoryCell(uint32_t memory_mib, int64_t size) {
@@ -46,18 +46,18 @@ class SwfWriter final : public Writer {
     Pen pen(text_);
     for (size_t i = 0; i < count; ++i) {
       const uint32_t size = jobs.size[i];
-      pen.Put(first + i, " ", jobs.submit_s[i], " ", Cell(ValueAt(jobs.wait_s, i)), " ",
-              jobs.runtime_s[i], " ", size, " ", Cell(ValueAt(jobs.cpu_time_s, i)), " -1 ", size,
-              " ", Cell(ValueAt(jobs.requested_s, i)));
+      pen.Put(first + i, " ", jobs.submit_s[i], " ", SwfCell(ValueAt(jobs.wait_s, i)), " ",
+              jobs.runtime_s[i], " ", size, " ", SwfCell(ValueAt(jobs.cpu_time_s, i)), " -1 ", size,
+              " ", SwfCell(ValueAt(jobs.requested_s, i)));
       if (has_attributes) {
         pen.Put(" ", MemoryCell(ValueAt(jobs.memory_mib, i), size), " ",
-                Cell(kStatus[static_cast<size_t>(StateAt(jobs, i))]), " ",
-                Cell(ValueAt(jobs.user, i), 1), " ", Cell(ValueAt(jobs.account, i), 1), " ",
-                Cell(ValueAt(jobs.application, i), 1), " ");
+                SwfCell(kStatus[static_cast<size_t>(StateAt(jobs, i))]), " ",
+                SwfCell(ValueAt(jobs.user, i), 1), " ", SwfCell(ValueAt(jobs.account, i), 1), " ",
+                SwfCell(ValueAt(jobs.application, i), 1), " ");
       } else {
-        pen.Put(" -1 1 ", Cell(ValueAt(jobs.user, i), 1), " -1 -1 ");
+        pen.Put(" -1 1 ", SwfCell(ValueAt(jobs.user, i), 1), " -1 -1 ");
       }
-      pen.Put(Cell(ValueAt(jobs.queue, i), 1), " -1 -1 -1\n");
+      pen.Put(SwfCell(ValueAt(jobs.queue, i), 1), " -1 -1 -1\n");
     }
     written_ += count;
     return pen.written();

@@ -105,7 +105,7 @@ constexpr Context kByKind = {"kind", 3, 60,
 constexpr Expert kFirstClass = {"first", [](const Evidence&) { return OneHot(0); }};
 constexpr Expert kLastClass = {"last", [](const Evidence&) { return OneHot(kLiveClasses - 1); }};
 constexpr Category kSize = {"size", [](auto& s) { return LiveClass(s.job.size); }};
-constexpr Category kUser = {"user", [](auto& s) { return size_t{s.job.user}; }};
+constexpr Category kUserCategory = {"user", [](auto& s) { return size_t{s.job.user}; }};
 
 constexpr std::array kOldContexts = {kByUser, kBySize};
 constexpr std::array kOldExperts = {kFirstClass};
@@ -114,7 +114,7 @@ constexpr Target kOld = {"t", kOldContexts, kOldExperts, kOldCategories};
 
 constexpr std::array kNewContexts = {kByKind, kBySize, kByUser};
 constexpr std::array kNewExperts = {kFirstClass, kLastClass};
-constexpr std::array kNewCategories = {kUser, kSize};
+constexpr std::array kNewCategories = {kUserCategory, kSize};
 constexpr Target kNew = {"t", kNewContexts, kNewExperts, kNewCategories};
 
 template <const Target& kTarget>

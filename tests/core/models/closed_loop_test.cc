@@ -24,17 +24,17 @@ using Jobs = std::vector<std::vector<int64_t>>;
 constexpr uint64_t kRoomy = 1'000'000;
 constexpr int64_t kDurationS = int64_t{20} * kDayS;
 
-ModelPtr Fit(const std::string& family, const OptionValues& options = {}) {
+ModelPtr FitFamilyNamed(const std::string& family, const OptionValues& options = {}) {
   Progress progress;
   return FitModel(ToyLogWithAttributes(3000), family, options, progress).value();
 }
 
 const ModelPtr& Users() {
-  static const ModelPtr model = Fit("users");
+  static const ModelPtr model = FitFamilyNamed("users");
   return model;
 }
 
-v1::LoopOptions Options(std::optional<int64_t> duration_s = kDurationS, double users = 1) {
+v1::LoopOptions RunOptions(std::optional<int64_t> duration_s = kDurationS, double users = 1) {
   v1::LoopOptions options;
   options.set_seed(5);
   options.set_users(users);
@@ -42,7 +42,7 @@ v1::LoopOptions Options(std::optional<int64_t> duration_s = kDurationS, double u
   return options;
 }
 
-ClosedLoop Open(const v1::LoopOptions& options = Options(), uint64_t most_unreported = kRoomy) {
+ClosedLoop Open(const v1::LoopOptions& options = RunOptions(), uint64_t most_unreported = kRoomy) {
   return ClosedLoop::Open(Users(), options, most_unreported).value();
 }
 
@@ -71,7 +71,7 @@ Finish FinishOf(const ClosedLoop::Answer& answer, size_t index, int64_t slowness
 }
 
 // Tells each finish as early as it can, and never cuts time.
-Jobs PlainRun(const v1::LoopOptions& options = Options(), int64_t slowness = 1) {
+Jobs PlainRun(const v1::LoopOptions& options = RunOptions(), int64_t slowness = 1) {
   ClosedLoop loop = Open(options);
   Jobs jobs;
   std::vector<Finish> finished;
@@ -128,10 +128,10 @@ TEST(ClosedLoop, GivesTheSameJobsHoweverTimeIsSlicedAndFinishesAreTold) {
 TEST(ClosedLoop, ResumesFromATokenAtAnyStep) { EXPECT_EQ(RaggedRun(7, 3), PlainRun()); }
 
 TEST(ClosedLoop, FollowsTheSeedAndTheFinishes) {
-  v1::LoopOptions other = Options();
+  v1::LoopOptions other = RunOptions();
   other.set_seed(6);
   EXPECT_NE(PlainRun(other), PlainRun());
-  EXPECT_NE(PlainRun(Options(), 3), PlainRun());
+  EXPECT_NE(PlainRun(RunOptions(), 3), PlainRun());
 }
 
 TEST(ClosedLoop, EndsBeforeTheJobsOfItsLastSecond) {
@@ -140,15 +140,15 @@ TEST(ClosedLoop, EndsBeforeTheJobsOfItsLastSecond) {
   for (const int64_t duration_s : {int64_t{0}, cut_s, cut_s + 1}) {
     Jobs earlier = whole;
     std::erase_if(earlier, [&](const auto& job) { return job[1] >= duration_s; });
-    EXPECT_EQ(PlainRun(Options(duration_s)), earlier) << duration_s;
+    EXPECT_EQ(PlainRun(RunOptions(duration_s)), earlier) << duration_s;
   }
-  ClosedLoop loop = Open(Options(0));
+  ClosedLoop loop = Open(RunOptions(0));
   EXPECT_TRUE(Step(loop, {}, INT64_MAX)->ended);
   EXPECT_TRUE(IsError(Step(loop).status(), StatusCode::kFailedPrecondition, "has ended"));
 }
 
 TEST(ClosedLoop, GivesACopyOfAUserANumberOfItsOwnAndThatUsersAccount) {
-  ClosedLoop loop = Open(Options(kDurationS, 3));
+  ClosedLoop loop = Open(RunOptions(kDurationS, 3));
   const uint32_t users = Users()->columns().users;
   std::map<uint32_t, std::set<uint32_t>> accounts;
   std::set<uint32_t> copies;
@@ -188,7 +188,7 @@ TEST(ClosedLoop, RefusesABadStepWholeAndGoesOn) {
 
 TEST(ClosedLoop, StopsAtTooManyUnreportedJobsUntilSomeAreReported) {
   constexpr uint64_t kMost = 50;
-  ClosedLoop loop = Open(Options(std::nullopt), kMost);
+  ClosedLoop loop = Open(RunOptions(std::nullopt), kMost);
   uint64_t jobs = 0;
   while (jobs < kMost) jobs += Step(loop)->jobs.jobs();
   EXPECT_TRUE(IsError(Step(loop).status(), StatusCode::kResourceExhausted, "no reported finish"));
@@ -205,7 +205,7 @@ TEST(ClosedLoop, StopsAtTooManyUnreportedJobsUntilSomeAreReported) {
 }
 
 TEST(ClosedLoop, KeepsItsMemoryFlatOverYears) {
-  ClosedLoop loop = Open(Options(std::nullopt));
+  ClosedLoop loop = Open(RunOptions(std::nullopt));
   std::vector<Finish> finished;
   ClosedLoop::Answer answer;
   const auto bytes_after = [&](int64_t years) {
@@ -229,7 +229,7 @@ TEST(ClosedLoop, CanBeCancelledInALongSilence) {
       return absl::CancelledError("enough");
     }
   } impatient;
-  ClosedLoop loop = Open(Options(std::nullopt, 1e-9));
+  ClosedLoop loop = Open(RunOptions(std::nullopt, 1e-9));
   EXPECT_TRUE(absl::IsCancelled(loop.Step({}, std::nullopt, impatient).status()));
 }
 
@@ -237,14 +237,14 @@ TEST(ClosedLoop, RefusesModelsThatDoNotReactAndBadOptions) {
   const auto open = [](const ModelPtr& model, const v1::LoopOptions& options) {
     return ClosedLoop::Open(model, options, kRoomy).status();
   };
-  EXPECT_TRUE(
-      IsError(open(Fit("markov"), Options()), StatusCode::kFailedPrecondition, "--family users"));
-  EXPECT_TRUE(IsError(open(Fit("users", {{"arrivals", "poisson"}}), Options()),
+  EXPECT_TRUE(IsError(open(FitFamilyNamed("markov"), RunOptions()), StatusCode::kFailedPrecondition,
+                      "--family users"));
+  EXPECT_TRUE(IsError(open(FitFamilyNamed("users", {{"arrivals", "poisson"}}), RunOptions()),
                       StatusCode::kFailedPrecondition, "arrivals"));
   for (const double users : {0.0, -1.0, 101.0, std::nan("")}) {
-    EXPECT_TRUE(IsInvalid(open(Users(), Options(kDurationS, users)), "users is"));
+    EXPECT_TRUE(IsInvalid(open(Users(), RunOptions(kDurationS, users)), "users is"));
   }
-  v1::LoopOptions late = Options();
+  v1::LoopOptions late = RunOptions();
   late.set_start_time(INT64_MAX);
   EXPECT_TRUE(IsInvalid(open(Users(), late), "start_time"));
 }
@@ -258,7 +258,7 @@ TEST(ClosedLoop, RefusesTokensThatAreNotItsOwn) {
   const std::string token = loop.Token();
   EXPECT_TRUE(IsInvalid(resume(token.substr(1)), "damaged"));
   EXPECT_TRUE(IsInvalid(resume(JobStream::Open(Users(), {})->Token()), "not a closed loop's"));
-  EXPECT_TRUE(IsError(ClosedLoop::Resume(Fit("markov"), token, kRoomy).status(),
+  EXPECT_TRUE(IsError(ClosedLoop::Resume(FitFamilyNamed("markov"), token, kRoomy).status(),
                       StatusCode::kFailedPrecondition, "digest"));
 
   // With a sound checksum, a changed variable is refused, or gives a run that keeps its rules.

@@ -17,7 +17,7 @@ namespace {
 
 using testing::ElementsAre;
 
-constexpr double kWeekS = 604'800;
+constexpr double kSevenDaysS = 604'800;
 
 struct TimedJob {
   int64_t submit_s;
@@ -139,13 +139,13 @@ class Twin {
       if (joined_s_[j] >= 0) users.insert(Job(j).user);
       if (!Ended(j)) continue;
       const double usage =
-          1.0 * Job(j).size * Job(j).runtime_s * std::exp2((EndS(j) - now_s_) / kWeekS);
+          1.0 * Job(j).size * Job(j).runtime_s * std::exp2((EndS(j) - now_s_) / kSevenDaysS);
       all += usage;
       own += Job(j).user == Job(job).user ? usage : 0;
     }
     if (policy_ == "fair-share") return own;
     const PolicyOptions& weights = case_.options;
-    return -(weights.age_weight * std::min((now_s_ - joined_s_[job]) / kWeekS, 1.0) +
+    return -(weights.age_weight * std::min((now_s_ - joined_s_[job]) / kSevenDaysS, 1.0) +
              weights.size_weight * (1.0 * Job(job).size / case_.capacity.procs) +
              weights.fair_share_weight * (own == 0 ? 1 : std::exp2(-own / all * users.size())));
   }
@@ -263,7 +263,7 @@ TEST(Policies, ConservativeBackfillingAlsoProtectsTheSecondWaitingJob) {
 TEST(Policies, FairShareStillRanksUsersAfterCenturies) {
   Case given = {.capacity = {1}};
   for (const int64_t weeks : {0, 250, 260, 1100, 50'000}) {
-    const auto time_s = static_cast<int64_t>(weeks * kWeekS);
+    const auto time_s = static_cast<int64_t>(weeks * kSevenDaysS);
     const uint32_t heavy = given.jobs.size() / 3 % 2;
     given.jobs.push_back({time_s, {1, 1000, 1000, heavy}});
     given.jobs.push_back({time_s + 1, {1, 10, 10, heavy}});

@@ -6,7 +6,7 @@ namespace {
 using testing::IsEmpty;
 
 constexpr int64_t kOpening = 1'704'067'200;  // A Monday.
-constexpr const char* kHeader = "submit_s,runtime_s,size\n";
+constexpr const char* kCsvHeader = "submit_s,runtime_s,size\n";
 
 std::string JobAt(int64_t day, int64_t second = 0, int64_t runtime_s = 600) {
   return fmt::format("{},{},1\n", kOpening + day * kDayS + second, runtime_s);
@@ -22,18 +22,19 @@ std::string Days(int64_t first, int64_t last) {
 }
 
 TEST(Coverage, StrayDatesAtEitherEndAreSetAside) {
-  const Trace clean = Read(kHeader + Days(0, 100)).trace;
+  const Trace clean = Read(kCsvHeader + Days(0, 100)).trace;
   for (const std::string& strays :
        {JobAt(3650), JobAt(-3650), JobAt(-400) + JobAt(-30) + JobAt(140) + JobAt(900)}) {
-    const Reading read = Read(kHeader + strays + Days(0, 100));
+    const Reading read = Read(kCsvHeader + strays + Days(0, 100));
     EXPECT_EQ(read.trace.submit_time, clean.submit_time);
     EXPECT_TRUE(read.report.uncovered(0).set_aside());
-    EXPECT_GT(Read(kHeader + strays + Days(0, 100), "whole_span: true").trace.jobs(), clean.jobs());
+    EXPECT_GT(Read(kCsvHeader + strays + Days(0, 100), "whole_span: true").trace.jobs(),
+              clean.jobs());
   }
 }
 
 TEST(Coverage, AHoleIsClosedByWholeWeeks) {
-  const Reading read = Read(kHeader + Days(0, 100) + Days(145, 245));
+  const Reading read = Read(kCsvHeader + Days(0, 100) + Days(145, 245));
   ASSERT_EQ(read.report.uncovered_size(), 1);
   EXPECT_EQ(read.trace.jobs(), 2000);
   EXPECT_EQ(read.trace.submit_time[1000], kOpening + 103 * kDayS + 8 * kHourS);
@@ -44,14 +45,14 @@ TEST(Coverage, AHoleIsClosedByWholeWeeks) {
 }
 
 TEST(Coverage, AHolidayIsNoHole) {
-  const Reading read = Read(kHeader + Days(0, 100) + Days(114, 200));
+  const Reading read = Read(kCsvHeader + Days(0, 100) + Days(114, 200));
   EXPECT_THAT(read.report.uncovered(), IsEmpty());
   EXPECT_EQ(read.trace.SpanS(), 199 * kDayS + 9 * kHourS);
   EXPECT_TRUE(read.Notes("as a lull"));
 }
 
 TEST(Coverage, NorAreTheGapsOfAQuietSite) {
-  std::string log = kHeader;
+  std::string log = kCsvHeader;
   for (int64_t month = 0; month < 24; ++month) log += Days(30 * month, 30 * month + 1);
   EXPECT_THAT(Read(log).report.uncovered(), IsEmpty());
 }
@@ -59,7 +60,7 @@ TEST(Coverage, NorAreTheGapsOfAQuietSite) {
 TEST(Coverage, OldJobsThatEndedInADumpsWindowAreSetAside) {
   const std::string old =
       JobAt(-3, 0, 4 * kDayS) + JobAt(-2, 0, 3 * kDayS) + JobAt(-1, 0, 2 * kDayS);
-  const Reading read = Read(kHeader + old + Days(0, 5));
+  const Reading read = Read(kCsvHeader + old + Days(0, 5));
   EXPECT_LE(read.trace.jobs(), 50);
   EXPECT_GE(read.trace.jobs(), 49);
   EXPECT_THAT(read.report.uncovered(0).reason(), testing::HasSubstr("window"));

@@ -13,7 +13,7 @@
 namespace jobcast {
 
 // One job's values under its scheduler's own names. Nested names are joined by dots.
-class Attributes {
+class NamedValues {
  public:
   using Pair = std::pair<std::string_view, std::string_view>;
   static constexpr size_t kMost = 2000;  // Further ones are dropped.
