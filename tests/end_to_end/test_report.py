@@ -8,6 +8,8 @@ import xml.etree.ElementTree as ElementTree
 
 import pytest
 
+import jobcast as package
+
 from support.site_log import site_log
 
 webdriver = pytest.importorskip("selenium.webdriver")
@@ -150,6 +152,23 @@ def test_a_figure_shows_values_and_saves_as_svg(jobcast, browser, sample_log, tm
     words = set(root.itertext())
     assert root.tag == "{http://www.w3.org/2000/svg}svg"
     assert {"1 min", "1 h", "the log", "lublin99@1"} <= words
+
+
+def test_python_s_report_draws_inside_a_notebook_s_page(daemon, browser, tmp_path):
+    with package.connect(daemon.address) as client:
+        report = client.report(write_log(tmp_path / "jobs.csv"), tmp_path / "report.html",
+                               model="lublin99", seeds=2, title='"' + HOSTILE, show_users=True)
+    assert report.models == ["lublin99@1"]
+    assert (tmp_path / "report.html").read_text() == report.html
+    notebook = tmp_path / "notebook.html"
+    notebook.write_text(f'<meta charset="utf-8">{report._repr_html_()}')
+    browser.get(notebook.as_uri())
+    assert not browser.find_elements("css selector", "img, h1")
+    browser.switch_to.frame(0)
+    wait = pytest.importorskip("selenium.webdriver.support.wait").WebDriverWait(browser, 60, 0.1)
+    wait.until(lambda _: browser.find_elements("css selector", DATA_MARKS))
+    assert browser.find_element("css selector", "h1").text == '"' + HOSTILE
+    browser.switch_to.default_content()
 
 
 @pytest.mark.parametrize("shape, reasons", [

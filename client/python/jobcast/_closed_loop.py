@@ -10,7 +10,7 @@ import grpc
 
 from jobcast._connection import BROKEN_CONNECTION, Connection, Error, replies
 from jobcast._stream import Job, jobs_of
-from jobcast._watch import whole_seconds
+from jobcast._values import Duration, seconds
 from jobcast.v1.generation_service_pb2 import LoopHeader, ReactRequest, ReactResponse
 
 _LARGEST_REQUEST = 4 << 20  # What a server takes.
@@ -46,8 +46,8 @@ class ClosedLoop:
 
     def step(
         self,
-        finished: Mapping[int, float] | Iterable[tuple[int, float]] = (),
-        until_s: float | None = None,
+        finished: Mapping[int, Duration] | Iterable[tuple[int, Duration]] = (),
+        until_s: Duration | None = None,
     ) -> Answer:
         """Tells when jobs finish, by their numbers, and when the caller's own next event is.
 
@@ -56,9 +56,9 @@ class ClosedLoop:
         """
         if self._ended:
             raise Error("FAILED_PRECONDITION", "the run has ended")
-        request = ReactRequest(step={"until_s": whole_seconds(until_s)})
+        request = ReactRequest(step={"until_s": None if until_s is None else seconds(until_s)})
         for job, time_s in finished.items() if isinstance(finished, Mapping) else finished:
-            request.step.finished.add(job=job, time_s=whole_seconds(time_s))
+            request.step.finished.add(job=job, time_s=seconds(time_s))
         sent = request.SerializeToString()
         if len(sent) > _LARGEST_REQUEST:
             raise Error("INVALID_ARGUMENT", "the step is over 4 MiB: tell the finishes in several")

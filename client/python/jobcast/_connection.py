@@ -120,7 +120,7 @@ _SHAPES = {
     "ExportModel": "unary_stream",
     "ImportModel": "stream_unary",
     **dict.fromkeys(
-        ["Fit", "React", "Watch", "Convert", "Describe", "Validate", "Backtest", "Simulate"],
+        "Fit React Watch Convert Describe Validate Backtest Report Simulate".split(),
         "stream_stream",
     ),
 }

@@ -9,6 +9,8 @@ import numpy as np
 import numpy.typing as npt
 
 from jobcast._connection import BROKEN_CONNECTION, Connection, Error, replies
+from jobcast._log_frame import shift_numbers, zoned
+from jobcast._progress import OnProgress, reporting
 from jobcast.v1.generation_service_pb2 import GenerateRequest, GenerateResponse, StreamHeader
 from jobcast.v1.stream_pb2 import JobBatch, JobState
 
@@ -158,7 +160,7 @@ class JobStream:
         for columns in self.batches():
             yield from jobs_of({name: values.tolist() for name, values in columns.items()})
 
-    def arrays(self) -> Columns:
+    def arrays(self, *, on_progress: OnProgress = None) -> Columns:
         """All the jobs, as int64 arrays by column name, so that size * runtime_s cannot wrap.
 
         A state is a `JobState`'s number, and an unknown amount is -1.
@@ -168,26 +170,45 @@ class JobStream:
             raise ValueError("an endless stream does not fit in memory: give jobs or duration_s")
         whole: Columns = {}
         count = 0
-        for columns in self.batches():
-            end = count + len(columns["size"])
-            for name, values in columns.items():
-                if name not in whole:
-                    whole[name] = np.empty(options.jobs or end, np.int64)
-                elif len(whole[name]) < end:
-                    whole[name].resize(2 * end, refcheck=False)
-                whole[name][count:end] = values
-            count = end
+        with reporting(on_progress) as report:
+            for columns in self.batches():
+                end = count + len(columns["size"])
+                for name, values in columns.items():
+                    if name not in whole:
+                        whole[name] = np.empty(options.jobs or end, np.int64)
+                    elif len(whole[name]) < end:
+                        whole[name].resize(2 * end, refcheck=False)
+                    whole[name][count:end] = values
+                count = end
+                done = count if options.jobs else int(columns["submit_s"][-1])
+                report("generating", done / (options.jobs or options.duration_s))
         for values in whole.values():
             values.resize(count, refcheck=False)
         for name in whole.keys() & _AMOUNTS:
             whole[name][whole[name] == _UNKNOWN] = -1
         return whole or {name: np.empty(0, np.int64) for name in Job._fields[:4]}
 
-    def frame(self) -> "pandas.DataFrame":
-        """All the jobs, with queues and states by name, and <NA> for the unknown. Needs pandas."""
+    def frame(
+        self,
+        *,
+        absolute_times: bool = False,
+        file_numbers: bool = False,
+        on_progress: OnProgress = None
+    ) -> "pandas.DataFrame":
+        """All the jobs, with queues and states by name, and <NA> for the unknown. Needs pandas.
+
+        `absolute_times` adds `submit_time`, in the site's zone. Users, accounts and applications
+        are numbered from 0; with `file_numbers` from 1, as the command writes them.
+        """
         import pandas
 
-        frame = pandas.DataFrame(self.arrays(), copy=False)
+        frame = pandas.DataFrame(self.arrays(on_progress=on_progress), copy=False)
+        frame.attrs["procs"] = self.header.options.procs
+        if absolute_times:
+            times = frame["submit_s"] + self.header.options.start_time
+            frame.insert(0, "submit_time", zoned(times, self.header.time_zone))
+        if file_numbers:
+            shift_numbers(frame, 1)
         if "queue" in frame:
             frame["queue"] = pandas.Categorical.from_codes(
                 frame["queue"], list(self.header.queue_names)

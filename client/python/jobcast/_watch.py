@@ -1,6 +1,5 @@
 """A live feed of events to a tracker."""
 
-import math
 import queue
 import threading
 import warnings
@@ -8,6 +7,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from jobcast._connection import Connection, Error, replies
+from jobcast._options import take_all
+from jobcast._values import Duration, Moment, SiteZone, is_missing, text, unix_time
 from jobcast.v1.forecast_pb2 import Event, Forecast
 from jobcast.v1.prediction_service_pb2 import WatchRequest, WatchResponse
 
@@ -16,31 +17,20 @@ class EventWarning(UserWarning):
     """The tracker refused or repaired an event, and goes on."""
 
 
-def whole_seconds(seconds: float | None) -> int | None:
-    return None if seconds is None else math.floor(seconds)
-
-
-def text(name: str | int | None) -> str | None:
-    return None if name is None else str(name)
-
-
-def _event(kind: Any, id: str | int, time: float, **fields: Any) -> Event:
-    if id is None:  # Or every such job would be called "None".
-        raise TypeError("an event needs an id")
-    return Event(kind=kind, id=str(id), time=math.floor(time), **fields)
-
-
 class Watch:
     """Tells a tracker what happens to jobs. For one thread at a time.
 
-    Times are Unix seconds, and all seconds are rounded down. A number that names a job or a user
-    stands for its text.
+    Times and durations are as Client takes them. A number that names a job or a user stands for
+    its text.
 
     Each call waits for its answer, for at most `timeout_s` if that is set. After an Error from the
     connection, open a new Watch; a named tracker counts no replayed event twice.
     """
 
-    def __init__(self, connection: Connection, first: WatchRequest, timeout_s: float | None):
+    def __init__(
+        self, connection: Connection, first: WatchRequest, timeout_s: float | None, zone: SiteZone
+    ):
+        self._site_zone = zone
         self._requests: queue.SimpleQueue[WatchRequest | None] = queue.SimpleQueue()
         self._call = connection.call("Prediction/Watch", iter(self._requests.get, None))
         self._replies = replies(self._call)
@@ -51,11 +41,11 @@ class Watch:
     def submit(
         self,
         id: str | int,
-        time: float,
+        time: Moment,
         size: int,
         *,
         user: str | int | None = None,
-        requested_s: float | None = None,
+        requested_s: Duration | None = None,
         queue: str | int | None = None,
         name: str | None = None,
         nodes: int | None = None,
@@ -64,15 +54,15 @@ class Watch:
         held: bool = False,
     ) -> Forecast:
         """Forecasts this job's runtime and wait, and the submission that will follow it."""
-        event = _event(
+        event = self._event(
             Event.KIND_SUBMIT,
             id,
             time,
             size=size,
             user=text(user),
-            requested_s=whole_seconds(requested_s),
+            requested_s=requested_s,
             queue=text(queue),
-            name=name,
+            name=text(name),
             nodes=nodes,
             gpus=gpus,
             memory_mib=memory_mib,
@@ -85,23 +75,23 @@ class Watch:
         forecast: Forecast = reply.forecasts[0]
         return forecast
 
-    def start(self, id: str | int, time: float) -> None:
-        self._warn(self.send([_event(Event.KIND_START, id, time)]))
+    def start(self, id: str | int, time: Moment) -> None:
+        self._warn(self.send([self._event(Event.KIND_START, id, time)]))
 
-    def hold(self, id: str | int, time: float) -> None:
+    def hold(self, id: str | int, time: Moment) -> None:
         """The job may not start for now: it is held, or waits for another job or a date."""
-        self._warn(self.send([_event(Event.KIND_HOLD, id, time)]))
+        self._warn(self.send([self._event(Event.KIND_HOLD, id, time)]))
 
-    def eligible(self, id: str | int, time: float) -> None:
+    def eligible(self, id: str | int, time: Moment) -> None:
         """A held job may start. Its wait counts from here."""
-        self._warn(self.send([_event(Event.KIND_ELIGIBLE, id, time)]))
+        self._warn(self.send([self._event(Event.KIND_ELIGIBLE, id, time)]))
 
-    def finish(self, id: str | int, time: float, runtime_s: float | None = None) -> None:
-        event = _event(Event.KIND_FINISH, id, time, runtime_s=whole_seconds(runtime_s))
+    def finish(self, id: str | int, time: Moment, runtime_s: Duration | None = None) -> None:
+        event = self._event(Event.KIND_FINISH, id, time, runtime_s=runtime_s)
         self._warn(self.send([event]))
 
-    def cancel(self, id: str | int, time: float) -> None:
-        self._warn(self.send([_event(Event.KIND_CANCEL, id, time)]))
+    def cancel(self, id: str | int, time: Moment) -> None:
+        self._warn(self.send([self._event(Event.KIND_CANCEL, id, time)]))
 
     def send(self, events: Iterable[Event]) -> WatchResponse:
         """Many events in one round trip. The reply lists any problems."""
@@ -117,6 +107,13 @@ class Watch:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def _event(self, kind: Any, id: str | int, time: Moment, **fields: Any) -> Event:
+        if id is None or is_missing(time):  # Or every such job would be called "None".
+            raise TypeError("an event needs an id and a time")
+        event = Event(kind=kind, id=str(id), time=unix_time(time, self._site_zone))
+        take_all({key: value for key, value in fields.items() if value is not None}, event)
+        return event
 
     def _exchange(self, request: WatchRequest) -> WatchResponse:
         self._requests.put(request)

@@ -1,0 +1,249 @@
+"""The calls that work on a log."""
+
+import contextlib
+import io
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, cast
+
+from jobcast import _log_frame
+from jobcast._connection import Connection
+from jobcast._notebook import Report
+from jobcast._options import Fields, check_one_extent, fill, take, take_all
+from jobcast._output import Output, format_of, writing
+from jobcast._progress import OnProgress
+from jobcast._upload import Log, call_with_log
+from jobcast._values import Count, Duration
+from jobcast.v1 import analysis_service_pb2 as analysis
+from jobcast.v1.backtest_pb2 import BacktestOptions
+from jobcast.v1.description_pb2 import DescribeOptions
+from jobcast.v1.log_pb2 import ReadOptions
+from jobcast.v1.model_service_pb2 import FitRequest, FitResponse
+from jobcast.v1.scorecard_pb2 import ValidateOptions
+from jobcast.v1.simulation_pb2 import SimulateOptions
+from jobcast.v1.write_options_pb2 import WriteOptions
+
+if TYPE_CHECKING:
+    import pandas
+
+Entries = str | float | Iterable[str | float]
+
+
+class LogWarning(UserWarning):
+    """Some of a log's lines are broken, and were skipped."""
+
+
+def _with_options(first: Any, read: Any, options: Any, keywords: Fields) -> Any:
+    spec = first.spec
+    spec.SetInParent()
+    take_all(keywords, fill(spec.read, read), fill(spec.options, options))
+    return first
+
+
+class LogCalls:
+    _connection: Connection
+
+    def fit(
+        self,
+        log: Log,
+        name: str,
+        *,
+        family: str | None = None,
+        options: Mapping[str, str | float | bool] | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress = None,
+        **keywords: Any
+    ) -> FitResponse.Result:
+        """Fits and stores a model. Fitting a name again adds a version.
+
+        A keyword says how to read the log, as timezone="Europe/Paris" does, or else is one of the
+        family's `options`, such as arrivals="poisson".
+        """
+        first = FitRequest(spec=FitRequest.Spec(name=name, family=family))
+        chosen = {**(options or {}), **take(keywords, fill(first.spec.read, read))}
+        for key, value in chosen.items():
+            first.spec.options[key] = str(value).lower() if isinstance(value, bool) else str(value)
+        return cast(
+            FitResponse.Result,
+            call_with_log(self._connection, "Model/Fit", first, log, on_progress),
+        )
+
+    def read_log(
+        self,
+        log: Log,
+        *,
+        file_numbers: bool = False,
+        on_progress: OnProgress = None,
+        **keywords: Any
+    ) -> "pandas.DataFrame":
+        """The jobs that `convert` would write, with `submit_time` in the site's zone. Needs pandas.
+
+        Users, accounts and applications are numbered from 0; with `file_numbers` from 1, as in a
+        file. Broken lines give a LogWarning, or an Error with strict=True.
+        """
+        text = io.BytesIO()
+        reading = self.convert(log, text, format="csv", on_progress=on_progress, **keywords).reading
+        for tally in reading.skipped:
+            if tally.broken:
+                first = f"first at {tally.first_place}: {tally.first_detail}"
+                warnings.warn(f"skipped {tally.count}: {tally.reason} ({first})", LogWarning, 2)
+        frame = _log_frame.from_csv(text.getvalue(), reading.time_zone)
+        if not file_numbers:
+            _log_frame.shift_numbers(frame, -1)
+        frame.attrs["procs"] = reading.procs
+        return frame
+
+    def convert(
+        self,
+        log: Log,
+        output: Output,
+        *,
+        format: str | None = None,
+        options: WriteOptions | Fields | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress = None,
+        **keywords: Any
+    ) -> analysis.ConvertResponse.Result:
+        """Writes a log to a path or an open file, in a format such as "swf", "batsim5" or "sbatch".
+
+        By default, the ending of the file's name gives the format.
+        """
+        first = _with_options(analysis.ConvertRequest(), read, options, keywords)
+        first.spec.format = format_of(output, format)
+        with writing(output) as write:
+            return cast(
+                analysis.ConvertResponse.Result,
+                call_with_log(self._connection, "Analysis/Convert", first, log, on_progress, write),
+            )
+
+    def describe(
+        self,
+        log: Log,
+        *,
+        options: DescribeOptions | Fields | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress = None,
+        **keywords: Any
+    ) -> analysis.DescribeResponse.Result:
+        """Characterises a log: its distributions, cycles, users and anomalies."""
+        first = _with_options(analysis.DescribeRequest(), read, options, keywords)
+        return cast(
+            analysis.DescribeResponse.Result,
+            call_with_log(self._connection, "Analysis/Describe", first, log, on_progress),
+        )
+
+    def validate(
+        self,
+        model: str,
+        log: Log,
+        *,
+        holdout: bool = False,
+        fit_share: float | None = None,
+        options: ValidateOptions | Fields | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress = None,
+        **keywords: Any
+    ) -> analysis.ValidateResponse.Result:
+        """Scores a model against a log.
+
+        With `holdout`, its family is also fitted anew on the first `fit_share` of the jobs (half by
+        default), and the result's `holdout` scores that on the rest. `model` may then be a family.
+        """
+        keywords.update(holdout=holdout or None, fit_share=fit_share)
+        first = _with_options(analysis.ValidateRequest(), read, options, keywords)
+        first.spec.model = model
+        return cast(
+            analysis.ValidateResponse.Result,
+            call_with_log(self._connection, "Analysis/Validate", first, log, on_progress),
+        )
+
+    def backtest(
+        self,
+        log: Log,
+        *,
+        options: BacktestOptions | Fields | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress = None,
+        **keywords: Any
+    ) -> analysis.BacktestResponse.Result:
+        """Fits on the first part of a log, and scores live forecasts of the rest."""
+        first = _with_options(analysis.BacktestRequest(), read, options, keywords)
+        return cast(
+            analysis.BacktestResponse.Result,
+            call_with_log(self._connection, "Analysis/Backtest", first, log, on_progress),
+        )
+
+    def report(
+        self,
+        log: Log,
+        output: Output | None = None,
+        *,
+        models: str | Iterable[str] = (),
+        on_progress: OnProgress = None,
+        **keywords: Any
+    ) -> Report:
+        """Draws a log, and any models over it, as one HTML page. `output` gets a copy."""
+        first = analysis.ReportRequest()
+        take_all({"models": models, "model": keywords.pop("model", None)}, first.spec)
+        _with_options(first, keywords.pop("read", None), None, keywords)
+        page = io.BytesIO()
+        with writing(io.BytesIO() if output is None else output) as write:
+            result = call_with_log(
+                self._connection, "Analysis/Report", first, log, on_progress, page.write
+            )
+            write(page.getvalue())
+        return Report(page.getvalue().decode(), list(result.models), result.reading)
+
+    def simulate(
+        self,
+        log: Log | None = None,
+        *,
+        model: str | None = None,
+        schedulers: Entries = (),
+        machines: Entries = (),
+        gpus: Entries = (),
+        memory: Entries = (),
+        user_limits: Entries = (),
+        plan: str | None = None,
+        jobs: Count | None = None,
+        duration_s: Duration | None = None,
+        seeds: Count | None = None,
+        load: float | None = None,
+        react: bool = False,
+        users: float | None = None,
+        options: SimulateOptions | Fields | None = None,
+        output: Output | None = None,
+        format: str | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress = None,
+        **keywords: Any
+    ) -> analysis.SimulateResponse.Result:
+        """Runs a log's jobs, or a model's, under each scheduler on each machine.
+
+        The result's `frame()` holds the answer. An amount is a number, or text such as "+25%".
+        `plan` is "requests", "exact", "forecast" or "forecast-p90". `output` gets a page for the
+        `format` "html", or else the first row's jobs with their waits. With `react`, `users` times
+        the model's users react to each row, in a closed loop.
+        """
+        if (log is None) == (not model):
+            raise ValueError("give either a log or a model")
+        if output is None and format is not None:
+            raise ValueError("give output and format together")
+        check_one_extent({"jobs": jobs, "duration_s": duration_s, **keywords})
+        first = _with_options(analysis.SimulateRequest(), read, options, keywords)
+        if model and first.spec.read.ByteSize():
+            raise ValueError("the options that read a log do not apply to a model")
+        first.spec.model = model or ""
+        first.spec.format = "" if output is None else format_of(output, format)
+        sweep = dict(schedulers=schedulers, machines=machines, gpus=gpus, memory=memory,
+                     user_limits=user_limits, plan=plan, jobs=jobs, duration_s=duration_s,
+                     seeds=seeds, load=load, react=react or None, users=users)
+        take_all(sweep, first.spec.options)
+        with contextlib.nullcontext() if output is None else writing(output) as write:
+            source = [] if log is None else log
+            return cast(
+                analysis.SimulateResponse.Result,
+                call_with_log(
+                    self._connection, "Analysis/Simulate", first, source, on_progress, write
+                ),
+            )

@@ -1,0 +1,134 @@
+"""Keywords, as the fields of the API's messages."""
+
+import datetime
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+from google.protobuf.message import Message
+
+from jobcast import _values
+
+Fields = Mapping[str, Any]
+_Message = TypeVar("_Message", bound=Message)
+
+# The command's name for an option is its field's without one of these endings, or is listed here.
+_ENDINGS = ("", "_s", "s", "_mib", "_time", "_mark")
+_OTHER_NAMES = {"timezone": "time_zone"}
+_OTHER_WORDS = {"DMY": "DAY_FIRST", "MDY": "MONTH_FIRST"}
+
+
+def word_of(enum: Any, number: int) -> str | None:
+    """An enum's value without its prefix, such as "forecast-p90"; None if it is unspecified."""
+    if number == 0 or number not in enum.values_by_number:
+        return None
+    prefix = enum.values_by_number[0].name.removesuffix("UNSPECIFIED")
+    return str(enum.values_by_number[number].name).removeprefix(prefix).lower().replace("_", "-")
+
+
+def _enum(enum: Any, value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    word = value.upper().replace("-", "_")
+    prefix = enum.values_by_number[0].name.removesuffix("UNSPECIFIED")
+    name = prefix + _OTHER_WORDS.get(word, word).removeprefix(prefix)
+    if name not in enum.values_by_name:
+        words = ", ".join(filter(None, (word_of(enum, each.number) for each in enum.values)))
+        raise ValueError(f"{value!r} is none of {words}")
+    return enum.values_by_name[name].number
+
+
+def _entry(value: Any) -> str:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    moment = _values.as_datetime(value)
+    if moment is not None:
+        return moment.isoformat(timespec="seconds")
+    return value.decode() if isinstance(value, bytes) else str(value)
+
+
+def _entries(value: Any) -> list[str]:
+    if isinstance(value, Mapping):
+        return [f"{key}={each}" for key, each in value.items()]
+    if isinstance(value, str):
+        return value.split(",") if value else []
+    return [_entry(each) for each in (value if isinstance(value, Iterable) else [value])]
+
+
+def _utc() -> datetime.tzinfo:
+    return datetime.timezone.utc
+
+
+def _set(message: Any, field: Any, value: Any, site_zone: _values.SiteZone) -> None:
+    name, present = field.name, getattr(message, field.name)
+    if isinstance(present, Message):
+        present.SetInParent()
+        fill(present, value, site_zone)
+    elif hasattr(present, "add"):
+        for each in value:
+            fill(present.add(), each, site_zone)
+    elif hasattr(present, "extend"):
+        present.extend(_entries(value))
+    elif field.enum_type:
+        setattr(message, name, _enum(field.enum_type, value))
+    elif isinstance(present, str):
+        setattr(message, name, _entry(value))
+    elif isinstance(present, (bool, float)):
+        setattr(message, name, value)
+    elif name.endswith("_s"):
+        setattr(message, name, _values.seconds(value))
+    elif name.endswith("time"):
+        setattr(message, name, _values.unix_time(value, site_zone))
+    else:
+        setattr(message, name, _values.count(value))
+
+
+def take(keywords: Fields, *messages: Any, site_zone: _values.SiteZone = _utc) -> dict[str, Any]:
+    """Sets each keyword in the first message that has its field, and returns the others."""
+    others = {}
+    for key, value in keywords.items():
+        stem = _OTHER_NAMES.get(key, key)
+        places = (
+            (message, message.DESCRIPTOR.fields_by_name[stem + ending])
+            for message in messages
+            for ending in _ENDINGS
+            if stem + ending in message.DESCRIPTOR.fields_by_name
+        )
+        place = next(places, None)
+        if place is None:
+            others[key] = value
+        elif not _values.is_missing(value):
+            try:
+                _set(*place, value, site_zone)
+            except (TypeError, ValueError, OverflowError) as error:
+                kind = TypeError if isinstance(error, TypeError) else ValueError
+                raise kind(f"{key}: {error}") from None
+    return others
+
+
+def _unknown(key: str, messages: Iterable[Any]) -> str:
+    names = [name for message in messages for name in message.DESCRIPTOR.fields_by_name]
+    near = difflib.get_close_matches(key, names, 1)
+    return f"there is no option {key!r}" + (f"; is it {near[0]!r}?" if near else "")
+
+
+def take_all(keywords: Fields, *messages: Any, site_zone: _values.SiteZone = _utc) -> None:
+    for key in take(keywords, *messages, site_zone=site_zone):
+        raise TypeError(_unknown(key, messages))
+
+
+def fill(
+    message: _Message, given: _Message | Fields | None, site_zone: _values.SiteZone = _utc
+) -> _Message:
+    """Adds an argument that is a message, or a dict of its fields."""
+    if isinstance(given, Mapping):
+        for key in take(given, message, site_zone=site_zone):
+            raise ValueError(_unknown(key, [message]))
+    elif given is not None:
+        message.MergeFrom(given)
+    return message
+
+
+def check_one_extent(keywords: Fields) -> None:
+    if sum(keywords.get(key) is not None for key in ("jobs", "duration_s", "duration")) > 1:
+        raise ValueError("give jobs or duration_s, not both")

@@ -1,0 +1,160 @@
+"""The API's messages as frames."""
+
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from google.protobuf.message import Message
+
+from jobcast._options import word_of
+
+if TYPE_CHECKING:
+    import pandas
+
+Row = dict[str, Any]
+
+
+def _is_set(message: Any, name: str) -> bool:
+    try:
+        return bool(message.HasField(name))
+    except ValueError:  # The field always has a value.
+        return True
+
+
+def _row(message: Any, prefix: str = "") -> Row:
+    """The fields that fit a cell, those of inner messages too. An absent one is None."""
+    row: Row = {}
+    for field in message.DESCRIPTOR.fields:
+        name, value = prefix + field.name, getattr(message, field.name)
+        if not _is_set(message, field.name):
+            row[name] = None
+        elif isinstance(value, Message):
+            row |= _row(value, f"{name}_")
+        elif field.name == "uncertainty":
+            for figure in message.DESCRIPTOR.fields_by_name:  # A map has no order of its own.
+                row |= _row(value[figure], f"{prefix}{figure}_") if figure in value else {}
+        elif isinstance(value, Mapping):
+            row[name] = dict(value)
+        elif field.enum_type:
+            row[name] = word_of(field.enum_type, value)
+        elif not hasattr(value, "extend"):
+            row[name] = value
+        elif not field.message_type:
+            row[name] = list(value)
+    return row
+
+
+def _rows(messages: Iterable[Any], **labels: str) -> list[Row]:
+    return [labels | _row(message) for message in messages]
+
+
+def _validation(result: Any) -> list[Row]:
+    return _rows(result.scorecard.lines, scored_on="whole log") + _rows(
+        result.holdout.scorecard.lines, scored_on="held out"
+    )
+
+
+def _scores(scores: Any, song: Any = None) -> list[Row]:
+    """A row for each baseline, with the tracker's figure beside it."""
+    rows: list[Row] = []
+
+    def add(forecast: str, measure: str, tracker: float, **baselines: float | None) -> None:
+        outcomes = getattr(scores, forecast).outcomes
+        rows.extend(
+            dict(forecast=forecast, measure=measure, outcomes=outcomes, tracker=tracker,
+                 baseline=baseline, baseline_value=value)
+            for baseline, value in baselines.items()
+            if outcomes and value is not None
+        )
+
+    runtime = scores.runtime
+    add("runtime", "accuracy", runtime.tracker_accuracy, last_two=runtime.last_two_accuracy,
+        request=_row(runtime)["request_accuracy"])
+    for name in ("size", "runtime", "gap"):
+        loss = getattr(scores, f"next_{name}")
+        add(f"next_{name}", "bits", loss.tracker_bits, marginal=loss.marginal_bits,
+            chain=loss.chain_bits, song=getattr(song, f"{name}_bits", None))
+    for name, measure in itertools.product(("wait", "queued_wait"), ("loss", "error_s")):
+        wait = getattr(scores, name)
+        add(name, measure, getattr(wait.tracker, measure),
+            like_jobs=getattr(wait.like_jobs, measure), plan=getattr(wait.plan, measure))
+    return rows
+
+
+def _quantities(description: Any) -> list[Row]:
+    return [
+        {"quantity": field.name} | _row(value)
+        for field, value in description.ListFields()
+        if isinstance(value, Message) and value.DESCRIPTOR.name == "Quantity"
+    ]
+
+
+def _classes(job: Any) -> list[Row]:
+    classes = itertools.zip_longest(job.size, job.runtime, job.gap, fillvalue=0.0)
+    return [
+        dict(least=2**k if k else 0, most=2 ** (k + 1) - 1, size=size, runtime=runtime, gap=gap)
+        for k, (size, runtime, gap) in enumerate(classes)
+    ]
+
+
+def _parameters(table: Any) -> list[Row]:
+    return [
+        {name: cell.text if cell.HasField("text") else cell.number
+         for name, cell in zip(table.columns, row.cells)}
+        for row in table.rows
+    ]
+
+
+def _part(name: str) -> Callable[[Any], list[Row]]:
+    return lambda message: rows_of(getattr(message, name))
+
+
+# The messages that hold one main table.
+TABLES: dict[str, Callable[[Any], list[Row]]] = {
+    "BacktestResponse.Result": _part("backtest"),
+    "BacktestResult": lambda result: _scores(result.scores, result.song),
+    "BriefScorecard": _part("lines"),
+    "ConvertResponse.Result": _part("reading"),
+    "DescribeResponse.Result": _part("description"),
+    "Description": _quantities,
+    "FamilyRanking": _part("entries"),
+    "FitResponse.Result": _part("scorecard"),
+    "Holdout": _part("scorecard"),
+    "NextJob": _classes,
+    "ParameterTable": _parameters,
+    "PredictResponse": lambda reply: rows_of(reply.alternatives or reply.next),
+    "ReadReport": lambda report: (
+        _rows(report.skipped, action="skipped") + _rows(report.repaired, action="repaired")
+    ),
+    "Scorecard": _part("lines"),
+    "SimulateResponse.Result": _part("simulation"),
+    "Simulation": _part("rows"),
+    "TrackerInfo": lambda tracker: _scores(tracker.status.scores),
+    "TrackerScores": _scores,
+    "ValidateResponse.Result": _validation,
+}
+
+
+def name_of(message: Any) -> str:
+    return str(message.DESCRIPTOR.full_name).removeprefix("jobcast.v1.")
+
+
+def rows_of(result: Any) -> list[Row]:
+    if not isinstance(result, Message):
+        return _rows(result)
+    table = TABLES.get(name_of(result))
+    return table(result) if table else [_row(result)]
+
+
+def frame(result: Message | Iterable[Message]) -> "pandas.DataFrame":
+    """A result's main table, which is also `result.frame()`; or a row for each of some messages.
+
+    Times are timestamps in UTC. A column that no row has a value for is left out. Needs pandas.
+    """
+    import pandas
+
+    table = pandas.DataFrame(rows_of(result)).dropna(axis="columns", how="all")
+    for name in table.columns:
+        if name.rpartition("_")[2] == "time" and table[name].dtype.kind in "if":
+            table[name] = pandas.to_datetime(table[name], unit="s", utc=True)
+    return table

@@ -1,0 +1,97 @@
+"""Python's, NumPy's and pandas' numbers, durations and times, as the API's whole numbers."""
+
+import datetime
+import math
+import operator
+import re
+import sys
+import time
+import zoneinfo
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+Count = int | float | str
+Duration = float | str | datetime.timedelta | np.timedelta64
+Moment = float | str | datetime.date | np.datetime64
+# Gives the site's zone. It may cost a call, so it is asked only for a time that has none.
+SiteZone = Callable[[], datetime.tzinfo]
+
+# As the command reads them.
+_SCALES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9}
+_UNITS_S = {"s": 1, "min": 60, "m": 60, "h": 3600, "d": 86400, "w": 604800, "y": 31536000}
+_NUMBER = r"\d+(?:\.\d*)?|\.\d+"
+_PART = re.compile(rf"({_NUMBER})({'|'.join(_UNITS_S)})")
+
+
+def is_missing(value: object) -> bool:
+    """None, or what a frame has in its place."""
+    if isinstance(value, (float, np.floating, datetime.datetime, np.datetime64, np.timedelta64)):
+        return bool(value != value)
+    return value is None or value is getattr(sys.modules.get("pandas"), "NA", None)
+
+
+def text(name: object) -> str | None:
+    return None if is_missing(name) else str(name)
+
+
+def count(value: Any) -> int:
+    if isinstance(value, str):
+        if match := re.fullmatch(r"(\d+)([kMG]?)", value):
+            return int(match[1]) * _SCALES[match[2]]
+    elif not isinstance(value, (float, np.floating)):
+        return operator.index(value)
+    elif float(value).is_integer():
+        return int(value)
+    raise ValueError(f"{value!r} is not a whole number")
+
+
+def seconds(value: Any) -> int:
+    if isinstance(value, datetime.timedelta):
+        return math.floor(value.total_seconds())
+    if isinstance(value, np.timedelta64):
+        return int(value // np.timedelta64(1, "s"))
+    if not isinstance(value, str):
+        return int(math.floor(value))
+    if re.fullmatch(_NUMBER, value):
+        return math.floor(float(value))
+    if not value or _PART.sub("", value):
+        raise ValueError(f"{value!r} is not a duration such as 3600, 90m, 12h, 30d, 2w or 1y")
+    return round(sum(float(number) * _UNITS_S[unit] for number, unit in _PART.findall(value)))
+
+
+def as_datetime(value: Any) -> datetime.datetime | None:
+    """None for what is no date of Python, NumPy or pandas."""
+    if isinstance(value, np.datetime64):
+        value = value.astype("datetime64[s]").item()
+    if isinstance(value, datetime.datetime):
+        return value
+    if isinstance(value, datetime.date):
+        return datetime.datetime.combine(value, datetime.time())
+    return None
+
+
+def unix_time(value: Any, site_zone: SiteZone) -> int:
+    if isinstance(value, str):
+        if value == "now":
+            return int(time.time())
+        try:
+            value = datetime.datetime.fromisoformat(re.sub("Z$", "+00:00", value))
+        except ValueError:
+            raise ValueError(f"{value!r} is not a time such as 2024-02-01T09:30 or now") from None
+    moment = as_datetime(value)
+    if moment is None:
+        return int(math.floor(value))
+    if moment.tzinfo is None:  # Made anew, since pandas would take it for UTC.
+        moment = datetime.datetime.combine(moment.date(), moment.time(), site_zone())
+    return math.floor(moment.timestamp())
+
+
+def zone_named(name: str) -> datetime.tzinfo:
+    """A zone as the server names it: "Europe/Paris" or "UTC+05:30"."""
+    if match := re.fullmatch(r"(?:UTC)?(?:([+-])(\d+):(\d+)(?::(\d+))?)?", name):
+        hours, minutes, rest = (int(part or 0) for part in match.groups()[1:])
+        offset = datetime.timedelta(hours=hours, minutes=minutes, seconds=rest)
+        return datetime.timezone(-offset if match[1] == "-" else offset)
+    return zoneinfo.ZoneInfo(name)
