@@ -1,5 +1,6 @@
 // The baseline for streams and calls: a gRPC server that does no work. Generate sends one
-// ready-made batch over and over, with as many columns as the model's name says. Predict is empty.
+// ready-made batch over and over, with as many bytes a job as the model's name says. Predict is
+// empty.
 
 #include <absl/synchronization/mutex.h>
 #include <grpcpp/grpcpp.h>
@@ -22,10 +23,13 @@ class ReadyMade final : public v1::GenerationService::Service {
     writer->Write(reply);
     v1::JobBatch& batch = *reply.mutable_jobs();
     batch.mutable_submit_s()->Resize(kJobs, 1);
-    int columns = std::stoi(request->model()) - 1;
+    const int bytes = std::stoi(request->model()) - static_cast<int>(sizeof(int64_t));
+    batch.mutable_state()->resize(bytes % 4 * size_t{kJobs});
+    int columns = bytes / 4;
     for (auto* column :
          {batch.mutable_runtime_s(), batch.mutable_size(), batch.mutable_requested_s(),
-          batch.mutable_user(), batch.mutable_queue()}) {
+          batch.mutable_user(), batch.mutable_queue(), batch.mutable_nodes(), batch.mutable_gpus(),
+          batch.mutable_memory_mib(), batch.mutable_account(), batch.mutable_application()}) {
       if (columns-- > 0) column->Resize(kJobs, 1);
     }
     for (uint64_t sent = 0; sent < request->options().jobs() && writer->Write(reply);)

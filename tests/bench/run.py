@@ -1,4 +1,4 @@
-"""Measures each piece of work and its baseline in turns, and prints the ratio with its spread."""
+"""Measures each piece of work and its baseline in turns, and prints the median of their ratios."""
 
 import argparse
 import contextlib
@@ -6,14 +6,16 @@ import csv
 import dataclasses
 import json
 import math
+import os
 import pathlib
 import random
 import resource
+import shlex
+import signal
 import statistics
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Iterator
 
@@ -78,11 +80,12 @@ def add_attributes(path: pathlib.Path) -> None:
 
 @contextlib.contextmanager
 def running(*argv: object, stdout: int = subprocess.PIPE) -> Iterator[subprocess.Popen[str]]:
-    with subprocess.Popen([str(word) for word in argv], stdout=stdout, text=True) as process:
+    words = [str(word) for word in argv]
+    with subprocess.Popen(words, stdout=stdout, text=True, process_group=0) as process:
         try:
             yield process
         finally:
-            process.kill()
+            os.killpg(process.pid, signal.SIGKILL)
 
 
 def address_of(server: subprocess.Popen[str]) -> str:
@@ -90,15 +93,27 @@ def address_of(server: subprocess.Popen[str]) -> str:
     return server.stdout.readline().split()[-1]
 
 
+def median_interval(values: list[float]) -> tuple[float, float]:
+    """The order statistics that hold the true median with a chance of 90% or more.
+
+    Under five values there are none, and it is their range.
+    """
+    ordered, count, outside = sorted(values), len(values), 0
+    while 2 * sum(math.comb(count, k) for k in range(outside + 2)) <= 0.1 * 2**count:
+        outside += 1
+    return ordered[outside], ordered[-1 - outside]
+
+
 def show(work: str, unit: str, pairs: Pairs, target: float = 0, at_most: bool = False) -> None:
     ratios = [ours / theirs for ours, theirs in pairs]
-    ratio = statistics.median(ratios)
+    low, high = median_interval(ratios)
     ours, theirs = (statistics.median(side) for side in zip(*pairs))
-    met = ratio <= target if at_most else ratio >= target
-    goal = f"  {'<=' if at_most else '>='} {target:<5}{'' if met else 'MISSED'}" if target else ""
+    ends_met = sum(end <= target if at_most else end >= target for end in (low, high))
+    verdict = ("MISSED", "unsure", "met")[ends_met]
+    goal = f"  {'<=' if at_most else '>='} {target:<5}{verdict}" if target else ""
     print(
-        f"{work:34}{ours:8.1f}{theirs:10.1f} {unit:9}{ratio:6.2f} ({min(ratios):.2f} to "
-        f"{max(ratios):.2f}){goal}",
+        f"{work:34}{ours:8.1f}{theirs:10.1f} {unit:9}{statistics.median(ratios):6.2f} "
+        f"({low:.2f} to {high:.2f}){goal}",
         flush=True,
     )
 
@@ -114,20 +129,25 @@ class Bench:
         return seconds(BIN / "jobcast", "--server", self.server, *args)
 
     def turns(self, ours: Callable[[], float], theirs: Callable[[], float]) -> Pairs:
-        return [(ours() / 1e6, theirs() / 1e6) for _ in range(self.repeats)]
+        """Each goes first in every other turn, so that a drift of the machine favours neither."""
+        pairs = []
+        for turn in range(self.repeats):
+            rates = {side: side() / 1e6 for side in (ours, theirs)[::-1 if turn % 2 else 1]}
+            pairs.append((rates[ours], rates[theirs]))
+        return pairs
 
-    def stream(self, server: str, model: object, jobs: int = 100_000_000) -> list[float]:
+    def stream(self, server: str, model: object, jobs: int = 10_000_000) -> list[float]:
         return figures(BIN / "jobcast_bench_client", "stream", server, model, jobs)
 
     def streams(self) -> None:
         for model in ("markov", "context", "lublin99"):
-            columns = int(self.stream(self.server, model, 1000)[1])
+            job_bytes = int(self.stream(self.server, model, 1000)[1])
             show(
                 f"Streaming {model}",
                 "M jobs/s",
                 self.turns(
                     lambda: self.stream(self.server, model)[0],
-                    lambda: self.stream(self.baseline, columns)[0],
+                    lambda: self.stream(self.baseline, job_bytes, 40_000_000)[0],
                 ),
                 0.4,
             )
@@ -138,7 +158,7 @@ class Bench:
         def alone(*args: object) -> float:
             return cpu_seconds(BIN / "jobcast", "--data-dir", self.log.parent / "alone", *args)
 
-        jobs = 20_000_000
+        jobs = 5_000_000
         full, bare = (self.log.with_name(name) for name in ("full.csv", "bare.csv"))
         self.jobcast("convert", self.log, "-o", full)
         add_attributes(full)
@@ -164,7 +184,7 @@ class Bench:
             show(f"Attributes, {family}: C++ client", "M jobs/s", speeds, 0.6)
 
     def command(self) -> None:
-        jobs = 20_000_000
+        jobs = 5_000_000
         generate = ("generate", "lublin99-whole", "--jobs", jobs, "--seed", 1)
         show(
             "The whole command, as SWF",
@@ -176,57 +196,50 @@ class Bench:
             8,
         )
 
-    def call_times(self) -> list[list[float]]:
-        client = (
-            BIN / "jobcast_bench_client",
-            "calls",
-            self.server,
-            self.baseline,
-            "context",
-            5000,
+    def call_times(self) -> list[float]:
+        """The median and the p99 of an empty call, of Predict and of Watch."""
+        return figures(
+            BIN / "jobcast_bench_client", "calls", self.server, self.baseline, "context", 2000
         )
-        return [figures(*client) for _ in range(self.repeats)]
 
     def calls(self) -> None:
-        runs = self.call_times()
-        for at, work in enumerate(
-            ("Predict, median", "Predict, p99", "Watch, median", "Watch, p99")
-        ):
-            show(work, "us", [(run[2 + at], run[at % 2]) for run in runs], 1.5, at_most=True)
+        runs = [self.call_times() for _ in range(self.repeats)]
+        works = ("Predict, median", "Predict, p99", "Watch, median", "Watch, p99")
+        for at, (work, target) in enumerate(zip(works, (1.3, 1.5, 1.5, 1.5))):
+            show(work, "us", [(run[2 + at], run[at % 2]) for run in runs], target, at_most=True)
 
     def waits(self) -> None:
-        argv = (BIN / "jobcast_bench_client", "waits", self.server, self.baseline, "context", 5000)
+        argv = (BIN / "jobcast_bench_client", "waits", self.server, self.baseline, "context", 2000)
         runs = [figures(*argv) for _ in range(self.repeats)]
         for at, waiting in ((2, "100"), (4, "50,000")):
             pairs = [(run[at], run[0]) for run in runs]
             show(f"Watch, median, {waiting} waiting", "us", pairs, 2, at_most=True)
 
-    def loaded_calls(self) -> None:
-        measured = threading.Event()
-
-        def fit() -> None:
-            while not measured.is_set():
-                self.jobcast("fit", self.log, "--name", "refitted")
-
-        fitter = threading.Thread(target=fit)
+    @contextlib.contextmanager
+    def under_load(self) -> Iterator[None]:
+        """Four streams and one fit after another. A site's clients would have other machines."""
+        command = shlex.join([str(BIN / "jobcast"), "--server", self.server])
+        fit = f"{command} fit {shlex.quote(str(self.log))} --name refitted >/dev/null 2>&1"
+        stream = (BIN / "jobcast_bench_client", "stream", self.server, "context", 10**12)
         with contextlib.ExitStack() as stack:
-            for _ in range(4):
-                stack.enter_context(
-                    running(
-                        BIN / "jobcast_bench_client", "stream", self.server, "context", 10**12
-                    )
-                )
-            fitter.start()
-            try:
-                runs = self.call_times()
-            finally:
-                measured.set()
-        fitter.join()
+            clients = [stack.enter_context(running("nice", "-n", 19, *argv))
+                       for argv in [("sh", "-c", f"while {fit}; do :; done"), *[stream] * 4]]
+            yield
+            assert all(client.poll() is None for client in clients), "a part of the load failed"
+
+    def loaded_calls(self) -> None:
+        """The baseline is the same call with no load."""
+        runs = []
+        for _ in range(self.repeats):
+            time.sleep(0.5)  # For the last fit to end.
+            idle = self.call_times()
+            with self.under_load():
+                runs.append((self.call_times(), idle))
         for at, work in ((3, "Predict, p99 under load"), (5, "Watch, p99 under load")):
-            show(work, "us", [(run[at], run[1]) for run in runs], 2, at_most=True)
+            show(work, "us", [(loaded[at], idle[at]) for loaded, idle in runs], 4, at_most=True)
 
     def python(self) -> None:
-        jobs = 30_000_000
+        jobs = 10_000_000
         for form in ("batches", "arrays"):
             script = (sys.executable, "-c", PYTHON_STREAM, self.server, jobs, form)
             show(
@@ -283,7 +296,7 @@ class Bench:
             log = log.with_name("users.swf")
             log.write_text("".join(" ".join(row) + "\n" for row in rows))
         self.jobcast("fit", log, "--name", "users", "--family", "users")
-        steps = (BIN / "jobcast_bench_client", "steps", self.server, self.baseline, "users", 5000)
+        steps = (BIN / "jobcast_bench_client", "steps", self.server, self.baseline, "users", 2000)
         runs = [figures(*steps) for _ in range(self.repeats)]
         for at, work in enumerate(("A closed loop's step, median", "A closed loop's step, p99")):
             show(work, "us", [(run[2 + at], run[at]) for run in runs], 1.5, at_most=True)
@@ -313,7 +326,7 @@ def main() -> int:
         "--log", type=pathlib.Path, help="fit to this; by default to generated jobs"
     )
     parser.add_argument("--row", action="append", choices=rows, help="all by default")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=15, help="the turns of each row")
     parser.add_argument(
         "--r",
         nargs=argparse.REMAINDER,
@@ -347,7 +360,7 @@ def main() -> int:
         for family in ("markov", "context"):
             bench.jobcast("fit", bench.log, "--name", family, "--family", family)
         print(
-            f"{'work':34}{'jobcast':>8}{'baseline':>10}{'':10}{'ratio':>6} (its range)     target"
+            f"{'work':34}{'jobcast':>8}{'baseline':>10}{'':10}{'ratio':>6} (90% interval)  target"
         )
         for row in args.row or rows:
             getattr(bench, row)()

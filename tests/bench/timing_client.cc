@@ -1,6 +1,6 @@
 // Times calls through the C++ client, and prints its figures on one line.
 //
-//   stream SERVER MODEL JOBS              jobs a second, and the number of columns
+//   stream SERVER MODEL JOBS              jobs a second, and the bytes of a job
 //   calls SERVER BASELINE MODEL COUNT     the median and p99 in microseconds of: an empty call to
 //                                         the baseline, Predict, and one submission to Watch
 //   waits SERVER BASELINE MODEL COUNT     the same of: that empty call, and a submission to Watch
@@ -35,15 +35,15 @@ void Stream(const Client& client, const std::string& model, uint64_t jobs) {
   request.set_model(model);
   request.mutable_options()->set_jobs(jobs);
   double count = 0;
-  int columns = 0;
+  size_t job_bytes = 0;
   const double seconds = SecondsOf([&] {
     const auto reader = client.Generate(request).value();
     while (const v1::JobBatch* batch = reader->Next().value()) {
       count += batch->size_size();
-      columns = 4 + (batch->user_size() > 0 ? 1 : 0) + (batch->queue_size() > 0 ? 1 : 0);
+      if (job_bytes == 0) job_bytes = batch->ByteSizeLong() / batch->size_size();
     }
   });
-  std::cout << count / seconds << ' ' << columns << '\n';
+  std::cout << count / seconds << ' ' << job_bytes << '\n';
 }
 
 // A site with 50 users, whose jobs finish 100 submissions later. With `waiting`, they first wait
