@@ -2,9 +2,10 @@
 
     JOBCAST_BUILD=RELEASE PYTHONPATH=tests python3 tests/release/tracker_record.py FOLDER
 
-writes a new record, such as tests/release/tracker-2, from generated jobs alone.
+writes a new record, such as tests/release/tracker-3, from generated jobs alone.
 """
 
+import collections
 import gzip
 import json
 import pathlib
@@ -17,7 +18,7 @@ MODEL = "lublin99"
 START = 1_710_000_000
 # The records that were written since the learner was last changed on purpose. Their trackers must
 # do exactly what the release's did; the others', nearly.
-SAME_LEARNER = ["format-1", "tracker-1"]
+SAME_LEARNER = ["format-1", "tracker-1", "tracker-2"]
 
 
 def generated_events(command):
@@ -36,13 +37,24 @@ def generated_events(command):
 
 
 def forecasts(command, events):
-    """For each submission: its runtime's point and quantiles, and the next job's mean classes."""
+    """For each submission: its runtime's point and quantiles, the next job's mean classes, and
+    the quantiles of its wait, which the first record lacks."""
     text = command("watch", MODEL, "--tracker", "site",
                    input="".join(json.dumps(event) + "\n" for event in events))
     return {answer["id"]: [*answer["runtime"].values(),
                            *(round(sum(k * p for k, p in enumerate(classes)), 4)
-                             for classes in answer["next"].values())]
+                             for classes in answer["next"].values()),
+                           *(answer.get("wait", {}).get(f"p{level}_s") for level in (10, 50, 90))]
             for answer in map(json.loads, text.splitlines())}
+
+
+def waiting_log(events):
+    """The same jobs as a table, so that a model of them has a table of waits."""
+    jobs = collections.defaultdict(dict)
+    for event in events:
+        jobs[event["id"]] |= event | {event["event"]: event["time"]}
+    rows = ("{submit},{start},{runtime_s},{size},{user}\n".format(**job) for job in jobs.values())
+    return "submit,start,runtime_s,size,user\n" + "".join(rows)
 
 
 def write(record):
@@ -50,8 +62,9 @@ def write(record):
     with tempfile.TemporaryDirectory() as folder:
         command = Jobcast("--data-dir", folder)
         events = generated_events(command)
+        command("fit", "-", "--name", "waits", "--family", "markov", input=waiting_log(events))
         forecasts(command, events[:3000])
-        command("trackers", "move", "site", MODEL)  # Writes a snapshot, in place of the journal.
+        command("trackers", "move", "site", "waits")  # Writes a snapshot, in place of the journal.
         database = pathlib.Path(folder, "jobcast.db").read_bytes()
         later = dict(events=events[3000:], forecasts=forecasts(command, events[3000:]))
     (record / "jobcast.db.gz").write_bytes(gzip.compress(database, mtime=0))

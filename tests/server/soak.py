@@ -1,7 +1,7 @@
 #!/usr/bin/python3
-"""Soaks a real jobcastd on loopback: streams, some stalled, with predictions, events, refits and
-deletes. It fails on any error, or if the daemon's memory grows. The readers are throttled, so that
-it takes a fraction of one core.
+"""Soaks a real jobcastd on loopback: streams, some stalled, with predictions, events, closed
+loops, sweeps, refits and deletes. It fails on any error, or if the daemon's memory grows. The
+readers are throttled, so that it takes a fraction of one core.
 
     tests/server/soak.py [--seconds 600] [--streams 200]
 """
@@ -19,7 +19,9 @@ import time
 sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1]))
 
 from support.binaries import Daemon  # noqa: E402
+from support.live_work import LoopSteps, queue_events  # noqa: E402
 from support.raw_client import RawClient, Requests, memory_mb, metrics  # noqa: E402
+from support.site_log import site_log  # noqa: E402
 
 
 class Soak:
@@ -68,16 +70,29 @@ class Soak:
         replies = client.Watch(requests, timeout=None)
         next(replies)
         while not self.over.wait(0.02):
-            job = self.counts["submissions"] = self.counts["submissions"] + 1
-            event = {"id": str(job), "time": 1_700_000_000 + 60 * job}
-            requests.send({"events": [
-                {**event, "kind": "KIND_SUBMIT", "size": 1 + job % 9, "user": str(job % 50)},
-                {**event, "kind": "KIND_FINISH", "runtime_s": job % 50,
-                 "time": event["time"] + 50}]})
+            requests.send({"events": queue_events(self.counts["submissions"], 1)})
+            self.counts["submissions"] += 1
             reply = next(replies)
             assert len(reply.forecasts) == 1 and not reply.problems, reply.problems
         requests.close()
         list(replies)
+
+    def react(self, client, seed):
+        """Every other run is dropped after a few steps, and begun again."""
+        while not self.over.is_set():
+            with LoopSteps(client, {"model": "users", "options": {"seed": seed}}) as loop:
+                for step, _ in enumerate(loop):
+                    self.counts["steps"] += 1
+                    if self.over.wait(0.05) or (seed % 2 and step == 50):
+                        break
+
+    def simulate(self, client):
+        while not self.over.wait(5):
+            options = {"react": True, "seeds": 2, "jobs": 5000}
+            replies = list(client.Simulate([{"spec": {"model": "users", "options": options}}]))
+            assert len(replies[-1].result.simulation.rows) == 4
+            assert client.ListWaitingJobs(tracker="t").jobs[0].HasField("wait")
+            self.counts["sweeps"] += 1
 
     def refit(self, client):
         families = ["markov", "context", "resample"]
@@ -89,9 +104,12 @@ class Soak:
     def run(self, seconds, streams):
         """Returns a hundred readings of the daemon's memory, in MB."""
         RawClient(self.daemon.address).fit(self.log, "m")
+        RawClient(self.daemon.address).fit(site_log().encode(), "users", "users")
+        for seed in range(6):
+            self.start(self.react, seed)
         for number in range(streams):
             self.start(self.stream, number)
-        for work in (self.predict, self.watch, self.refit):
+        for work in (self.predict, self.watch, self.simulate, self.refit):
             self.start(work)
         memory = []
         while len(memory) < 100 and not self.over.wait(seconds / 100):

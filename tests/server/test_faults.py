@@ -1,5 +1,6 @@
-"""Crashes, full disks and damage. KILL_ROUNDS=200 makes the first test a long one."""
+"""Crashes, full disks and damage. KILL_ROUNDS=1000 makes the first test a long one."""
 
+import concurrent.futures
 import os
 import random
 import resource
@@ -9,6 +10,7 @@ import threading
 import grpc
 
 from support.binaries import Jobcast
+from support.live_work import LoopSteps, queue_events
 from support.raw_client import RawClient, refused
 
 
@@ -32,22 +34,83 @@ def change_until_killed(client, chance, log, file, known):
         yield ("under way", change)
 
 
-def test_kill_9_loses_no_acknowledged_model_and_leaves_none_half_written(start_daemon, sample_log):
+class Feed:
+    """Feeds the tracker "t" in short streams. The end of each says that its events are saved."""
+
+    def __init__(self, client):
+        list(client.Watch([{"model": "lublin99", "tracker": "t", "events": queue_events(0, 20)}]))
+        self.acknowledged = self.sent = 20
+        self.answers = []
+
+    def run(self, client):
+        saved = client.GetTracker(tracker="t").tracker.status.submissions
+        assert self.acknowledged <= saved <= self.sent
+        while True:
+            first = self.acknowledged
+            self.sent = first + 5
+            for reply in client.Watch([{"tracker": "t", "events": queue_events(first, 5)}]):
+                self.answers += [each for each in reply.forecasts if int(each.id) >= saved]
+            self.acknowledged = self.sent
+
+    def check(self, client):
+        requests = ({"model": "lublin99", "events": queue_events(first, 5)}
+                    for first in range(0, self.sent, 5))
+        unbroken = [each for reply in client.Watch(requests) for each in reply.forecasts]
+        assert unbroken[-1].HasField("wait")
+        assert client.GetTracker(tracker="t").tracker.status.submissions >= self.acknowledged
+        assert all(each == unbroken[int(each.id)] for each in self.answers)
+
+
+class Loop:
+    """Steps a closed loop, from its last token each time."""
+
+    START = {"model": "site", "options": {"seed": 1}}
+
+    def __init__(self):
+        self.first, self.steps, self.finished, self.answers = self.START, 0, [], {}
+
+    def run(self, client):
+        with LoopSteps(client, self.first, self.finished) as loop:
+            for step, reply in enumerate(loop, self.steps):
+                assert self.answers.setdefault(step, reply.answer) == reply.answer
+                if reply.resume_token:
+                    self.first = {"resume_token": reply.resume_token}
+                    self.steps, self.finished = step + 1, loop.finished
+
+    def check(self, client):
+        with LoopSteps(client, self.START) as unbroken:
+            assert all(a == b.answer for a, b in zip(self.answers.values(), unbroken))
+
+
+def until_killed(work, client):
+    try:
+        work.run(client)
+    except grpc.RpcError as error:
+        assert error.code() == grpc.StatusCode.UNAVAILABLE
+
+
+def test_kill_9_loses_nothing_acknowledged_and_leaves_nothing_half_written(
+    start_daemon, sample_log, users_models
+):
     chance = random.Random(1)
     log = sample_log.read_bytes()
-    daemon = start_daemon()
+    daemon = start_daemon("--models-dir", users_models)
     client = RawClient(daemon.address)
+    live = [Feed(client), Loop()]
     client.fit(log, "large", "resample")
     file = client.export("large")
     known = client.stored()
     ever = set(known)
-    for _ in range(int(os.environ.get("KILL_ROUNDS", 5))):
+    for _ in range(int(os.environ.get("KILL_ROUNDS", 10))):
         threading.Timer(chance.uniform(0.005, 0.15), daemon.process.kill).start()
-        *added, (_, under_way) = change_until_killed(client, chance, log, file, known)
+        with concurrent.futures.ThreadPoolExecutor(len(live)) as threads:
+            ends = threads.map(until_killed, live, [client] * len(live))
+            *added, (_, under_way) = change_until_killed(client, chance, log, file, known)
+            list(ends)
         assert len(set(added) - ever) == len(added), "a version was given out twice"
         daemon.kill()
 
-        daemon = start_daemon()
+        daemon = start_daemon("--models-dir", users_models)
         client = RawClient(daemon.address)
         found = client.stored()
         differences = {label for label, _ in found.items() ^ known.items()}
@@ -58,6 +121,8 @@ def test_kill_9_loses_no_acknowledged_model_and_leaves_none_half_written(start_d
             assert next(client.Generate(model=label, options={"jobs": 1})).header.digest == digest
         known = found
         ever |= {*added, *found}
+    for work in live:
+        work.check(client)
     with sqlite3.connect(daemon.data_dir / "jobcast.db") as store:
         assert store.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
 

@@ -1,6 +1,8 @@
 """Starting, watching and stopping a daemon, and sharing a data folder."""
 
+import contextlib
 import json
+import os
 import socket
 import subprocess
 import types
@@ -8,7 +10,7 @@ import types
 import pytest
 
 from support.binaries import BIN, Jobcast, environment, swf_jobs
-from support.raw_client import RawClient, Requests, eventually, metrics, refused, upload
+from support.raw_client import RawClient, Requests, eventually, metrics, outcome, refused, upload
 
 MARKOV = "--family", "markov"
 
@@ -85,6 +87,36 @@ def test_stopping_lets_a_fit_end_and_ends_endless_streams(start_daemon, sample_l
     refused(lambda: endless, "UNAVAILABLE", "stopping")
     refused(client.ListModels, "UNAVAILABLE")
     assert daemon.process.wait(100) == 0
+
+
+def test_health_knows_each_service_and_limits_its_watches(start_daemon):
+    channel = RawClient(start_daemon("--max-streams", 1).address).channel
+    check = channel.unary_unary("/grpc.health.v1.Health/Check")
+    watch = channel.unary_stream("/grpc.health.v1.Health/Watch")
+    assert check(b"") == check(b"\x0a\x17jobcast.v1.ModelService") == b"\x08\x01"  # SERVING
+    refused(lambda: check(b"\x0a\x01x"), "NOT_FOUND")
+    unknown = watch(b"\x0a\x01x")
+    assert next(unknown) == b"\x08\x03"  # SERVICE_UNKNOWN
+    refused(lambda: watch(b""), "RESOURCE_EXHAUSTED")
+    unknown.cancel()
+    eventually(lambda: outcome(lambda: next(watch(b"")))[0] == "OK")
+
+
+def test_only_a_long_stream_s_drawing_has_a_low_priority(daemon):
+    def lowered():
+        threads = map(int, os.listdir(f"/proc/{daemon.process.pid}/task"))
+        with contextlib.suppress(ProcessLookupError):  # A thread has just ended.
+            return sum(os.getpriority(os.PRIO_PROCESS, each) > usual for each in threads)
+
+    usual = os.getpriority(os.PRIO_PROCESS, daemon.process.pid)
+    if usual == 19:
+        pytest.skip("the tests already have the lowest priority")
+    stream = RawClient(daemon.address).Generate(model="lublin99")
+    for _ in range(4):
+        next(stream)
+    eventually(lambda: lowered() == 1)
+    stream.cancel()
+    eventually(lambda: lowered() == 0)
 
 
 def test_a_health_watch_does_not_hold_up_the_stop(daemon):

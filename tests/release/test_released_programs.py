@@ -1,0 +1,38 @@
+"""The first release's own Python and C++ programs, and its tests of them, pass with this build."""
+
+import subprocess
+import sys
+
+import pytest
+
+from support.binaries import BUILD, ROOT, environment
+
+RELEASE = "61055f8"
+CLIENT_TESTS = "tests/end_to_end/test_python_client.py"
+EXAMPLE_TESTS = "tests/end_to_end/test_examples.py"
+
+
+@pytest.fixture
+def release(tmp_path):
+    """Its tree, from the history."""
+    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE], capture_output=True)
+    if archive.returncode != 0:
+        pytest.skip(f"this checkout has no commit {RELEASE}")
+    subprocess.run(["tar", "-x", "-C", tmp_path], input=archive.stdout, check=True)
+    return tmp_path
+
+
+def run_tests(tree, *args):
+    done = subprocess.run([sys.executable, "-m", "pytest", "-q", *args], cwd=tree, text=True,
+                          env=environment(JOBCAST_BUILD=str(BUILD)), capture_output=True)
+    assert done.returncode == 0, done.stdout
+
+
+def test_its_python_package_works_with_this_daemon(release):
+    run_tests(release, CLIENT_TESTS, "-k", "not one_version")
+
+
+def test_its_programs_work_with_this_python_package_and_cpp_library(release):
+    (release / "client/python").rename(release / "client/released")
+    (release / "client/python").symlink_to(ROOT / "client/python")
+    run_tests(release, CLIENT_TESTS, EXAMPLE_TESTS, "-k", "not one_version and not pip_installs")
