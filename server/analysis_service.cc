@@ -1,3 +1,4 @@
+#include "core/base/text.h"
 #include "core/evaluate/backtest/backtest.h"
 #include "core/evaluate/describe/describe.h"
 #include "core/evaluate/report/assets.h"
@@ -34,6 +35,12 @@ Status RunConvert(ConvertCall& call, ModelStore& /*models*/) {
   v1::ReadOptions every_job = call.spec().read();
   every_job.set_whole_span(true);
   ASSIGN_OR_RETURN(const Trace log, call.ReadLog(every_job));
+  if (call.spec().list_names()) {
+    v1::ConvertResponse::Result& result = call.result();
+    for (const auto& name : log.user_names) result.add_user_names(Printable(name));
+    for (const auto& name : log.account_names) result.add_account_names(Printable(name));
+    for (const auto& name : log.application_names) result.add_application_names(Printable(name));
+  }
   return WriteTrace(log, *writer, [&](std::string_view text) { return call.SendData(text); });
 }
 

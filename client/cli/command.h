@@ -31,7 +31,7 @@ Status ParseValue(const std::string& text, uint32_t& value);
 Status ParseValue(const std::string& text, uint64_t& value);
 Status ParseValue(const std::string& text, double& value);
 
-// A duration: seconds, or with units, as in 90m, 1h30m, 30d, 2w or 1y.
+// A duration: seconds, or with units, as in 90m, 1h30m, 30d, 2w or 1y, or 1-12:00:00.
 struct Seconds {
   uint64_t count = 0;
 };

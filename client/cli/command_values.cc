@@ -1,6 +1,7 @@
 #include <absl/strings/cord.h>
 #include <absl/strings/numbers.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <limits>
@@ -8,6 +9,7 @@
 
 #include "client/cli/command.h"
 #include "core/base/text.h"
+#include "core/trace/values/numbers.h"
 
 namespace jobcast {
 namespace {
@@ -49,6 +51,15 @@ Status ParseValue(const std::string& text, Seconds& value) {
   static const std::map<std::string_view, double> units_s = {
       {"s", 1},      {"m", 60},      {"min", 60},      {"h", 3600},
       {"d", 86'400}, {"w", 604'800}, {"y", 31'536'000}};
+  // Slurm's [D-]HH:MM:SS. Its shorter forms are refused, since 01:30 has two readings.
+  if (std::ranges::count(text, ':') == 2) {
+    Conventions conventions;
+    if (const Parsed<double> clock = ParseDuration(text, 1, conventions);
+        clock.ok() && clock.value >= 0 && clock.value < 1e18) {
+      value.count = std::llround(clock.value);
+      return OkStatus();
+    }
+  }
   double total_s = 0;
   bool valid = !text.empty();
   for (std::string_view rest = text; valid && !rest.empty();) {

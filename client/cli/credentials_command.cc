@@ -142,13 +142,17 @@ Status MakeCredentials(const CredentialsArgs& args) {
     return FailedPrecondition("{} exists; remove it and server.key to make them anew",
                               files.PathOf("server.crt"));
   }
-  if (!files.Exists("tokens")) RETURN_IF_ERROR(AddTokens(files));
+  const bool new_tokens = !files.Exists("tokens");
+  if (new_tokens) RETURN_IF_ERROR(AddTokens(files));
   for (const std::string& name : args.clients) {
     RETURN_IF_ERROR(CheckName("client", name));
     ASSIGN_OR_RETURN(const Identity identity, NewClientIdentity(authority, name, args.days));
     files.Add("client-" + name, identity, name + ", for mutual TLS", name);
   }
-  if (files.empty()) return Print("every file is there already, and none was changed\n");
+  if (!new_tokens && !(files.Exists("read.token") && files.Exists("write.token"))) {
+    Warn("read.token or write.token is missing; copy its token from " + files.PathOf("tokens"));
+  }
+  if (files.empty()) return Print("no file was made, and none was changed\n");
   RETURN_IF_ERROR(files.Write());
   RETURN_IF_ERROR(Print(files.Summary()));
   if (!new_server) return OkStatus();

@@ -11,10 +11,13 @@ namespace {
 // With no daemon to ask, what can be unhealthy is the data folder.
 Status CheckDataFolder(const client::Client& client) {
   ASSIGN_OR_RETURN(const auto models, client.ListModels(/*all_versions=*/true));
+  size_t stored = 0;
   for (const v1::ModelInfo& model : models) {
+    stored += model.has_create_time() ? 1 : 0;
     if (model.family().empty()) return absl::DataLossError(model.warnings(0));
   }
-  return Print("no server was named, and none was asked; the stored models are sound\n");
+  return Print(fmt::format("no server was named, so the data folder was checked: {}\n",
+                           stored == 0 ? "it holds no model" : "the stored models are sound"));
 }
 
 Status Health(Seconds timeout, Session& session) {

@@ -160,6 +160,16 @@ std::string LogFlags::Title() const {
   return paths_.size() == 1 ? name : fmt::format("{} and {} more", name, paths_.size() - 1);
 }
 
+Status LogFlags::CheckOutput(const std::string& output) const {
+  for (const std::string& path : paths_) {
+    std::error_code absent;
+    if (path != "-" && std::filesystem::equivalent(path, output, absent)) {
+      return Misuse(fmt::format("-o {} would replace the log", Printable(output)));
+    }
+  }
+  return OkStatus();
+}
+
 void ShowReading(const v1::ReadReport& report) {
   const std::string files =
       report.files() > 1 ? fmt::format(" in {} files", FormatCount(report.files())) : "";

@@ -22,6 +22,8 @@ class LogFlags {
   // For a page: the first file's name without its folders, which may be private, since a page is
   // mailed. There must be a path.
   std::string Title() const;
+  // Refuses to put a result in the place of the log that it came from.
+  Status CheckOutput(const std::string& output) const;
 
  private:
   void AddReadingFlags(Command command);

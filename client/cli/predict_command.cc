@@ -79,7 +79,9 @@ std::string Distributions(const std::string& title, const v1::NextJob& job) {
 }
 
 std::string Text(const v1::PredictResponse& answer, uint32_t ahead) {
-  if (!answer.alternatives().empty()) return AlternativesText(answer);
+  std::string notes;
+  for (const std::string& note : answer.notes()) notes += fmt::format("\n{}\n", Printable(note));
+  if (!answer.alternatives().empty()) return AlternativesText(answer) + notes;
   std::string text = PlannedJobText(answer);
   text +=
       Distributions(fmt::format("The next job, by {}", Printable(answer.model())), answer.next());
@@ -106,8 +108,7 @@ std::string Text(const v1::PredictResponse& answer, uint32_t ahead) {
     text += fmt::format("\nSampled continuations\n\n{}",
                         Table({"seed", "after", "size", "runtime", "requested"}, jobs));
   }
-  for (const std::string& note : answer.notes()) text += fmt::format("\n{}\n", Printable(note));
-  return text;
+  return text + notes;
 }
 
 // The first of each list is the job itself. With more, every combination is an alternative.
@@ -159,6 +160,7 @@ Status Predict(const PredictArgs& args, Session& session) {
     ASSIGN_OR_RETURN(const int64_t time, args.time->Resolve(client, args.model));
     request.mutable_last_job()->set_time(time);
   }
+  if (request.alternatives_size() > 0 && !args.json) request.set_likeliest(0);  // Not shown.
   if (args.likeliest) request.set_likeliest(*args.likeliest);
   if (args.ahead) request.set_ahead(*args.ahead);
   request.set_samples(args.samples);

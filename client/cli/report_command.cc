@@ -20,6 +20,7 @@ struct ReportArgs {
 };
 
 Status RunReport(ReportArgs& args, Session& session) {
+  RETURN_IF_ERROR(args.log.CheckOutput(args.output));
   args.spec.mutable_models()->Assign(args.models.begin(), args.models.end());
   v1::ReportOptions& options = *args.spec.mutable_options();
   options.set_show_users(args.show_users);

@@ -5,6 +5,7 @@
 #include <cstdlib>
 
 #include "client/cpp/input_file.h"
+#include "core/base/text.h"
 #include "server/embedded.h"
 
 namespace jobcast {
@@ -61,6 +62,10 @@ StatusOr<client::Client> Session::Connect() {
   if (remote()) {
     client::ConnectOptions options = connect_;
     options.server = Server();
+    if (options.server.starts_with("http://") || options.server.starts_with("https://")) {
+      return Misuse(fmt::format("the server {} is a URL; give HOST:PORT, and --tls for TLS",
+                                Quoted(options.server)));
+    }
     if (options.tls_ca_file.empty()) options.tls_ca_file = Environment("JOBCAST_TLS_CA");
     ASSIGN_OR_RETURN(options.token, Token());
     return client::Client::Connect(options);

@@ -84,6 +84,7 @@ Status RunSimulate(SimulateArgs& args, Session& session) {
   const bool of_model = !spec.model().empty();
   if (of_model != args.log.paths().empty())
     return Misuse("simulate takes either a LOG or --model MODEL");
+  RETURN_IF_ERROR(args.log.CheckOutput(args.output));
   *spec.mutable_read() = args.log.Options();
   if (of_model && spec.read().ByteSizeLong() > 0) {
     return Misuse(

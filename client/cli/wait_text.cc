@@ -58,8 +58,7 @@ std::string AlternativesText(const v1::PredictResponse& answer) {
   Row headings = {"size", "request", "queue", "runs for"};
   if (answer.has_wait()) headings.insert(headings.end(), {"at once", "starts in", "ends in"});
   return Table(headings, rows) + "\n" + kKey +
-         "Runtimes are those of the user's like jobs: how this one scales is not known.\n" +
-         (answer.has_wait() ? "" : "The tracker has seen no job start, so it forecasts no wait.\n");
+         "Runtimes are those of the user's like jobs: how this one scales is not known.\n";
 }
 
 std::string WaitingJobsText(const v1::ListWaitingJobsResponse& list) {

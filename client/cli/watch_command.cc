@@ -19,6 +19,7 @@ struct WatchArgs {
 };
 
 Status Watch(const WatchArgs& args, Session& session) {
+  if (args.model.empty() && !args.tracker) return Misuse("watch needs a MODEL, or --tracker NAME");
   if (args.interval.count < 1 || args.interval.count > kLongestIntervalS) {
     return Misuse(
         fmt::format("--interval is {} s, but must be from 1 s to 1 h", args.interval.count));
@@ -43,7 +44,7 @@ A submission may have "user", "requested_s", "queue", "name", "nodes", "gpus", "
 "held". Send "start" events too, to get waits. "cancel", "hold" and "eligible" are optional.
   {"event":"submit","id":"8","time":1700000000,"size":16,"user":"u7","requested_s":7200}
   {"event":"finish","id":"8","time":1700002500,"runtime_s":1912})");
-  command.Option("MODEL", "", args->model, "The model that a new tracker starts from").Required();
+  command.Option("MODEL", "", args->model, "The model that a new tracker starts from");
   command.Option("--tracker", "NAME", args->tracker, "Keep what is learnt under this name");
   const Argument slurm = command.Flag("--slurm", args->slurm, "Take the events from squeue");
   command

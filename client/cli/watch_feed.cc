@@ -101,7 +101,8 @@ class Feed {
 
   void WarnOfAnotherModel(const std::string& used) const {
     const std::string& asked = opening_.model();
-    if (!opening_.has_tracker() || used == asked || used.starts_with(asked + "@")) return;
+    if (!opening_.has_tracker() || asked.empty() || used == asked || used.starts_with(asked + "@"))
+      return;
     Warn(fmt::format("the tracker {} uses {}, not {}; `jobcast trackers move` changes that",
                      Quoted(opening_.tracker()), used, asked));
   }

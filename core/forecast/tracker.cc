@@ -188,6 +188,16 @@ Status Tracker::Predict(const v1::PredictRequest& request, v1::PredictResponse& 
     response.add_notes("a tracker's likeliest jobs take size and runtime as independent");
   if (!response.has_wait())
     response.add_notes("the tracker has seen no job start, so it forecasts no wait");
+  uint32_t largest = last.size;
+  for (const auto& alternative : request.alternatives()) {
+    largest = std::max(largest, alternative.size());
+  }
+  if (largest > model()->procs()) {
+    response.add_notes(
+        fmt::format("a size of {} is above the model's {} processors, so that job "
+                    "may never start",
+                    largest, model()->procs()));
+  }
   if (last.runtime_s)
     response.add_notes("a tracker forecasts the job's runtime, and does not use the one given");
   return OkStatus();

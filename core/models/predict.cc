@@ -201,6 +201,10 @@ Status Predict(const Model& model, const v1::PredictRequest& request, v1::Predic
         fmt::format("The distribution of the job {} is estimated from sampled streams.",
                     next.exact ? "ahead" : "that comes next"));
   }
+  if (request.has_user() || request.has_requested_s() || request.has_queue() ||
+      !request.alternatives().empty()) {
+    response.add_notes("A model uses no user, request or queue, and gives no wait: ask a tracker.");
+  }
   if (last.size > model.procs()) {
     response.add_notes(fmt::format("The last job's size of {} is above the model's {} processors.",
                                    last.size, model.procs()));

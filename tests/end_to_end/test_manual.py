@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from support.binaries import BIN, ROOT, environment, swf_jobs
+from support.binaries import BIN, BUILD, ROOT, environment, swf_jobs
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # Their commands need root, fixed ports or a container engine; tests/server runs their like.
@@ -74,8 +74,21 @@ def test_the_commands_run(page, desk):
         assert result.returncode == 0, (code, result.stderr)
 
 
+@pytest.fixture(scope="module")
+def installed_manual(tmp_path_factory):
+    prefix = tmp_path_factory.mktemp("usr")
+    subprocess.run(["cmake", "--install", BUILD, "--prefix", prefix], check=True,
+                   capture_output=True)
+    return prefix / "share/doc/jobcast"
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
-def test_the_links_lead_somewhere(page):
+def test_the_links_lead_somewhere_in_the_checkout_and_once_installed(page, installed_manual):
+    check_links(page)
+    check_links(installed_manual / name_of(page))
+
+
+def check_links(page):
     prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.M | re.S)  # A lambda is no link.
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
         target = page.parent / path if path else page

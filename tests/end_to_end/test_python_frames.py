@@ -43,6 +43,31 @@ def unix(times):
     return [int(time.timestamp()) for time in times]
 
 
+def test_a_read_log_has_the_log_s_names_and_says_what_it_skipped(client):
+    text = site_log(100).replace("COMPLETED", "RUNNING", 1)
+    with pytest.warns(package.LogWarning, match="skipped 1: .*running"):
+        log = client.read_log(text.encode())
+    dump = pd.read_csv(io.StringIO(text), sep="|").query("State != 'RUNNING'")
+    assert log["user"].tolist() == dump["User"].tolist()
+    assert log["account"].tolist() == dump["Account"].tolist()
+
+
+def test_our_own_frames_keep_their_clock_and_their_edits(client, jobs):
+    log = client.read_log(jobs)
+    faster = log.assign(submit_s=log["submit_s"] // 2)
+    with pytest.raises(ValueError, match="disagree"):
+        client.read_log(faster)
+    times = client.read_log(faster.drop(columns="submit_time"))["submit_time"]
+    assert unix(times[:2]) == [MARCH_30, MARCH_30 + 1800] and str(times.dt.tz) == PARIS
+
+    fit = client.fit(log, "m", family="markov")
+    stream = client.generate(fit, jobs=20, seed=1)
+    wanted = stream.frame(absolute_times=True)["submit_time"]
+    assert client.read_log(client.generate(fit, jobs=20, seed=1))["submit_time"].equals(wanted)
+    with pytest.raises(ValueError, match="read once"):
+        stream.frame()
+
+
 def test_a_frame_is_read_with_its_own_types(client, jobs):
     before = jobs.copy()
     log = client.read_log(jobs, strict=True)
@@ -50,7 +75,8 @@ def test_a_frame_is_read_with_its_own_types(client, jobs):
     assert str(log["submit_time"].dt.tz) == PARIS
     assert log["runtime_s"].tolist() == list(range(60, 60 + 60 * 400, 400))
     assert log["requested_s"][:2].tolist() == [pd.NA, 3 * 86400]
-    assert log["user"][:3].tolist() == [pd.NA, 0, 1]
+    assert log["user"][:3].tolist() == [pd.NA, 8, 7]
+    assert client.read_log(jobs, file_numbers=True)["user"][:3].tolist() == [pd.NA, 1, 2]
     assert log["queue"][1] == '=long, "slow"'
     assert len(client.read_log(jobs, user=7)) == 20
     pd.testing.assert_frame_equal(jobs, before)
@@ -121,7 +147,8 @@ def test_counts_durations_and_times_take_python_s_forms(client, jobs):
 
     for count in (1e4, "10k", np.int32(10_000)):
         assert options(jobs=count).jobs == 10_000
-    for duration in ("30d", "4w2d", pd.Timedelta(days=30), np.timedelta64(720, "h"), 2592000.5):
+    for duration in ("30d", "4w2d", "30 days", "29-24:00:00", pd.Timedelta(days=30),
+                     np.timedelta64(720, "h"), 2592000.5):
         assert options(duration=duration).duration_s == 30 * 86400
     for time in (pd.Timestamp("2024-03-30 13:00"), "2024-03-30T13:00", "2024-03-30T12:00Z",
                  pd.Timestamp("2024-03-30 21:00", tz="Asia/Tokyo"), np.datetime64("2024-03-30T13"),
@@ -133,7 +160,7 @@ def test_counts_durations_and_times_take_python_s_forms(client, jobs):
             == client.predict("m", size=4, runtime_s=3600, time=MARCH_30))
 
     for bad, kind, words in (({"jobs": 1.5}, ValueError, "jobs: 1.5"),
-                             ({"duration": "30 days"}, ValueError, "duration: '30 days'"),
+                             ({"duration": "3M"}, ValueError, "duration: '3M'"),
                              ({"start": "soon"}, ValueError, "start: 'soon'"),
                              ({"jobs": -1}, ValueError, "jobs"),
                              ({"jobs": 1, "duration": "1d"}, ValueError, "not both"),
@@ -146,11 +173,15 @@ def test_a_frame_s_rows_feed_a_tracker(client, jobs):
     client.fit(jobs, "m", family="markov")
     with client.watch("m", tracker="t") as watch:
         for job in jobs[:4].itertuples():
-            watch.submit(job.Index, job.submit_time.tz_localize(None), job.cpus, user=job.user,
-                         requested_s=job.time_limit_min)
+            watch.submit(1.0 * job.Index, job.submit_time.tz_localize(None), job.cpus,
+                         user=job.user, requested=job.time_limit_min)
     waiting = package.frame(client.list_waiting_jobs("t"))
     assert unix(waiting["submit_time"]) == unix(jobs["submit_time"][:4])
     assert waiting["requested_s"].fillna(0).tolist() == [0, 3 * 86400] * 2
+    assert waiting["id"].tolist() == ["0", "1", "2", "3"]
+    shapes = client.predict(tracker="t", size=[2, 9999], requested=["1h", "2h"])
+    assert shapes.frame()["job_requested_s"].tolist() == [3600, 7200] * 2
+    assert any("9999 is above" in note for note in shapes.notes)
     assert client.get_outlook("t", "4h").duration_s == 4 * 3600
 
 
@@ -172,6 +203,8 @@ def test_a_failed_call_leaves_its_output_as_it_was(client, tmp_path):
     (folder / "jobs.swf").write_text("old")
     with pytest.raises(package.Error):
         client.convert(b"nonsense", folder / "jobs.swf")
+    with pytest.raises(ValueError, match="replace the log"):
+        client.report(folder / "jobs.swf", folder / "../out/jobs.swf")
     assert [path.read_text() for path in folder.iterdir()] == ["old"]
 
 
@@ -194,6 +227,8 @@ def test_results_are_frames_with_the_command_s_figures(client, daemon, users_log
     assert sweep["mean_wait_s"].tolist() == [row["mean_wait_s"] for row in rows]
     assert sweep["mean_wait_s_high"][1] == rows[1]["uncertainty"]["mean_wait_s"]["high"]
     assert "gpus" not in sweep
+    by_size = client.simulate(users_log, scheduler="easy", by_size=True).frame()
+    assert by_size["jobs"][0] == by_size["jobs"][1:].sum() == 5000
 
     result = client.validate("markov", users_log, holdout=True, seeds=2, skip_simulation=True)
     held_out = result.frame().query("scored_on == 'held out'")

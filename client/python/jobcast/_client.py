@@ -2,15 +2,18 @@
 
 import datetime
 import functools
+import itertools
 import os
 import pathlib
 from collections.abc import Sequence
 from typing import IO, Any, cast
 
+import numpy as np
+
 from jobcast._closed_loop import ClosedLoop
 from jobcast._connection import Connection, Path, replies
 from jobcast._log_calls import LogCalls
-from jobcast._options import Fields, check_one_extent, take_all
+from jobcast._options import Fields, Model, check_one_extent, model_label, take_all
 from jobcast._output import Output, writing
 from jobcast._stream import JobStream
 from jobcast._upload import pieces
@@ -23,6 +26,8 @@ from jobcast.v1.generation_service_pb2 import GenerateRequest, ReactRequest
 from jobcast.v1.model_info_pb2 import ModelInfo
 from jobcast.v1.prediction_pb2 import LastJob
 from jobcast.v1.prediction_service_pb2 import PredictRequest, PredictResponse, WatchRequest
+
+_LISTS = (list, tuple, range, np.ndarray)
 
 
 def connect(
@@ -56,8 +61,8 @@ def connect(
 class Client(LogCalls):
     """Comes from `connect` or `local`, and may be shared between threads.
 
-    A model is "kth" for its latest version, or "kth@3". A log is a path (a file or a folder), an
-    open file, bytes, a DataFrame, or a list of those.
+    A model is "kth" for its latest version, "kth@3", or a fit's result. A log is a path (a file or
+    a folder), an open file, bytes, a DataFrame, a stream, or a list of those.
 
     Each call also takes its command's options as keywords, such as seeds=3 or
     timezone="Europe/Paris". Where an argument is a message, a dict of its fields will do. A count
@@ -73,7 +78,7 @@ class Client(LogCalls):
 
     def generate(
         self,
-        model: str,
+        model: Model,
         *,
         jobs: Count | None = None,
         duration_s: Duration | None = None,
@@ -90,7 +95,7 @@ class Client(LogCalls):
         given = dict(jobs=jobs, duration_s=duration_s, seed=seed, load=load, procs=procs,
                      start_time=start_time, last_job=last_job, batch_size=batch_size, **keywords)
         check_one_extent(given)
-        request = GenerateRequest(model=model, options={})
+        request = GenerateRequest(model=model_label(model), options={})
         zone = self._site_zone(model)
         last = {key[5:]: given.pop(key) for key in keywords if key.startswith("last_")}
         take_all(given, request.options, request, site_zone=zone)
@@ -106,7 +111,7 @@ class Client(LogCalls):
 
     def react(
         self,
-        model: str,
+        model: Model,
         *,
         duration_s: Duration | None = None,
         seed: int | None = None,
@@ -119,16 +124,16 @@ class Client(LogCalls):
 
         The model's family must be "users". Without `duration_s`, the run has no end.
         """
-        first = ReactRequest(model=model, options={})
+        first = ReactRequest(model=model_label(model), options={})
         keywords.update(duration_s=duration_s, seed=seed, users=users, start_time=start_time)
         take_all(keywords, first.options, site_zone=self._site_zone(model))
         return ClosedLoop(self._connection, first, resume_for_s)
 
     def predict(
         self,
-        model: str | None = None,
+        model: Model | None = None,
         *,
-        size: int,
+        size: int | Sequence[int],
         runtime_s: Duration | None = None,
         gap_s: Duration | None = None,
         time: Moment | None = None,
@@ -139,8 +144,8 @@ class Client(LogCalls):
         seed: int | None = None,
         tracker: str | None = None,
         user: str | int | None = None,
-        requested_s: Duration | None = None,
-        queue: str | int | None = None,
+        requested_s: Duration | Sequence[Duration] | None = None,
+        queue: str | int | Sequence[str | int] | None = None,
         name: str | None = None,
         nodes: int | None = None,
         gpus: int | None = None,
@@ -152,14 +157,20 @@ class Client(LogCalls):
         """The distribution of the job that follows this one, from a model or a tracker.
 
         A tracker also forecasts this job's runtime, wait and result, and those of each of
-        `alternatives`, such as {"size": 32, "requested_s": 3600, "queue": "short"}.
+        `alternatives`, such as {"size": 32, "requested_s": 3600, "queue": "short"}. Lists of
+        sizes, requests or queues add each of their combinations to those.
         """
         request = PredictRequest(
-            model=model, tracker=tracker, user=text(user), queue=text(queue), name=text(name)
+            model=model_label(model), tracker=tracker, user=text(user), name=text(name)
         )
-        given = dict(size=size, runtime_s=runtime_s, gap_s=gap_s, time=time, likeliest=likeliest,
+        job = dict(size=size, requested_s=keywords.pop("requested", requested_s), queue=queue)
+        if any(isinstance(value, _LISTS) for value in job.values()):
+            lists = (value if isinstance(value, _LISTS) else [value] for value in job.values())
+            job, *others = (dict(zip(job, values)) for values in itertools.product(*lists))
+            alternatives = [job, *others, *alternatives]
+        given = dict(**job, runtime_s=runtime_s, gap_s=gap_s, time=time, likeliest=likeliest,
                      ahead=ahead, samples=samples, sample_jobs=sample_jobs, seed=seed,
-                     requested_s=requested_s, nodes=nodes, gpus=gpus, memory_mib=memory_mib,
+                     nodes=nodes, gpus=gpus, memory_mib=memory_mib,
                      alternatives=alternatives, **keywords)
         given = {key: value for key, value in given.items() if value is not None}
         take_all(given, request.last_job, request, site_zone=self._site_zone(model, tracker))
@@ -169,13 +180,13 @@ class Client(LogCalls):
 
     def watch(
         self,
-        model: str | None = None,
+        model: Model | None = None,
         *,
         tracker: str | None = None,
         timeout_s: float | None = None
     ) -> Watch:
         """Feeds a tracker, which starts from `model` if it is new. Only a named one is kept."""
-        first = WatchRequest(model=model, tracker=tracker)
+        first = WatchRequest(model=model_label(model), tracker=tracker)
         return Watch(self._connection, first, timeout_s, self._site_zone(model, tracker))
 
     def get_model(self, model: str) -> ModelInfo:
@@ -264,10 +275,10 @@ class Client(LogCalls):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def _site_zone(self, model: str | None, tracker: str | None = None) -> SiteZone:
+    def _site_zone(self, model: Model | None, tracker: str | None = None) -> SiteZone:
         @functools.cache
         def zone() -> datetime.tzinfo:
-            name = self.get_tracker(tracker).model if tracker else model
+            name = self.get_tracker(tracker).model if tracker else model_label(model)
             return zone_named(self.get_model(name or "").time_zone)
 
         return zone

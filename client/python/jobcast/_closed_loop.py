@@ -57,7 +57,7 @@ class ClosedLoop:
         if self._ended:
             raise Error("FAILED_PRECONDITION", "the run has ended")
         request = ReactRequest(step={"until_s": None if until_s is None else seconds(until_s)})
-        for job, time_s in finished.items() if isinstance(finished, Mapping) else finished:
+        for job, time_s in finished.items() if hasattr(finished, "items") else finished:
             request.step.finished.add(job=job, time_s=seconds(time_s))
         sent = request.SerializeToString()
         if len(sent) > _LARGEST_REQUEST:

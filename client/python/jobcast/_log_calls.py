@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, cast
 from jobcast import _log_frame
 from jobcast._connection import Connection
 from jobcast._notebook import Report
-from jobcast._options import Fields, check_one_extent, fill, take, take_all
-from jobcast._output import Output, format_of, writing
+from jobcast._options import Fields, Model, check_one_extent, fill, model_label, take, take_all
+from jobcast._output import Output, check_not_the_log, format_of, writing
 from jobcast._progress import OnProgress
 from jobcast._upload import Log, call_with_log
 from jobcast._values import Count, Duration
@@ -30,7 +30,7 @@ Entries = str | float | Iterable[str | float]
 
 
 class LogWarning(UserWarning):
-    """Some of a log's lines are broken, and were skipped."""
+    """Some of a log's records were skipped."""
 
 
 def _with_options(first: Any, read: Any, options: Any, keywords: Fields) -> Any:
@@ -78,19 +78,26 @@ class LogCalls:
     ) -> "pandas.DataFrame":
         """The jobs that `convert` would write, with `submit_time` in the site's zone. Needs pandas.
 
-        Users, accounts and applications are numbered from 0; with `file_numbers` from 1, as in a
-        file. Broken lines give a LogWarning, or an Error with strict=True.
+        Users, accounts and applications have the log's names; with `file_numbers`, the numbers that
+        `convert` writes. A LogWarning says which records were skipped.
         """
+        first = _with_options(analysis.ConvertRequest(), keywords.pop("read", None), None, keywords)
+        first.spec.format, first.spec.list_names = "csv", not file_numbers
         text = io.BytesIO()
-        reading = self.convert(log, text, format="csv", on_progress=on_progress, **keywords).reading
+        result = call_with_log(
+            self._connection, "Analysis/Convert", first, log, on_progress, text.write
+        )
+        reading = result.reading
         for tally in reading.skipped:
-            if tally.broken:
-                first = f"first at {tally.first_place}: {tally.first_detail}"
-                warnings.warn(f"skipped {tally.count}: {tally.reason} ({first})", LogWarning, 2)
+            place = tally.first_place + f": {tally.first_detail}" * tally.broken
+            words = f"skipped {tally.count}: {tally.reason} (first at {place})"
+            warnings.warn(words, LogWarning, stacklevel=2)
         frame = _log_frame.from_csv(text.getvalue(), reading.time_zone)
         if not file_numbers:
-            _log_frame.shift_numbers(frame, -1)
-        frame.attrs["procs"] = reading.procs
+            _log_frame.restore_names(frame, result)
+        frame.attrs.update(
+            procs=reading.procs, start_time=reading.first_submit_time, time_zone=reading.time_zone
+        )
         return frame
 
     def convert(
@@ -134,7 +141,7 @@ class LogCalls:
 
     def validate(
         self,
-        model: str,
+        model: Model,
         log: Log,
         *,
         holdout: bool = False,
@@ -151,7 +158,7 @@ class LogCalls:
         """
         keywords.update(holdout=holdout or None, fit_share=fit_share)
         first = _with_options(analysis.ValidateRequest(), read, options, keywords)
-        first.spec.model = model
+        first.spec.model = model_label(model)
         return cast(
             analysis.ValidateResponse.Result,
             call_with_log(self._connection, "Analysis/Validate", first, log, on_progress),
@@ -178,14 +185,17 @@ class LogCalls:
         log: Log,
         output: Output | None = None,
         *,
-        models: str | Iterable[str] = (),
+        models: Model | Iterable[Model] = (),
         on_progress: OnProgress = None,
         **keywords: Any
     ) -> Report:
         """Draws a log, and any models over it, as one HTML page. `output` gets a copy."""
         first = analysis.ReportRequest()
-        take_all({"models": models, "model": keywords.pop("model", None)}, first.spec)
+        for given in (models, keywords.pop("model", ())):
+            several = isinstance(given, Iterable) and not isinstance(given, str)
+            first.spec.models.extend(map(model_label, given if several else [given]))
         _with_options(first, keywords.pop("read", None), None, keywords)
+        check_not_the_log(output, log)
         page = io.BytesIO()
         with writing(io.BytesIO() if output is None else output) as write:
             result = call_with_log(
@@ -198,7 +208,7 @@ class LogCalls:
         self,
         log: Log | None = None,
         *,
-        model: str | None = None,
+        model: Model | None = None,
         schedulers: Entries = (),
         machines: Entries = (),
         gpus: Entries = (),
@@ -229,11 +239,12 @@ class LogCalls:
             raise ValueError("give either a log or a model")
         if output is None and format is not None:
             raise ValueError("give output and format together")
+        check_not_the_log(output, log)
         check_one_extent({"jobs": jobs, "duration_s": duration_s, **keywords})
         first = _with_options(analysis.SimulateRequest(), read, options, keywords)
         if model and first.spec.read.ByteSize():
             raise ValueError("the options that read a log do not apply to a model")
-        first.spec.model = model or ""
+        first.spec.model = model_label(model) or ""
         first.spec.format = "" if output is None else format_of(output, format)
         sweep = dict(schedulers=schedulers, machines=machines, gpus=gpus, memory=memory,
                      user_limits=user_limits, plan=plan, jobs=jobs, duration_s=duration_s,

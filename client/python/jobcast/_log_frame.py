@@ -1,18 +1,20 @@
 """A frame of jobs as the CSV that the server reads, and the server's CSV as a frame."""
 
 import io
+import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from jobcast._values import zone_named
+from jobcast._values import is_missing, zone_named
 
 if TYPE_CHECKING:
     import pandas
 
 _PIECE_ROWS = 10_000
-_NUMBERED = ["user", "account", "application"]
+_MOST_DRIFT_S = 3601  # Times without a zone move by an hour with daylight saving.
+NUMBERED = ["user", "account", "application"]
 _LABELS = ["queue", "state"]
 _ABOUT_THE_FILE = ["job", "machine_procs", "time_zone", "origin"]
 
@@ -61,7 +63,24 @@ class FrameLog:
         zones = [getattr(column.dt, "tz", None)
                  for _, column in self._columns if column.dtype.kind == "M"]
         named = None if "time_zone" in frame.columns else next(filter(None, zones), None)
-        self.zone = _zone_name(named)
+        self.zone = _zone_name(named) if named else frame.attrs.get("time_zone")
+        self._settle_submit_times(frame.attrs.get("start_time"))
+
+    def _settle_submit_times(self, start_time: int | None) -> None:
+        """Our own frames have submit_s, which counts from `start_time`, and maybe submit_time."""
+        import pandas
+
+        columns = dict(self._columns)
+        times, offsets = columns.get("submit_time"), columns.get("submit_s")
+        if offsets is None or offsets.dtype.kind not in "iuf" or offsets.isna().any():
+            return
+        if times is None and start_time is not None:
+            self._columns.append(("submit_time", pandas.Series(zoned(offsets + start_time, "UTC"))))
+        elif times is not None and times.dtype.kind == "M":
+            elapsed_s = (pandas.DatetimeIndex(times) - times.min()).total_seconds()
+            starts = pandas.Series(elapsed_s.to_numpy() - offsets.to_numpy(float))
+            if starts.max() - starts.min() > _MOST_DRIFT_S:
+                raise ValueError("submit_time and submit_s disagree: drop one of the two")
 
     def pieces(self) -> Iterator[tuple[bytes, int]]:
         """The text, with the rows in each piece."""
@@ -86,11 +105,17 @@ def zoned(unix_times: Any, zone: str) -> Any:
     return in_utc.tz_localize("UTC").tz_convert(zone_named(zone) if zone[:3] == "UTC" else zone)
 
 
-def shift_numbers(frame: "pandas.DataFrame", by: int) -> None:
-    """Files count users, accounts and applications from 1, and frames from 0."""
-    for name in _NUMBERED:
-        if name in frame:
-            frame[name] += by
+def restore_names(frame: "pandas.DataFrame", result: Any) -> None:
+    """Puts the log's own names in place of a file's numbers; as numbers, if they all are."""
+    import pandas
+
+    for column in frame.columns.intersection(NUMBERED):
+        names = list(getattr(result, f"{column}_names"))
+        named = frame[column].map(dict(enumerate(names, 1)))
+        if all(re.fullmatch(r"0|[1-9][0-9]{0,17}", name) for name in names):
+            named = pandas.Series([None if is_missing(name) else int(name) for name in named],
+                                  dtype="Int64")
+        frame[column] = named if named.dtype == "Int64" else named.astype("category")
 
 
 def from_csv(text: bytes, zone: str) -> "pandas.DataFrame":

@@ -13,9 +13,9 @@ from jobcast.v1.log_pb2 import ReadReport
 
 # A table that has the first of these columns shows only them. Its frame has the others too.
 _MAIN_COLUMNS = [
-    "verdict scored_on title log_value model_value error tolerance calibrated",
-    "mean_wait_s scheduler machine gpus memory_mib user_limit mean_wait_s_low mean_wait_s_high "
-    "median_wait_s p95_wait_s bounded_slowdown utilisation jobs_per_day saturated",
+    "verdict scored_on group title log_value model_value error tolerance calibrated",
+    "mean_wait_s scheduler machine gpus memory_mib user_limit min_size max_size mean_wait_s_low "
+    "mean_wait_s_high median_wait_s p95_wait_s bounded_slowdown utilisation jobs_per_day saturated",
     "p99 quantity count mean min p10 p50 p90 max",
 ]
 
@@ -63,8 +63,14 @@ def _remarks(message: Any) -> list[str]:
                        f"in the zone {message.time_zone}.")
         remarks += [f"Skipped {each.count:,}: {each.reason}." for each in message.skipped]
         remarks += [f"Repaired {each.count:,}: {each.reason}." for each in message.repaired]
-        remarks += [f"Set aside {each.jobs:,} jobs: {each.reason}."
-                    for each in message.uncovered if each.set_aside]
+        remarks += [f"Set aside a period: {each.reason}."
+                    for each in message.uncovered if each.set_aside and not each.jobs]
+    elif name == "Scorecard":
+        remarks.append(f"The misfit on {message.jobs:,} jobs is {message.misfit:.2f}, "
+                       "in multiples of the tolerance.")
+    elif name == "RecordedWaits":
+        remarks.append(f"The recorded mean wait is {message.row.mean_wait_s:,.0f} s. "
+                       f"The nearest scheduler is {message.nearest_scheduler}.")
     elif name == "ModelInfo":
         remarks.append(f"{message.name}@{message.version} is a {message.family} model.")
     elif name in ("RuntimeForecast", "WaitForecast"):

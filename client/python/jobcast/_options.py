@@ -3,13 +3,16 @@
 import datetime
 import difflib
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Union
 
 from google.protobuf.message import Message
 
 from jobcast import _values
+from jobcast.v1.model_info_pb2 import ModelInfo
+from jobcast.v1.model_service_pb2 import FitResponse
 
 Fields = Mapping[str, Any]
+Model = Union[str, ModelInfo, FitResponse.Result]
 _Message = TypeVar("_Message", bound=Message)
 
 # The command's name for an option is its field's without one of these endings, or is listed here.
@@ -39,12 +42,10 @@ def _enum(enum: Any, value: Any) -> Any:
 
 
 def _entry(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
     moment = _values.as_datetime(value)
     if moment is not None:
         return moment.isoformat(timespec="seconds")
-    return value.decode() if isinstance(value, bytes) else str(value)
+    return value.decode() if isinstance(value, bytes) else _values.text(value) or ""
 
 
 def _entries(value: Any) -> list[str]:
@@ -127,6 +128,16 @@ def fill(
     elif given is not None:
         message.MergeFrom(given)
     return message
+
+
+def model_label(model: Any) -> Any:
+    """A model's name as it stands; or its label, from a ModelInfo or a fit's result."""
+    if model is None or isinstance(model, (str, bytes)):
+        return model
+    info = getattr(model, "model", model) if isinstance(model, Message) else None
+    if not isinstance(info, ModelInfo):
+        raise TypeError(f"a model is a name or a fit's result, not {type(model).__name__}")
+    return f"{info.name}@{info.version}"
 
 
 def check_one_extent(keywords: Fields) -> None:

@@ -39,6 +39,14 @@ def format_of(output: Output, format: str | None) -> str:
     return format
 
 
+def check_not_the_log(output: Any, log: Any) -> None:
+    for each in log if isinstance(log, (list, tuple)) else [log]:
+        if all(isinstance(path, (str, os.PathLike)) for path in (output, each)):
+            with contextlib.suppress(OSError):
+                if os.path.samefile(*map(os.path.expanduser, (output, each))):
+                    raise ValueError(f"the output {output} would replace the log")
+
+
 @contextlib.contextmanager
 def _replacing(path: pathlib.Path) -> Iterator[IO[bytes]]:
     """A file that takes the path's place once it is whole."""

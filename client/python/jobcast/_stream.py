@@ -9,7 +9,7 @@ import numpy as np
 import numpy.typing as npt
 
 from jobcast._connection import BROKEN_CONNECTION, Connection, Error, replies
-from jobcast._log_frame import shift_numbers, zoned
+from jobcast._log_frame import NUMBERED, zoned
 from jobcast._progress import OnProgress, reporting
 from jobcast.v1.generation_service_pb2 import GenerateRequest, GenerateResponse, StreamHeader
 from jobcast.v1.stream_pb2 import JobBatch, JobState
@@ -121,7 +121,7 @@ class JobStream:
 
     def __init__(self, connection: Connection, request: GenerateRequest, resume_for_s: float):
         self._connection, self._request, self._resume_for_s = connection, request, resume_for_s
-        self._closed = self._broken = False
+        self._closed = self._broken = self._gathered = False
         self._jobs_given = 0
         self._open()
         first = next(self._replies)[0]
@@ -168,6 +168,8 @@ class JobStream:
         options = self.header.options
         if options.WhichOneof("extent") is None:
             raise ValueError("an endless stream does not fit in memory: give jobs or duration_s")
+        if self._gathered:
+            raise ValueError("a stream is read once: keep its jobs, or generate them again")
         whole: Columns = {}
         count = 0
         with reporting(on_progress) as report:
@@ -182,6 +184,7 @@ class JobStream:
                 count = end
                 done = count if options.jobs else int(columns["submit_s"][-1])
                 report("generating", done / (options.jobs or options.duration_s))
+        self._gathered = True
         for values in whole.values():
             values.resize(count, refcheck=False)
         for name in whole.keys() & _AMOUNTS:
@@ -203,12 +206,12 @@ class JobStream:
         import pandas
 
         frame = pandas.DataFrame(self.arrays(on_progress=on_progress), copy=False)
-        frame.attrs["procs"] = self.header.options.procs
+        options, zone = self.header.options, self.header.time_zone
+        frame.attrs.update(procs=options.procs, start_time=options.start_time, time_zone=zone)
         if absolute_times:
-            times = frame["submit_s"] + self.header.options.start_time
-            frame.insert(0, "submit_time", zoned(times, self.header.time_zone))
-        if file_numbers:
-            shift_numbers(frame, 1)
+            frame.insert(0, "submit_time", zoned(frame["submit_s"] + options.start_time, zone))
+        for name in frame.columns.intersection(NUMBERED) if file_numbers else ():
+            frame[name] += 1
         if "queue" in frame:
             frame["queue"] = pandas.Categorical.from_codes(
                 frame["queue"], list(self.header.queue_names)

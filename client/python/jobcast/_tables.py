@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING, Any
 from google.protobuf.message import Message
 
 from jobcast._options import word_of
+from jobcast._stream import Job
 
 if TYPE_CHECKING:
     import pandas
 
 Row = dict[str, Any]
+
+_SCENARIO = ("scheduler", "machine", "gpus", "memory_mib", "user_limit")
 
 
 def _is_set(message: Any, name: str) -> bool:
@@ -45,7 +48,20 @@ def _row(message: Any, prefix: str = "") -> Row:
 
 
 def _rows(messages: Iterable[Any], **labels: str) -> list[Row]:
-    return [labels | _row(message) for message in messages]
+    return [
+        labels | (each._asdict() | vars(each) if isinstance(each, Job) else _row(each))
+        for each in messages
+    ]
+
+
+def _sweep(simulation: Any) -> list[Row]:
+    """Each row, and then any of its classes of size."""
+    rows = []
+    for each in simulation.rows:
+        rows.append(whole := _row(each))
+        scenario = {name: whole[name] for name in _SCENARIO}
+        rows += [scenario | _row(size_class) for size_class in each.size_classes]
+    return rows
 
 
 def _validation(result: Any) -> list[Row]:
@@ -121,6 +137,7 @@ TABLES: dict[str, Callable[[Any], list[Row]]] = {
     "FitResponse.Result": _part("scorecard"),
     "Holdout": _part("scorecard"),
     "NextJob": _classes,
+    "Outlook": lambda outlook: [_row(outlook)],
     "ParameterTable": _parameters,
     "PredictResponse": lambda reply: rows_of(reply.alternatives or reply.next),
     "ReadReport": lambda report: (
@@ -128,7 +145,7 @@ TABLES: dict[str, Callable[[Any], list[Row]]] = {
     ),
     "Scorecard": _part("lines"),
     "SimulateResponse.Result": _part("simulation"),
-    "Simulation": _part("rows"),
+    "Simulation": _sweep,
     "TrackerInfo": lambda tracker: _scores(tracker.status.scores),
     "TrackerScores": _scores,
     "ValidateResponse.Result": _validation,
@@ -146,8 +163,8 @@ def rows_of(result: Any) -> list[Row]:
     return table(result) if table else [_row(result)]
 
 
-def frame(result: Message | Iterable[Message]) -> "pandas.DataFrame":
-    """A result's main table, which is also `result.frame()`; or a row for each of some messages.
+def frame(result: Message | Iterable[Message | Job]) -> "pandas.DataFrame":
+    """A result's main table, which is also `result.frame()`; or a row for each message or job.
 
     Times are timestamps in UTC. A column that no row has a value for is left out. Needs pandas.
     """

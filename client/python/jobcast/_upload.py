@@ -12,12 +12,13 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple, Union
 from jobcast._connection import Connection, Error, Path, replies
 from jobcast._log_frame import FrameLog
 from jobcast._progress import OnProgress, reporting
+from jobcast._stream import JobStream
 from jobcast.v1.log_pb2 import LogChunk, ReadOptions
 
 if TYPE_CHECKING:
     import pandas
 
-_OneLog = Union[Path, bytes, IO[bytes], IO[str], "pandas.DataFrame"]
+_OneLog = Union[Path, bytes, IO[bytes], IO[str], JobStream, "pandas.DataFrame"]
 Log = Union[_OneLog, Iterable[_OneLog]]
 
 PIECE_BYTES = 1 << 18
@@ -63,12 +64,14 @@ def _parts(log: Any, read: ReadOptions) -> list[_Part]:
         frame = FrameLog(log)
         read.time_zone = read.time_zone or frame.zone or ""
         return [_Part("frame", frame.rows, frame.pieces())]
+    if isinstance(log, JobStream):
+        return _parts(log.frame(), read)
     if hasattr(log, "read"):
         name = getattr(log, "name", None)
         return [_Part(_name(name) if name and isinstance(name, str) else "log", 0, _read(log))]
     if hasattr(log, "to_pandas"):  # A table of Arrow or Polars.
         return _parts(log.to_pandas(), read)
-    if isinstance(log, dict) or hasattr(log, "batches") or not isinstance(log, Iterable):
+    if isinstance(log, dict) or not isinstance(log, Iterable):
         kind = type(log).__name__
         raise TypeError(f"a log is a path, an open file, bytes or a DataFrame, not {kind}")
     return [part for each in log for part in _parts(each, read)]

@@ -18,11 +18,22 @@ Moment = float | str | datetime.date | np.datetime64
 # Gives the site's zone. It may cost a call, so it is asked only for a time that has none.
 SiteZone = Callable[[], datetime.tzinfo]
 
-# As the command reads them.
 _SCALES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9}
-_UNITS_S = {"s": 1, "min": 60, "m": 60, "h": 3600, "d": 86400, "w": 604800, "y": 31536000}
+# The command's units, and pandas' spellings of them. "M" is left out: it may be months.
+_UNITS_S = {
+    unit: unit_s
+    for unit_s, units in {
+        1: "s second seconds",
+        60: "m min minute minutes",
+        3600: "h H hour hours",
+        86400: "d D day days",
+        7 * 86400: "w W week weeks",
+        365 * 86400: "y year years",
+    }.items()
+    for unit in units.split()
+}
 _NUMBER = r"\d+(?:\.\d*)?|\.\d+"
-_PART = re.compile(rf"({_NUMBER})({'|'.join(_UNITS_S)})")
+_PART = re.compile(rf" *({_NUMBER}) *({'|'.join(_UNITS_S)})(?![A-Za-z])")
 
 
 def is_missing(value: object) -> bool:
@@ -33,6 +44,9 @@ def is_missing(value: object) -> bool:
 
 
 def text(name: object) -> str | None:
+    """A name. One gap makes floats of a frame's whole numbers, so 7.0 is "7"."""
+    if isinstance(name, (float, np.floating)) and float(name).is_integer():
+        return str(int(name))
     return None if is_missing(name) else str(name)
 
 
@@ -56,6 +70,8 @@ def seconds(value: Any) -> int:
         return int(math.floor(value))
     if re.fullmatch(_NUMBER, value):
         return math.floor(float(value))
+    if clock := re.fullmatch(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)", value):  # As in Slurm.
+        return sum(int(n or 0) * unit_s for n, unit_s in zip(clock.groups(), (86400, 3600, 60, 1)))
     if not value or _PART.sub("", value):
         raise ValueError(f"{value!r} is not a duration such as 3600, 90m, 12h, 30d, 2w or 1y")
     return round(sum(float(number) * _UNITS_S[unit] for number, unit in _PART.findall(value)))

@@ -52,6 +52,7 @@ class Watch:
         gpus: int | None = None,
         memory_mib: int | None = None,
         held: bool = False,
+        requested: Duration | None = None,
     ) -> Forecast:
         """Forecasts this job's runtime and wait, and the submission that will follow it."""
         event = self._event(
@@ -61,6 +62,7 @@ class Watch:
             size=size,
             user=text(user),
             requested_s=requested_s,
+            requested=requested,
             queue=text(queue),
             name=text(name),
             nodes=nodes,
@@ -86,8 +88,15 @@ class Watch:
         """A held job may start. Its wait counts from here."""
         self._warn(self.send([self._event(Event.KIND_ELIGIBLE, id, time)]))
 
-    def finish(self, id: str | int, time: Moment, runtime_s: Duration | None = None) -> None:
-        event = self._event(Event.KIND_FINISH, id, time, runtime_s=runtime_s)
+    def finish(
+        self,
+        id: str | int,
+        time: Moment,
+        runtime_s: Duration | None = None,
+        *,
+        runtime: Duration | None = None,
+    ) -> None:
+        event = self._event(Event.KIND_FINISH, id, time, runtime_s=runtime_s, runtime=runtime)
         self._warn(self.send([event]))
 
     def cancel(self, id: str | int, time: Moment) -> None:
@@ -109,9 +118,9 @@ class Watch:
         self.close()
 
     def _event(self, kind: Any, id: str | int, time: Moment, **fields: Any) -> Event:
-        if id is None or is_missing(time):  # Or every such job would be called "None".
+        if is_missing(id) or is_missing(time):  # Or every such job would be called "None".
             raise TypeError("an event needs an id and a time")
-        event = Event(kind=kind, id=str(id), time=unix_time(time, self._site_zone))
+        event = Event(kind=kind, id=text(id), time=unix_time(time, self._site_zone))
         take_all({key: value for key, value in fields.items() if value is not None}, event)
         return event
 

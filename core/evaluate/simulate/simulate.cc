@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <optional>
+#include <set>
+#include <tuple>
 
 #include "core/base/parallel.h"
 #include "core/base/text.h"
@@ -195,6 +197,14 @@ void AddWarnings(std::span<const RunOutcome> outcomes, v1::Simulation& answer) {
     answer.add_warnings(fmt::format(
         "{} jobs lie outside the dates that a tracker takes, and are planned with their requests",
         FormatCount(jobs)));
+  }
+  std::set<std::tuple<std::string, uint32_t, uint32_t, uint64_t, uint32_t>> distinct;
+  for (const v1::SimulationRow& row : answer.rows()) {
+    distinct.emplace(row.scheduler(), row.machine(), row.gpus(), row.memory_mib(),
+                     row.user_limit());
+  }
+  if (std::ssize(distinct) < answer.rows_size()) {
+    answer.add_warnings("some rows are the same: amounts are rounded down to whole numbers");
   }
   if (answer.seeds() == 1) answer.add_warnings("one seed gives no intervals");
 }

@@ -45,14 +45,16 @@ class BacktestResponse(_message.Message):
 class ConvertRequest(_message.Message):
     __slots__ = ["chunk", "spec"]
     class Spec(_message.Message):
-        __slots__ = ["format", "options", "read"]
+        __slots__ = ["format", "list_names", "options", "read"]
         FORMAT_FIELD_NUMBER: _ClassVar[int]
+        LIST_NAMES_FIELD_NUMBER: _ClassVar[int]
         OPTIONS_FIELD_NUMBER: _ClassVar[int]
         READ_FIELD_NUMBER: _ClassVar[int]
         format: str
+        list_names: bool
         options: _write_options_pb2.WriteOptions
         read: _log_pb2.ReadOptions
-        def __init__(self, read: _Optional[_Union[_log_pb2.ReadOptions, _Mapping]] = ..., format: _Optional[str] = ..., options: _Optional[_Union[_write_options_pb2.WriteOptions, _Mapping]] = ...) -> None: ...
+        def __init__(self, read: _Optional[_Union[_log_pb2.ReadOptions, _Mapping]] = ..., format: _Optional[str] = ..., options: _Optional[_Union[_write_options_pb2.WriteOptions, _Mapping]] = ..., list_names: bool = ...) -> None: ...
     CHUNK_FIELD_NUMBER: _ClassVar[int]
     SPEC_FIELD_NUMBER: _ClassVar[int]
     chunk: _log_pb2.LogChunk
@@ -62,10 +64,16 @@ class ConvertRequest(_message.Message):
 class ConvertResponse(_message.Message):
     __slots__ = ["data", "progress", "result"]
     class Result(_message.Message):
-        __slots__ = ["reading"]
+        __slots__ = ["account_names", "application_names", "reading", "user_names"]
+        ACCOUNT_NAMES_FIELD_NUMBER: _ClassVar[int]
+        APPLICATION_NAMES_FIELD_NUMBER: _ClassVar[int]
         READING_FIELD_NUMBER: _ClassVar[int]
+        USER_NAMES_FIELD_NUMBER: _ClassVar[int]
+        account_names: _containers.RepeatedScalarFieldContainer[str]
+        application_names: _containers.RepeatedScalarFieldContainer[str]
         reading: _log_pb2.ReadReport
-        def __init__(self, reading: _Optional[_Union[_log_pb2.ReadReport, _Mapping]] = ...) -> None: ...
+        user_names: _containers.RepeatedScalarFieldContainer[str]
+        def __init__(self, reading: _Optional[_Union[_log_pb2.ReadReport, _Mapping]] = ..., user_names: _Optional[_Iterable[str]] = ..., account_names: _Optional[_Iterable[str]] = ..., application_names: _Optional[_Iterable[str]] = ...) -> None: ...
     DATA_FIELD_NUMBER: _ClassVar[int]
     PROGRESS_FIELD_NUMBER: _ClassVar[int]
     RESULT_FIELD_NUMBER: _ClassVar[int]
