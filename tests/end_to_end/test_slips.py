@@ -36,7 +36,7 @@ def test_a_model_says_that_waits_need_a_tracker(jobcast):
 def test_a_tracker_that_exists_needs_no_model(jobcast):
     event = '{"event":"submit","id":"%d","time":1700000000,"size":4}\n'
     assert "needs a MODEL" in jobcast.fails("watch", input="", code=2)
-    assert "model" in jobcast.fails("watch", "--tracker", "t", input=event % 1)
+    assert "watch MODEL" in jobcast.fails("watch", "--tracker", "t", input=event % 1)
     jobcast("watch", "lublin99", "--tracker", "t", input=event % 1)
     second = jobcast.run("watch", "--tracker", "t", input=event % 2)
     assert '"id":"2"' in second.stdout and second.stderr == ""

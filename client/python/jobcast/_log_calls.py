@@ -89,6 +89,8 @@ class LogCalls:
         )
         reading = result.reading
         for tally in reading.skipped:
+            if "--" in tally.reason and not tally.broken:  # The reason names the caller's option.
+                continue
             place = tally.first_place + f": {tally.first_detail}" * tally.broken
             words = f"skipped {tally.count}: {tally.reason} (first at {place})"
             warnings.warn(words, LogWarning, stacklevel=2)
