@@ -2,17 +2,25 @@
 
 #include <absl/cleanup/cleanup.h>
 
+#include <algorithm>
+
 namespace jobcast {
 namespace {
 
 // A thread costs about as much to start, and to hand a batch over, as these jobs do to draw.
 constexpr uint64_t kJobsBeforeThread = 4096;
 constexpr size_t kLeastBatchAhead = 256;
+// Waking the other thread for each batch of 4,096 took a quarter of the daemon's time.
+constexpr size_t kJobsPerWake = 16'384;
 
 }  // namespace
 
 BatchesAhead::BatchesAhead(JobStream& jobs, size_t batch_size, const LiveCalls* live_calls)
-    : jobs_(jobs), batch_size_(batch_size), live_calls_(live_calls) {}
+    : jobs_(jobs),
+      batch_size_(batch_size),
+      batches_per_wake_(std::max<size_t>(kJobsPerWake / batch_size, 1)),
+      live_calls_(live_calls),
+      replies_(batch_size < kLeastBatchAhead ? 1 : 2 * batches_per_wake_ + 1) {}
 
 BatchesAhead::~BatchesAhead() {
   {
@@ -33,7 +41,7 @@ const v1::GenerateResponse* BatchesAhead::Next() {
   } else {
     drawing_ = std::async(std::launch::async, [this] { DrawAhead(); });
   }
-  changed_.notify_one();
+  if (sent_ % batches_per_wake_ == 0) changed_.notify_one();
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [this] { return drawn_ > sent_ || stopped_; });
   if (drawn_ > sent_) return &replies_[sent_ % replies_.size()];
@@ -62,7 +70,7 @@ void BatchesAhead::DrawAhead() {
     std::unique_lock lock(mutex_);
     ++drawn_;
     lock.unlock();
-    changed_.notify_one();
+    if (drawn_ % batches_per_wake_ == 0) changed_.notify_one();
     lock.lock();
     changed_.wait(lock, [this] { return drawn_ - sent_ < replies_.size() || stopped_; });
     if (stopped_) return;

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <array>
 #include <condition_variable>
 #include <cstddef>
 #include <future>
 #include <mutex>
+#include <vector>
 
 #include "core/models/stream.h"
 #include "jobcast/v1/generation_service.pb.h"
@@ -32,9 +32,10 @@ class BatchesAhead {
 
   JobStream& jobs_;
   const size_t batch_size_;
+  const size_t batches_per_wake_;
   const LiveCalls* const live_calls_;
   // A ring. They are all the memory of a stream whose client is slow.
-  std::array<v1::GenerateResponse, 3> replies_;
+  std::vector<v1::GenerateResponse> replies_;
 
   std::mutex mutex_;
   std::condition_variable changed_;
