@@ -13,7 +13,7 @@ jobcast_precompiled(core jobcast_cli)
 target_compile_options(jobcast_client PRIVATE -O1)
 target_compile_options(jobcast_cli PRIVATE -O1)
 # Parsing flags is not worth the minute that optimising CLI11 takes.
-set_source_files_properties(cli/command.cc PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(cli/flags/command.cc PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 
 jobcast_program(jobcast SOURCES cli/main.cc LIBRARIES jobcast_cli)
 

@@ -1,7 +1,7 @@
-# What `cmake --install` and the Debian package hold.
+# What `cmake --install` and the Debian package hold. The tarball holds the component `programs`.
 include(CMakePackageConfigHelpers)
 
-install(TARGETS jobcast jobcastd)
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME system)
 
 # The C++ client, for find_package(jobcast).
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/jobcast)
@@ -17,10 +17,13 @@ write_basic_package_version_file(jobcast-config-version.cmake COMPATIBILITY AnyN
 install(FILES cmake/jobcast-config.cmake ${PROJECT_BINARY_DIR}/jobcast-config-version.cmake
   DESTINATION ${package_dir})
 
-install(DIRECTORY proto/jobcast DESTINATION ${CMAKE_INSTALL_DATADIR}/jobcast/proto)
 install(DIRECTORY client/python/jobcast DESTINATION lib/python3/dist-packages
   PATTERN __pycache__ EXCLUDE)
 install(FILES deploy/jobcastd.service DESTINATION lib/systemd/system)
+
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME programs)
+install(TARGETS jobcast jobcastd)
+install(DIRECTORY proto/jobcast DESTINATION ${CMAKE_INSTALL_DATADIR}/jobcast/proto)
 install(FILES deploy/jobcast.bash RENAME jobcast
   DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES deploy/jobcast.bash RENAME jobcastd
@@ -29,7 +32,7 @@ install(FILES README.md TYPE DOC)
 install(FILES LICENSE RENAME copyright TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 # And whatever else the manual links to, so that the links hold.
-install(FILES CITATION.cff CONTRIBUTING.md LICENSE TYPE DOC)
+install(FILES CITATION.cff CONTRIBUTING.md LICENSE environment.yml TYPE DOC)
 file(GLOB_RECURSE pages docs/*.md)
 foreach(page ${pages})
   file(READ ${page} text)

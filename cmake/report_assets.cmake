@@ -41,6 +41,8 @@ foreach(package ${packages})
   file(READ ${JOBCAST_NODE_MODULES}/${package}/LICENSE text)
   string(APPEND licences "==== ${package} ====\n\n${text}\n")
 endforeach()
+cmake_path(REPLACE_FILENAME source report_licences.txt OUTPUT_VARIABLE for_tarball)
+file(WRITE ${for_tarball} "${licences}")
 string(REPLACE "&" "&amp;" licences "${licences}")
 string(REPLACE "<" "&lt;" licences "${licences}")
 

@@ -5,9 +5,10 @@ function(jobcast_own_code target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers -Wno-error=invalid-pch
     $<$<BOOL:${JOBCAST_WERROR}>:-Werror>)
   # GCC 12 sees overlaps in std::string that are not there (GCC bug 105329), and takes the sources
-  # of a unity file for headers.
+  # of a unity file for headers. GCC 15 sees a wrong pointer freed where a vector is assigned.
   target_compile_options(${target} PRIVATE
-    "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-stringop-overflow;-Wno-subobject-linkage>")
+    "$<$<CXX_COMPILER_ID:GNU>:-Wno-restrict;-Wno-stringop-overflow;-Wno-subobject-linkage>"
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-free-nonheap-object>)
 endfunction()
 
 function(jobcast_sources out folder except)

@@ -3,25 +3,27 @@ jobcast_library(jobcast_base base
     absl::flat_hash_set fmt::fmt Threads::Threads
   PRIVATE OpenSSL::Crypto protobuf::libprotobuf)
 
-jobcast_library(jobcast_stats stats PUBLIC jobcast_base PRIVATE Boost::headers Eigen3::Eigen)
+jobcast_library(jobcast_stats stats PUBLIC jobcast_base PRIVATE Eigen3::Eigen)
 
 jobcast_library(jobcast_trace trace
   PUBLIC jobcast_base jobcast_proto
   PRIVATE LibArchive::LibArchive BZip2::BZip2 LibLZMA::LibLZMA ZLIB::ZLIB PkgConfig::zstd
     simdjson::simdjson)
 
-jobcast_library(jobcast_simulation simulation PRIVATE jobcast_stats jobcast_trace)
+jobcast_library(jobcast_simulation simulation PUBLIC jobcast_trace PRIVATE jobcast_stats)
+# Its folders are compiled as one, so that the scheduler's parts are inlined into a decision.
+get_target_property(sources jobcast_simulation SOURCES)
+set_source_files_properties(${sources} PROPERTIES UNITY_GROUP simulation)
+target_compile_options(jobcast_simulation PRIVATE -O3)
 
 jobcast_library(jobcast_models models
   PUBLIC jobcast_stats jobcast_trace
-  PRIVATE jobcast_simulation Boost::headers Eigen3::Eigen)
+  PRIVATE jobcast_simulation Eigen3::Eigen)
 
 jobcast_library(jobcast_forecast forecast PUBLIC jobcast_models PRIVATE jobcast_simulation Eigen3::Eigen)
 target_compile_options(jobcast_forecast PRIVATE -fno-trapping-math) # Vectorises; same results.
 
-jobcast_library(jobcast_evaluate evaluate
-  PUBLIC jobcast_forecast jobcast_simulation
-  PRIVATE Boost::headers)
+jobcast_library(jobcast_evaluate evaluate PUBLIC jobcast_forecast jobcast_simulation)
 include(${PROJECT_SOURCE_DIR}/cmake/report_assets.cmake)
 
 jobcast_precompiled(core

@@ -1,3 +1,4 @@
+# After ./dev dist.
 # In this folder, once:  docker compose run --rm credentials --host jobcast.example.org
 # And then:              docker compose up -d
 services:

@@ -1,8 +1,8 @@
-jobcast_library(jobcast_store store PUBLIC jobcast_forecast PRIVATE SQLite::SQLite3 ZLIB::ZLIB)
+jobcast_library(jobcast_store store PUBLIC jobcast_forecast PRIVATE PkgConfig::sqlite ZLIB::ZLIB)
 
 jobcast_library(jobcast_server . EXCEPT "/store/|/main\\.cc$"
   PUBLIC jobcast_store jobcast_evaluate jobcast_grpc absl::synchronization spdlog::spdlog
-  PRIVATE gRPC::grpc++_reflection OpenSSL::Crypto PkgConfig::prometheus)
+  PRIVATE jobcast_health gRPC::grpc++_reflection OpenSSL::Crypto PkgConfig::prometheus)
 
 jobcast_precompiled(core jobcast_store)
 jobcast_precompiled(grpc jobcast_server)

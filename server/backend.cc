@@ -1,7 +1,6 @@
 #include "server/backend.h"
 
 #include <absl/synchronization/mutex.h>
-#include <grpcpp/impl/service_type.h>
 #include <grpcpp/server_builder.h>
 
 #include <algorithm>

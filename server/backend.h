@@ -2,7 +2,8 @@
 
 // What the services share, and the services themselves.
 
-#include <grpcpp/impl/service_type.h>
+#include <grpcpp/server_builder.h>
+#include <grpcpp/support/async_stream.h>  // grpc::Service has no public header of its own.
 
 #include <array>
 #include <atomic>
@@ -11,15 +12,11 @@
 #include <string>
 #include <vector>
 
-#include "server/gate.h"
-#include "server/priority.h"
+#include "server/admission/gate.h"
+#include "server/admission/priority.h"
 #include "server/store/data_folder.h"
 #include "server/store/model_store.h"
 #include "server/store/tracker_registry.h"
-
-namespace grpc {
-class ServerBuilder;
-}  // namespace grpc
 
 namespace jobcast {
 

@@ -4,8 +4,11 @@
 #include <string>
 
 #include "core/base/version.h"
+#include "server/admission/memory_budget.h"
 #include "server/daemon/daemon.h"
+#include "server/daemon/polling.h"
 #include "server/embedded.h"
+#include "server/help_text.h"
 #include "server/store/data_folder.h"
 
 namespace jobcast {
@@ -68,6 +71,13 @@ void AddLimitFlags(CLI::App& app, DaemonOptions& options) {
         ->check(CLI::Range(1, 1'000'000'000).description(""));
   };
   Limits& limits = options.limits;
+  // The rest is for the program's code, the system's buffers, and what calls take between checks.
+  limits.memory_bytes = AvailableMemoryBytes() / 5 * 4;
+  app.add_option("--max-memory", limits.memory_bytes,
+                 "For all calls together, such as 4GiB; 0 for no limit")
+      ->type_name("SIZE")
+      ->default_str("80% of the cgroup's or machine's")
+      ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""));
   app.add_option("--max-upload", limits.upload_bytes, "The bytes of one upload, such as 500MiB")
       ->type_name("SIZE")
       ->transform(CLI::AsSizeValue(/*kb_is_1000=*/true).description(""));
@@ -103,8 +113,10 @@ int Fail(const Status& status, int exit_code) {
 }
 
 int Main(int argc, char** argv) {
+  PollOnCallingThreads();
   CLI::App app("Serves workload models over gRPC.", "jobcastd");
   app.set_version_flag("--version", "jobcastd " + std::string(kVersion));
+  app.formatter_fn(HelpText);
   app.footer(kExamples);
   DaemonOptions options;
   AddServingFlags(app, options);

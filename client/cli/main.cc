@@ -1,21 +1,20 @@
 #include <absl/strings/str_split.h>
-#include <google/protobuf/stubs/logging.h>
 
 #include <csignal>
-#include <cstdlib>
 
-#include "client/cli/commands.h"
-#include "client/cli/output_file.h"
+#include "client/cli/commands/commands.h"
+#include "client/cli/files/output_file.h"
 #include "client/cli/session.h"
+#include "server/daemon/library_log.h"
+#include "server/daemon/polling.h"
 
 namespace jobcast {
 namespace {
 
 int Main(int argc, char** argv) {
+  PollOnCallingThreads();
   std::signal(SIGPIPE, SIG_IGN);  // A closed pipe is then an error that Write can tell apart.
-  // The libraries would print their own version of each error that the command reports.
-  setenv("GRPC_VERBOSITY", "NONE", /*replace=*/0);
-  google::protobuf::SetLogHandler(nullptr);
+  SilenceLibraries();  // They would print their own version of each error that is reported here.
 
   Session session;
   const auto [run, exit_code] = Command::ParseProgram(argc, argv, [&](Command program) {

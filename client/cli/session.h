@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "client/cli/command.h"
-#include "client/cli/terminal.h"
+#include "client/cli/flags/command.h"
+#include "client/cli/text/terminal.h"
 #include "core/base/status.h"
 #include "jobcast/client.h"
 

@@ -46,7 +46,7 @@ class ResumingLoop final : public ClosedLoop {
     }
     if (response_.has_refusal()) return Refusal();
     if (response_.resume_token().empty()) {
-      request_.SerializeToString(&steps_.emplace_back());
+      steps_.push_back(request_.SerializeAsString());
     } else {
       token_.swap(*response_.mutable_resume_token());
       steps_.clear();
@@ -81,7 +81,7 @@ class ResumingLoop final : public ClosedLoop {
     }
     if (absl::Status opened = Exchange(request); !opened.ok()) return opened;
     for (const std::string& step : steps_) {
-      request.ParseFromString(step);
+      std::ignore = request.ParseFromString(step);  // This object wrote it.
       if (absl::Status sent = Exchange(request); !sent.ok()) return sent;
       if (!response_.has_refusal()) continue;
       Abandon(*context_, *std::exchange(stream_, nullptr));  // This server has a lower limit.

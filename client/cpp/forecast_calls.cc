@@ -94,6 +94,7 @@ absl::StatusOr<v1::ListWaitingJobsResponse> Client::ListWaitingJobs(
     const auto page = connection_->Call(stub, &Trackers::ListWaitingJobs, next);
     if (!page.ok()) return page.status();
     all.set_time(page->time());
+    if (page->has_warning()) all.set_warning(page->warning());
     all.mutable_jobs()->MergeFrom(page->jobs());
     next.set_page_token(page->next_page_token());
   } while (!next.page_token().empty());

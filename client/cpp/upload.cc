@@ -1,9 +1,10 @@
 #include "client/cpp/upload.h"
 
 #include <absl/strings/escaping.h>
-#include <google/protobuf/stubs/common.h>
 
 #include <algorithm>
+
+#include "core/base/utf8.h"
 
 namespace jobcast::client {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 // A protobuf string must be UTF-8, which a path need not be.
 std::string NameOf(const std::string& path) {
   if (path == "-") return "standard input";
-  return google::protobuf::internal::IsStructurallyValidUTF8(path) ? path : absl::CHexEscape(path);
+  return IsUtf8(path) ? path : absl::CHexEscape(path);
 }
 
 }  // namespace

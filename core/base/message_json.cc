@@ -2,6 +2,7 @@
 
 #include <absl/strings/ascii.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <google/protobuf/message.h>
 
 #include <algorithm>
@@ -28,8 +29,15 @@ std::string EnumName(const google::protobuf::EnumValueDescriptor* value) {
       absl::AsciiStrToLower(value->name().substr(std::min(prefix, value->name().size()))));
 }
 
+bool IsProse(const FieldDescriptor* field) {
+  const std::string_view name(field->name().data(), field->name().size());
+  return name == "warnings" || name == "notes" || name == "first_detail" ||
+         name.ends_with("reason");
+}
+
 // Element `index` of a repeated field, or the value of a singular one.
-std::string Value(const Message& message, const FieldDescriptor* field, int index = 0) {
+std::string Value(const Message& message, const FieldDescriptor* field, OptionNames names,
+                  int index = 0) {
   const google::protobuf::Reflection& values = *message.GetReflection();
 #define JOBCAST_GET(Type)                                                 \
   (field->is_repeated() ? values.GetRepeated##Type(message, field, index) \
@@ -52,23 +60,24 @@ std::string Value(const Message& message, const FieldDescriptor* field, int inde
     case FieldDescriptor::CPPTYPE_ENUM:
       return EnumName(JOBCAST_GET(Enum));
     case FieldDescriptor::CPPTYPE_STRING:
-      return JsonString(JOBCAST_GET(String));
+      return JsonString(IsProse(field) ? Respelled(JOBCAST_GET(String), names)
+                                       : JOBCAST_GET(String));
     case FieldDescriptor::CPPTYPE_MESSAGE:
-      return MessageJson(JOBCAST_GET(Message));
+      return MessageJson(JOBCAST_GET(Message), names);
   }
 #undef JOBCAST_GET
   return "null";
 }
 
-std::string List(const Message& message, const FieldDescriptor* field) {
+std::string List(const Message& message, const FieldDescriptor* field, OptionNames names) {
   std::vector<std::string> items;
   for (int i = 0; i < message.GetReflection()->FieldSize(message, field); ++i) {
     if (field->is_map()) {
       const Message& entry = message.GetReflection()->GetRepeatedMessage(message, field, i);
-      items.push_back(fmt::format("{}:{}", Value(entry, field->message_type()->map_key()),
-                                  Value(entry, field->message_type()->map_value())));
+      items.push_back(fmt::format("{}:{}", Value(entry, field->message_type()->map_key(), names),
+                                  Value(entry, field->message_type()->map_value(), names)));
     } else {
-      items.push_back(Value(message, field, i));
+      items.push_back(Value(message, field, names, i));
     }
   }
   if (!field->is_map()) return fmt::format("[{}]", fmt::join(items, ","));
@@ -78,14 +87,14 @@ std::string List(const Message& message, const FieldDescriptor* field) {
 
 }  // namespace
 
-std::string MessageJson(const Message& message) {
+std::string MessageJson(const Message& message, OptionNames names) {
   std::vector<std::string> members;
   for (int i = 0; i < message.GetDescriptor()->field_count(); ++i) {
     const FieldDescriptor* field = message.GetDescriptor()->field(i);
     if (field->has_presence() && !message.GetReflection()->HasField(message, field)) continue;
-    members.push_back(
-        fmt::format("\"{}\":{}", field->name(),
-                    field->is_repeated() ? List(message, field) : Value(message, field)));
+    members.push_back(fmt::format(
+        "\"{}\":{}", field->name(),
+        field->is_repeated() ? List(message, field, names) : Value(message, field, names)));
   }
   return fmt::format("{{{}}}", fmt::join(members, ","));
 }

@@ -57,6 +57,11 @@ std::string FormatCount(uint64_t count) {
   return digits;
 }
 
+std::string FormatMachine(uint64_t size, std::string_view size_unit) {
+  const char* unit = size_unit == "gpus" ? "GPU" : size_unit == "nodes" ? "node" : "processor";
+  return fmt::format("{} {}{}", FormatCount(size), unit, size == 1 ? "" : "s");
+}
+
 std::string FormatPercent(double share, int decimals) {
   return fmt::format("{:.{}f}%", 100 * share, decimals);
 }

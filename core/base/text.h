@@ -21,6 +21,9 @@ std::string ListOf(const std::vector<std::string>& items, std::string_view last_
 // "28,489".
 std::string FormatCount(uint64_t count);
 
+// "100 processors" or "1 GPU", by what sizes count: "cpus", "nodes" or "gpus".
+std::string FormatMachine(uint64_t size, std::string_view size_unit);
+
 // "12%", or with one decimal "12.3%".
 std::string FormatPercent(double share, int decimals = 0);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <numeric>
 
 namespace jobcast {
 namespace {
@@ -25,6 +26,12 @@ double AmountSeconds(const Trace& trace, std::span<const uint32_t> amounts) {
     if (amounts[i] != kUnknown) sum += 1.0 * amounts[i] * trace.runtime_s[i];
   }
   return sum;
+}
+
+std::optional<double> MeanHeldS(const Trace& trace) {
+  const std::vector<uint32_t> held_s = KnownValues(trace.held_s);
+  if (held_s.empty()) return std::nullopt;
+  return std::accumulate(held_s.begin(), held_s.end(), 0.0) / static_cast<double>(trace.jobs());
 }
 
 double Outcome::EarlyShare() const { return Share(early, jobs); }

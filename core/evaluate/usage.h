@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -16,6 +17,9 @@ std::vector<uint32_t> KnownValues(std::span<const uint32_t> column);
 // The sum of amount x runtime over the jobs whose amount is known. `amounts` is a column of
 // `trace`.
 double AmountSeconds(const Trace& trace, std::span<const uint32_t> amounts);
+
+// The mean time for which jobs were held, if the log says so of any.
+std::optional<double> MeanHeldS(const Trace& trace);
 
 // The jobs of one state. A share of no jobs is 0.
 struct Outcome {

@@ -35,13 +35,23 @@ Status ReadSubmission(const v1::Event& event, Event& checked) {
   checked.size = event.size();
   checked.requested_s = event.requested_s();
   checked.user = ShortHash(event.user());
-  checked.held = event.held() ? 1 : 0;
+  checked.held = event.held() || !event.cannot_start().empty() ? 1 : 0;
   checked.details = {.queue = ShortHash(event.queue()),
                      .name = event.name().empty() ? event.name_hash() : HashOfJobName(event.name()),
                      .nodes = event.nodes(),
                      .gpus = event.gpus(),
                      .memory_mib = event.memory_mib()};
   return OkStatus();
+}
+
+// Earlier releases ignored these fields of a start, so no value of theirs may cost the event.
+void ReadAllotment(const v1::Event& event, Event& checked) {
+  const auto usable = [](uint32_t amount) { return amount <= kLargestValue ? amount : 0; };
+  checked.size = usable(event.size());
+  checked.details = {.queue = ShortHash(event.queue()),
+                     .nodes = usable(event.nodes()),
+                     .gpus = usable(event.gpus()),
+                     .memory_mib = usable(event.memory_mib())};
 }
 
 }  // namespace
@@ -91,6 +101,7 @@ StatusOr<Event> Event::Read(const v1::Event& event) {
       return checked;
     case v1::Event::KIND_START:
       checked.kind = kStart;
+      ReadAllotment(event, checked);
       return checked;
     case v1::Event::KIND_FINISH:
       RETURN_IF_ERROR(CheckRange("runtime_s", event.runtime_s(), 0, kLargestValue));
@@ -119,6 +130,11 @@ void Event::Transfer(Serializer& state) {
   state.Number(id);
   state.Number(time, 0, kLatestTime);
   if (kind == kFinish) state.Number(runtime_s, 0, kLargestValue);
+  if (kind == kStart && state.format() < 3) size = 0;
+  if (kind == kStart && state.format() >= 3) {
+    state.Number(size, 0, kLargestValue);
+    details.Transfer(state);
+  }
   if (kind != kSubmit) return;
   state.Number(user);
   state.Number(size, 1, kLargestValue);

@@ -16,7 +16,7 @@ namespace jobcast::forecast {
 
 // An event that has been checked, with hashes in place of its names.
 struct Event {
-  enum Kind : uint8_t { kSubmit, kStart, kFinish, kCancel, kHold, kEligible };
+  enum Type : uint8_t { kSubmit, kStart, kFinish, kCancel, kHold, kEligible };
   static constexpr uint32_t kNoRuntime = UINT32_MAX;
 
   static StatusOr<Event> Read(const v1::Event& event);
@@ -26,8 +26,8 @@ struct Event {
 
   uint64_t id = 0;
   int64_t time = 0;
-  uint32_t user = 0;  // 0 for a job without one.
-  uint32_t size = 1;
+  uint32_t user = 0;         // 0 for a job without one.
+  uint32_t size = 1;         // A start has 0 here and in the details for what it does not say.
   uint32_t requested_s = 0;  // 0 for a job without one.
   uint32_t runtime_s = kNoRuntime;
   uint8_t kind = kSubmit;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/forecast/tracker.h"
+#include "core/trace/calendar.h"
 
 namespace jobcast::forecast {
 
@@ -25,6 +26,18 @@ void Journal::Add(const Event& event) {
   }
   events_.push_back(event);
   fingerprints_.insert(event.Fingerprint());
+}
+
+bool Journal::IsSilentUntil(int64_t time) const {
+  // Any site may be quiet for a day, and hardly any for longer than a closure over the new year.
+  constexpr int64_t kLongestQuietS = 3 * kWeekS;
+  const int64_t silent_s = time - clock_;
+  if (events_.empty() || silent_s <= kDayS) return false;
+  const auto is_like_it = [&](const Event& a, const Event& b) {
+    return 2 * (b.time - a.time) >= silent_s;
+  };
+  return silent_s > kLongestQuietS ||
+         std::ranges::adjacent_find(events_, is_like_it) == events_.end();
 }
 
 void Journal::Transfer(Serializer& state) {

@@ -40,6 +40,9 @@ class Journal {
            !MayHaveDropped(time);
   }
 
+  // Whether a silence from the clock until `time` is too long to be a quiet time of the site.
+  bool IsSilentUntil(int64_t time) const;
+
   void Add(const Event& event);
   void Transfer(Serializer& state);
   void TransferDropped(Serializer& state);

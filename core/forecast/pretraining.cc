@@ -2,8 +2,8 @@
 
 #include "core/forecast/event.h"
 #include "core/forecast/timeline.h"
-#include "core/models/job_buffer.h"
-#include "core/models/stream.h"
+#include "core/models/streams/job_buffer.h"
+#include "core/models/streams/stream.h"
 #include "core/simulation/simulator.h"
 
 namespace jobcast::forecast {
@@ -57,29 +57,29 @@ HourlyTotals GenerateTotals(const ModelPtr& model) {
 
 }  // namespace
 
-std::vector<QueuedJob> Pretrain(const ModelPtr& model, Follower& follower) {
+std::vector<QueuedJob> Pretrain(const ModelPtr& model, TrackerState& tracker_state) {
   const Trace trace = GenerateTrace(model, kPretrainingJobs, kSeed);
   std::vector<QueuedJob> jobs(trace.jobs());
   for (const LogEvent& logged : Timeline(trace)) {
     const Job job = trace.job(logged.job);
     const bool has_request = job.requested_s != kUnknown && logged.job / kJobsPerBlock % 4 != 0;
-    const auto result = follower.Apply({.id = logged.job,
-                                        .time = logged.time,
-                                        .user = UserOf(*model, job.user),
-                                        .size = job.size,
-                                        .requested_s = has_request ? job.requested_s : 0,
-                                        .runtime_s = job.runtime_s,
-                                        .kind = logged.kind},
-                                       model->calendar());
+    const auto result = tracker_state.Apply({.id = logged.job,
+                                             .time = logged.time,
+                                             .user = UserOf(*model, job.user),
+                                             .size = logged.kind == Event::kStart ? 0 : job.size,
+                                             .requested_s = has_request ? job.requested_s : 0,
+                                             .runtime_s = job.runtime_s,
+                                             .kind = logged.kind},
+                                            model->calendar());
     if (result.answer) jobs[logged.job] = result.answer->job;
   }
-  follower.EndPretraining(GenerateTotals(model));
+  tracker_state.EndPretraining(GenerateTotals(model));
   return jobs;
 }
 
 WaitLearner PretrainWaits(const ModelPtr& model, const std::vector<QueuedJob>& jobs) {
   Trace trace = GenerateTrace(model, jobs.size(), kSeed);
-  std::ranges::transform(SimulateUsualWaits(trace, trace.procs), trace.wait_s.begin(),
+  std::ranges::transform(SimulateUsualWaits(trace, {trace.procs}), trace.wait_s.begin(),
                          [](int64_t wait_s) { return Since(0, wait_s); });
   WaitLearner learner;
   learner.SetMachine(model->procs());
@@ -98,9 +98,9 @@ WaitLearner PretrainWaits(const ModelPtr& model, const std::vector<QueuedJob>& j
           RequestedEstimateS(trace.requested_s[logged.job], trace.runtime_s[logged.job]);
       learner.Release(job, now);
     } else if (logged.kind == Event::kStart) {
-      learner.Start(job, now);
+      learner.Start(job, job.job, now);
     } else {
-      learner.End(job, true, now);
+      learner.End(job, trace.runtime_s[logged.job], now);
     }
   }
   learner.EndPretraining();

@@ -7,9 +7,11 @@
 
 namespace jobcast::forecast {
 
-int64_t FinishTime(const Job& job) {
-  return job.submit_time + (job.wait_s == kUnknown ? 0 : job.wait_s) + job.runtime_s;
-}
+namespace {
+
+bool WasHeld(const Job& job) { return job.EligibleTime() > job.submit_time; }
+
+}  // namespace
 
 std::vector<LogEvent> Timeline(const Trace& trace) {
   std::vector<LogEvent> timeline;
@@ -17,12 +19,22 @@ std::vector<LogEvent> Timeline(const Trace& trace) {
   for (uint32_t index = 0; index < trace.jobs(); ++index) {
     const Job job = trace.job(index);
     timeline.push_back({job.submit_time, index, Event::kSubmit});
-    if (job.wait_s != kUnknown)
-      timeline.push_back({job.submit_time + job.wait_s, index, Event::kStart});
-    timeline.push_back({FinishTime(job), index, Event::kFinish});
+    if (WasHeld(job)) timeline.push_back({job.EligibleTime(), index, Event::kEligible});
+    if (job.wait_s != kUnknown) timeline.push_back({job.StartTime(), index, Event::kStart});
+    timeline.push_back({job.EndTime(), index, Event::kFinish});
   }
-  std::sort(timeline.begin(), timeline.end());
+  // Stable, since a job's own events were added in their order.
+  std::ranges::stable_sort(timeline, {},
+                           [](const LogEvent& each) { return std::pair(each.time, each.job); });
   return timeline;
+}
+
+void WriteAmounts(const Job& job, v1::Event& event) {
+  event.set_size(job.size);
+  if (job.requested_s != kUnknown) event.set_requested_s(job.requested_s);
+  if (job.nodes != kUnknown) event.set_nodes(job.nodes);
+  if (job.gpus != kUnknown) event.set_gpus(job.gpus);
+  if (job.memory_mib != kUnknown) event.set_memory_mib(job.memory_mib);
 }
 
 void WriteEvent(const Trace& trace, const LogEvent& logged, v1::Event& event) {
@@ -32,17 +44,16 @@ void WriteEvent(const Trace& trace, const LogEvent& logged, v1::Event& event) {
   event.set_time(logged.time);
   if (logged.kind == Event::kSubmit) {
     event.set_kind(v1::Event::KIND_SUBMIT);
-    event.set_size(job.size);
-    if (job.requested_s != kUnknown) event.set_requested_s(job.requested_s);
+    WriteAmounts(job, event);
+    event.set_held(WasHeld(job));
     if (job.user != kUnknown)
       event.set_user(trace.user_names[job.user].substr(0, Tracker::kLongestName));
     if (job.queue != kUnknown) event.set_queue(trace.queue_names[job.queue]);
     // The log's names have lost their counters already, and may be mere numbers.
     if (job.application != kUnknown)
       event.set_name_hash(ShortHash(trace.application_names[job.application]));
-    if (job.nodes != kUnknown) event.set_nodes(job.nodes);
-    if (job.gpus != kUnknown) event.set_gpus(job.gpus);
-    if (job.memory_mib != kUnknown) event.set_memory_mib(job.memory_mib);
+  } else if (logged.kind == Event::kEligible) {
+    event.set_kind(v1::Event::KIND_ELIGIBLE);
   } else if (logged.kind == Event::kStart) {
     event.set_kind(v1::Event::KIND_START);
   } else {

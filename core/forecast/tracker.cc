@@ -3,26 +3,29 @@
 #include <absl/strings/numbers.h>
 
 #include "core/base/digest.h"
+#include "core/base/repeated_field.h"
 #include "core/base/text.h"
-#include "core/forecast/follower.h"
 #include "core/forecast/pretraining.h"
+#include "core/forecast/tracker_state.h"
 #include "core/models/predict.h"
 #include "jobcast/v1/forecast.pb.h"
+#include "jobcast/v1/model_info.pb.h"
 #include "jobcast/v1/prediction_service.pb.h"
 #include "jobcast/v1/tracker_service.pb.h"
 
 namespace jobcast {
 namespace {
 
+using forecast::Caveat;
 using forecast::Distribution;
 using forecast::Event;
-using forecast::Follower;
 using forecast::Forecasts;
 using forecast::HourlyTotals;
 using forecast::Serializer;
+using forecast::TrackerState;
 using forecast::WaitDistribution;
 
-// The stored form: this mark, the format's version in 4 bytes, the follower's sections, and the
+// The stored form: this mark, the format's version in 4 bytes, the tracker's sections, and the
 // SHA-256 of all that in hexadecimal.
 constexpr std::string_view kMark = "jobcast tracker\n";
 constexpr size_t kDigestBytes = 64;
@@ -32,7 +35,7 @@ constexpr uint32_t kMostLikeliest = 1024;
 void Write(const Distribution& p, google::protobuf::RepeatedField<double>& out) {
   double sum = 0;
   for (const float share : p) sum += share;
-  out.Resize(static_cast<int>(p.size()), 0);
+  Resize(out, static_cast<int>(p.size()), 0);
   std::transform(p.begin(), p.end(), out.begin(),
                  [scale = 1 / sum](float share) { return share * scale; });
 }
@@ -43,6 +46,24 @@ void WriteQuantiles(const forecast::Quantiles& quantiles_s, Message& message) {
   message.set_p10_s(quantiles_s[0]);
   message.set_p50_s(quantiles_s[1]);
   message.set_p90_s(quantiles_s[2]);
+}
+
+// The least grave caveat that withholds a wait. A job that the scheduler has taken is likelier to
+// be allowed than one that somebody only asks about.
+constexpr Caveat::Level kWithheldIfSubmitted = Caveat::kUnlikeSite;
+constexpr Caveat::Level kWithheldIfPlanned = Caveat::kUnlikeQueue;
+
+// Fills the message's caveat, and gives whether it may have a wait.
+template <typename Message>
+bool WriteCaveat(const std::optional<Caveat>& caveat, Caveat::Level withheld, Message& message) {
+  message.clear_caveat();
+  if (!caveat) return true;
+  message.mutable_caveat()->set_kind(
+      caveat->kind == Caveat::kSilentFeed    ? v1::Caveat::KIND_SILENT_FEED
+      : caveat->kind == Caveat::kCannotStart ? v1::Caveat::KIND_CANNOT_START
+                                             : v1::Caveat::KIND_NO_PRECEDENT);
+  message.mutable_caveat()->set_reason(caveat->reason);
+  return caveat->kind < withheld;
 }
 
 // Fills the message's wait, and its result if it has such a field.
@@ -59,11 +80,12 @@ void WriteWait(const std::optional<WaitDistribution>& wait, const forecast::Queu
 
 // Likewise its runtime and wait, and its next job.
 template <typename Message>
-void WriteAnswer(const Follower::Answer& answer, Message& message) {
+void WriteAnswer(const TrackerState::Answer& answer, Caveat::Level withheld, Message& message) {
   const Forecasts& forecasts = answer.forecasts;
   message.mutable_runtime()->set_point_s(forecasts.point_s);
   WriteQuantiles(forecasts.quantiles_s, *message.mutable_runtime());
-  WriteWait(answer.wait, answer.job, message);
+  WriteWait(WriteCaveat(answer.caveat, withheld, message) ? answer.wait : std::nullopt, answer.job,
+            message);
   if constexpr (requires { message.next(); }) {
     v1::NextJob& next = *message.mutable_next();
     Write(forecasts.size, *next.mutable_size());
@@ -73,8 +95,9 @@ void WriteAnswer(const Follower::Answer& answer, Message& message) {
 }
 
 // `event` is the planned job's submission.
-Status Compare(v1::Event event, const v1::Alternative& alternative, const Follower& follower,
-               const Calendar& calendar, v1::AlternativeForecast& answer) {
+Status Compare(v1::Event event, const v1::Alternative& alternative,
+               absl::FunctionRef<TrackerState::Answer(const Event&)> consider,
+               v1::AlternativeForecast& answer) {
   if (alternative.has_size()) event.set_size(alternative.size());
   if (alternative.has_requested_s()) event.set_requested_s(alternative.requested_s());
   if (alternative.has_queue()) event.set_queue(alternative.queue());
@@ -83,12 +106,12 @@ Status Compare(v1::Event event, const v1::Alternative& alternative, const Follow
   job.set_size(event.size());
   if (event.requested_s() > 0) job.set_requested_s(event.requested_s());
   if (!event.queue().empty()) job.set_queue(event.queue());
-  WriteAnswer(follower.Consider(submission, calendar), answer);
+  WriteAnswer(consider(submission), kWithheldIfPlanned, answer);
   return OkStatus();
 }
 
-std::vector<NextJob::Kind> IndependentKinds(const v1::NextJob& next) {
-  std::vector<NextJob::Kind> kinds;
+std::vector<NextJob::ClassPair> IndependentKinds(const v1::NextJob& next) {
+  std::vector<NextJob::ClassPair> kinds;
   for (int size = 0; size < next.size_size(); ++size) {
     for (int runtime = 0; runtime < next.runtime_size(); ++runtime) {
       kinds.push_back({static_cast<uint32_t>(size), static_cast<uint32_t>(runtime),
@@ -108,7 +131,9 @@ void Write(const std::array<double, 3>& quantiles, v1::Outlook::Total& total) {
 
 struct Tracker::State {
   ModelPtr model;
-  forecast::Follower follower;
+  forecast::TrackerState tracker_state;
+
+  void SetMachine() { tracker_state.SetMachine(model->procs(), model->info().has_log()); }
 };
 
 Tracker::Tracker(std::unique_ptr<State> state) : state_(std::move(state)) {}
@@ -118,9 +143,10 @@ Tracker::~Tracker() = default;
 
 Tracker::Tracker(ModelPtr model, Waits waits) : state_(std::make_unique<State>()) {
   state_->model = std::move(model);
-  const auto jobs = forecast::Pretrain(state_->model, state_->follower);
+  const auto jobs = forecast::Pretrain(state_->model, state_->tracker_state);
   if (waits == Waits::kLeftOut) return;
-  state_->follower.SetWaitLearner(forecast::PretrainWaits(state_->model, jobs));
+  state_->tracker_state.SetWaitLearner(forecast::PretrainWaits(state_->model, jobs));
+  state_->SetMachine();
 }
 
 const ModelPtr& Tracker::model() const { return state_->model; }
@@ -128,11 +154,13 @@ const ModelPtr& Tracker::model() const { return state_->model; }
 Tracker::Outcome Tracker::Apply(const v1::Event& event, v1::Forecast& forecast) {
   const StatusOr<Event> checked = Event::Read(event);
   if (!checked.ok()) {
-    state_->follower.CountInvalid();
+    state_->tracker_state.CountInvalid();
     const std::string place = event.id().empty() ? "" : fmt::format("job {}: ", Quoted(event.id()));
     return {.problem = place + MessageOf(checked.status()) + "; not learnt from"};
   }
-  const auto result = state_->follower.Apply(*checked, model()->calendar(), event.id());
+  const auto result = state_->tracker_state.Apply(
+      *checked, model()->calendar(),
+      {event.id(), std::string_view(event.cannot_start()).substr(0, kLongestName)});
   Outcome outcome{
       .answered = result.answer.has_value(), .learnt = result.learnt, .repeated = result.repeated};
   if (!result.problem.empty()) {
@@ -143,7 +171,7 @@ Tracker::Outcome Tracker::Apply(const v1::Event& event, v1::Forecast& forecast) 
   }
   if (result.answer) {
     forecast.set_id(event.id());
-    WriteAnswer(*result.answer, forecast);
+    WriteAnswer(*result.answer, kWithheldIfSubmitted, forecast);
   }
   return outcome;
 }
@@ -161,7 +189,7 @@ Status Tracker::Predict(const v1::PredictRequest& request, v1::PredictResponse& 
                            request.alternatives_size(), kMostAlternatives);
   }
   ASSIGN_OR_RETURN(const LastJob last, ReadLastJob(request.last_job()));
-  const int64_t clock = state_->follower.journal().clock().value_or(model()->start_time());
+  const int64_t clock = state_->tracker_state.journal().clock().value_or(model()->start_time());
   v1::Event event;
   event.set_kind(v1::Event::KIND_SUBMIT);
   event.set_id("?");
@@ -177,16 +205,22 @@ Status Tracker::Predict(const v1::PredictRequest& request, v1::PredictResponse& 
   event.set_memory_mib(request.memory_mib());
   ASSIGN_OR_RETURN(const Event submission, Event::Read(event));
 
-  WriteAnswer(state_->follower.Consider(submission, model()->calendar()), response);
+  const std::optional<std::string> silence = WarningOfSilence(submission.time);
+  const auto consider = [&](const Event& job) {
+    TrackerState::Answer answer = state_->tracker_state.Consider(job, model()->calendar());
+    if (silence && answer.wait) answer.caveat = {Caveat::kSilentFeed, *silence};
+    return answer;
+  };
+  const TrackerState::Answer answer = consider(submission);
+  WriteAnswer(answer, kWithheldIfPlanned, response);
   for (const v1::Alternative& alternative : request.alternatives()) {
-    const Status compared = Compare(event, alternative, state_->follower, model()->calendar(),
-                                    *response.add_alternatives());
+    const Status compared = Compare(event, alternative, consider, *response.add_alternatives());
     RETURN_IF_ERROR(At(fmt::format("alternative {}", response.alternatives_size()), compared));
   }
   AddLikeliest(IndependentKinds(response.next()), request, response);
   if (response.likeliest_size() > 0)
     response.add_notes("a tracker's likeliest jobs take size and runtime as independent");
-  if (!response.has_wait())
+  if (!answer.wait)
     response.add_notes("the tracker has seen no job start, so it forecasts no wait");
   uint32_t largest = last.size;
   for (const auto& alternative : request.alternatives()) {
@@ -209,13 +243,13 @@ Status Tracker::LookAhead(uint32_t duration_s, std::optional<int64_t> time,
     return InvalidArgument("duration_s {} is not from 1 to {} (7 days)", duration_s,
                            kLongestOutlookS);
   }
-  const std::optional<int64_t> clock = state_->follower.journal().clock();
+  const std::optional<int64_t> clock = state_->tracker_state.journal().clock();
   if (time) RETURN_IF_ERROR(forecast::CheckTime(*time));
   if (!time && !clock)
     return FailedPrecondition("the tracker has had no event to set its clock: give a time");
   outlook.set_time(std::max(time.value_or(0), clock.value_or(0)));
   outlook.set_duration_s(duration_s);
-  const HourlyTotals totals = state_->follower.TotalsAt(outlook.time(), model()->calendar());
+  const HourlyTotals totals = state_->tracker_state.TotalsAt(outlook.time(), model()->calendar());
   const double hours = static_cast<double>(duration_s) / kHourS;
   std::array<double, 3> jobs = totals.Forecast(HourlyTotals::kJobs, hours);
   for (double& count : jobs) count = std::floor(count + 0.5);
@@ -226,8 +260,16 @@ Status Tracker::LookAhead(uint32_t duration_s, std::optional<int64_t> time,
   return OkStatus();
 }
 
-Status Tracker::ListWaiting(const v1::ListWaitingJobsRequest& request, size_t most,
-                            v1::ListWaitingJobsResponse& response) const {
+std::optional<std::string> Tracker::WarningOfSilence(int64_t time) const {
+  const forecast::Journal& journal = state_->tracker_state.journal();
+  if (!journal.IsSilentUntil(time)) return std::nullopt;
+  const int64_t clock = journal.clock().value_or(0);
+  return fmt::format("the tracker has had no event for {}, since {}, so its feed may have stopped",
+                     FormatDuration(static_cast<double>(time - clock)), FormatUtc(clock));
+}
+
+StatusOr<Tracker::PageWriter> Tracker::ListWaiting(const v1::ListWaitingJobsRequest& request,
+                                                   size_t most) const {
   RETURN_IF_ERROR(forecast::CheckTime(request.time()));
   uint64_t after = 0;
   if (!request.page_token().empty() && !absl::SimpleAtoi(request.page_token(), &after)) {
@@ -236,41 +278,51 @@ Status Tracker::ListWaiting(const v1::ListWaitingJobsRequest& request, size_t mo
   }
   std::optional<uint32_t> user;
   if (request.has_user()) user = forecast::ShortHash(request.user());
-  response.set_time(std::max(request.time(), state_->follower.journal().clock().value_or(0)));
-  auto listed =
-      state_->follower.ListWaiting(user, after, most + 1, response.time(), model()->calendar());
-  if (listed.size() > most) {
-    listed.pop_back();
-    response.set_next_page_token(std::to_string(listed.back().number));
-  }
-  for (const Follower::Waiting& waiting : listed) {
-    v1::WaitingJob& job = *response.add_jobs();
-    job.set_id(std::string(waiting.id));
-    job.set_id_hash(waiting.submission.id);
-    job.set_submit_time(waiting.submission.time);
-    job.set_size(waiting.submission.size);
-    if (waiting.submission.requested_s > 0) job.set_requested_s(waiting.submission.requested_s);
-    job.set_held(waiting.job.stage == forecast::QueuedJob::kHeld);
-    job.set_waited_s(waiting.waited_s);
-    WriteWait(waiting.wait, waiting.job, job);
-  }
-  return OkStatus();
+  const int64_t time =
+      std::max(request.time(), state_->tracker_state.journal().clock().value_or(0));
+  std::optional<Caveat> silence;
+  if (const auto reason = WarningOfSilence(time)) silence = {Caveat::kSilentFeed, *reason};
+  const auto listed = std::make_shared<const TrackerState::WaitingJobs>(
+      state_->tracker_state.ListWaiting(user, after, most + 1, time, model()->calendar()));
+  return [=](v1::ListWaitingJobsResponse& response, absl::FunctionRef<void()> pause) {
+    response.set_time(time);
+    if (listed->jobs.size() > most)
+      response.set_next_page_token(std::to_string(listed->jobs[most - 1].number));
+    for (size_t i = 0; i < std::min(listed->jobs.size(), most); ++i) {
+      const TrackerState::Waiting& waiting = listed->jobs[i];
+      v1::WaitingJob& job = *response.add_jobs();
+      job.set_id(waiting.id);
+      job.set_id_hash(waiting.submission.id);
+      job.set_submit_time(waiting.submission.time);
+      job.set_size(waiting.submission.size);
+      if (waiting.submission.requested_s > 0) job.set_requested_s(waiting.submission.requested_s);
+      job.set_held(waiting.job.stage == forecast::QueuedJob::kHeld);
+      job.set_waited_s(waiting.waited_s);
+      const bool has_wait =
+          WriteCaveat(silence ? silence : waiting.caveat, kWithheldIfSubmitted, job);
+      if (has_wait && !job.held() && listed->waits)
+        WriteWait(listed->waits->Consider(i).wait, waiting.job, job);
+      pause();
+    }
+  };
 }
 
-void Tracker::Describe(v1::TrackerStatus& status) const { state_->follower.Describe(status); }
+size_t Tracker::unfinished_jobs() const { return state_->tracker_state.unfinished_jobs(); }
 
-void Tracker::List(v1::KnownJobs& known) const { state_->follower.List(known); }
+void Tracker::Describe(v1::TrackerStatus& status) const { state_->tracker_state.Describe(status); }
 
-void Tracker::ResetScores() { state_->follower.ResetScores(); }
+void Tracker::List(v1::KnownJobs& known) const { state_->tracker_state.List(known); }
+
+void Tracker::ResetScores() { state_->tracker_state.ResetScores(); }
 
 void Tracker::MoveTo(ModelPtr model) {
-  if (!state_->follower.journal().complete()) {
-    state_->follower.SetMachine(model->procs());
+  if (!state_->tracker_state.journal().complete()) {
     state_->model = std::move(model);
+    state_->SetMachine();
     return;
   }
   Tracker moved(std::move(model));
-  moved.state_->follower.Repeat(state_->follower, moved.model()->calendar());
+  moved.state_->tracker_state.Repeat(state_->tracker_state, moved.model()->calendar());
   *this = std::move(moved);
 }
 
@@ -279,7 +331,7 @@ std::string Tracker::Save() const {
   uint32_t format = kTrackerFormatVersion;
   Serializer serializer(&bytes, format);
   serializer.Number(format);
-  state_->follower.Transfer(serializer);
+  state_->tracker_state.Transfer(serializer);
   bytes += Sha256(bytes);
   return bytes;
 }
@@ -302,15 +354,15 @@ StatusOr<Tracker> Tracker::Restore(ModelPtr model, std::string_view bytes, Waits
   auto state = std::make_unique<State>();
   state->model = std::move(model);
   Serializer serializer(content.substr(kHeadBytes), format);
-  const bool has_waits = state->follower.Transfer(serializer);
+  const bool has_waits = state->tracker_state.Transfer(serializer);
   const Status read = serializer.Finish();
   if (absl::IsDataLoss(read)) return damaged(MessageOf(read));
   RETURN_IF_ERROR(read);
   if (waits == Waits::kLeftOut) return Tracker(std::move(state));
-  state->follower.SetMachine(state->model->procs());
+  state->SetMachine();
   if (!has_waits) {
-    const auto jobs = forecast::Pretrain(state->model, *std::make_unique<Follower>());
-    state->follower.SetWaitLearner(forecast::PretrainWaits(state->model, jobs));
+    const auto jobs = forecast::Pretrain(state->model, *std::make_unique<TrackerState>());
+    state->tracker_state.SetWaitLearner(forecast::PretrainWaits(state->model, jobs));
   }
   return Tracker(std::move(state));
 }

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <absl/functional/function_ref.h>
+
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -25,7 +28,7 @@ class TrackerStatus;
 
 // The version of Save()'s bytes that this build writes, and the newest that it reads. Most changes
 // leave it alone: see state/serializer.h.
-inline constexpr uint32_t kTrackerFormatVersion = 2;
+inline constexpr uint32_t kTrackerFormatVersion = 3;
 
 // Events in, forecasts out. A tracker first learns from jobs that its model generates, and then
 // from every event. Its answers are a function of the model and the events so far, on any CPU.
@@ -76,10 +79,16 @@ class Tracker {
   // The `duration_s` seconds from `time`, or else from the tracker's clock.
   Status LookAhead(uint32_t duration_s, std::optional<int64_t> time, v1::Outlook& outlook) const;
 
-  // A page of up to `most` jobs.
-  Status ListWaiting(const v1::ListWaitingJobsRequest& request, size_t most,
-                     v1::ListWaitingJobsResponse& response) const;
+  // Copies what a page of up to `most` jobs needs. The result makes their forecasts, which takes
+  // far longer, and no longer needs the tracker. It calls `pause` between jobs.
+  using PageWriter =
+      std::function<void(v1::ListWaitingJobsResponse&, absl::FunctionRef<void()> pause)>;
+  StatusOr<PageWriter> ListWaiting(const v1::ListWaitingJobsRequest& request, size_t most) const;
 
+  // Says so if the latest event was so long before the Unix time `time` that the feed may be dead.
+  std::optional<std::string> WarningOfSilence(int64_t time) const;
+
+  size_t unfinished_jobs() const;
   void Describe(v1::TrackerStatus& status) const;
   void List(v1::KnownJobs& known) const;
   // Scores only what is submitted from now on.

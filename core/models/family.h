@@ -12,8 +12,8 @@
 #include "core/base/progress.h"
 #include "core/base/status.h"
 #include "core/models/family_model.h"
-#include "core/models/options.h"
-#include "core/models/target.h"
+#include "core/models/fitting/options.h"
+#include "core/models/fitting/target.h"
 #include "core/trace/trace.h"
 
 namespace google::protobuf {
@@ -64,7 +64,7 @@ struct BuiltIn {
 
 struct Family {
   std::string name;
-  std::string summary;              // One line, for `fit --help`.
+  std::string summary;              // One line, for a list of the families.
   std::vector<OptionSpec> options;  // Besides `arrivals`, which the table adds.
   // The default of `arrivals`: "own" for the generator's submit times, which is a choice only where
   // it is the default; else "poisson", "gaps", "weekly" or "lublin".

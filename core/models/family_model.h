@@ -7,8 +7,9 @@
 #include <variant>
 #include <vector>
 
-#include "core/models/generator.h"
-#include "core/models/population.h"
+#include "core/base/progress.h"
+#include "core/models/streams/generator.h"
+#include "core/models/streams/population.h"
 #include "core/stats/classes.h"
 
 namespace jobcast {
@@ -25,6 +26,8 @@ struct FamilyColumns {
   ColumnSet attributes;
   uint32_t accounts = 0;
   uint32_t applications = 0;
+  std::vector<std::string> qos_names;
+  bool uses_gpus = false;  // Some job has one.
 
   // What a whole model of this family generates, besides submit times.
   ColumnSet Generated() const {
@@ -40,13 +43,13 @@ struct FamilyColumns {
 
 // The distribution of a coming job.
 struct NextJob {
-  struct Kind {
+  struct ClassPair {
     uint32_t size_class = 0;
     uint32_t runtime_class = 0;
     double probability = 0;
   };
 
-  std::vector<Kind> kinds;  // Each pair of classes at most once; the probabilities sum to 1.
+  std::vector<ClassPair> kinds;  // Each pair of classes at most once; the probabilities sum to 1.
   ClassDistribution gap{};  // Since the job before it. All 0 from a family with no submit times.
   bool sampled = false;     // The probabilities are shares of generated jobs.
 };
@@ -68,6 +71,8 @@ class FamilyModel {
   virtual FamilyColumns Columns() const = 0;
   virtual std::unique_ptr<Generator> NewGenerator(const StreamStart& start) const = 0;
   virtual std::vector<ParameterTable> Parameters() const = 0;
+  // What has been found wrong with such models since this one was fitted.
+  virtual std::vector<std::string> Warnings() const { return {}; }
 
   // Whether the last job matters. Where it does not, Model answers Predict with the marginals.
   virtual bool HasMemory() const { return false; }
@@ -80,8 +85,9 @@ class FamilyModel {
 
   // `user_factor` times the site's users, above 0 and at most kMostUserFactor. Null for a family
   // whose users do not react.
-  virtual std::unique_ptr<Population> NewPopulation(const StreamStart& /*start*/,
-                                                    double /*user_factor*/) const {
+  virtual StatusOr<std::unique_ptr<Population>> NewPopulation(const StreamStart& /*start*/,
+                                                              double /*user_factor*/,
+                                                              Progress& /*progress*/) const {
     return nullptr;
   }
 

@@ -3,18 +3,30 @@
 #include <algorithm>
 
 #include "core/base/digest.h"
+#include "core/base/invariant.h"
 #include "core/base/text.h"
-#include "core/models/arrivals/arrivals.h"
-#include "core/models/attributes/attributes.h"
 #include "core/models/family_table.h"
-#include "core/models/model_format.h"
-#include "core/models/pilot.h"
-#include "core/models/requests/requests.h"
-#include "core/models/stored_model.h"
+#include "core/models/parts/arrivals/arrivals.h"
+#include "core/models/parts/attributes/attributes.h"
+#include "core/models/parts/requests/requests.h"
+#include "core/models/storage/model_format.h"
+#include "core/models/storage/stored_model.h"
+#include "core/models/streams/pilot.h"
 #include "jobcast/v1/stored_model.pb.h"
 
 namespace jobcast {
 namespace {
+
+// What Generator::Fill promises of any model's jobs.
+bool IsSound(const JobBatch& batch) {
+  for (size_t job = 0; job < batch.jobs(); ++job) {
+    const uint32_t request_s = batch.requested_s.empty() ? kLargestValue : batch.requested_s[job];
+    if (batch.size[job] == 0 || request_s < std::max(batch.runtime_s[job], 1U) ||
+        request_s > kLargestValue)
+      return false;
+  }
+  return std::ranges::is_sorted(batch.submit_time);
+}
 
 // A family's generator, with the shared arrivals, requests and attributes filled in around it.
 class WholeGenerator final : public Generator {
@@ -41,6 +53,7 @@ class WholeGenerator final : public Generator {
     if (clock_) arrivals_->Fill(arrival_random_, *clock_, batch.submit_time);
     if (requests_ != nullptr) requests_->Fill(batch.runtime_s, request_random_, batch.requested_s);
     if (attributes_) attributes_->Fill(batch);
+    JOBCAST_INVARIANT(IsSound(batch));
   }
 
   void Sync(Checkpoint& checkpoint) override {
@@ -164,6 +177,7 @@ StatusOr<ModelPtr> Model::Load(std::string bytes, RealNames names) {
   model->names_ = std::move(names);
   model->digest_ = Sha256(bytes);
   model->info_ = InfoOf(stored);
+  for (const std::string& text : model->family_model_->Warnings()) model->info_->add_warnings(text);
   model->info_->set_digest(model->digest_);
   model->info_->set_stored_bytes(bytes.size());
   model->bytes_ = std::move(bytes);

@@ -7,7 +7,7 @@
 
 #include "core/base/status.h"
 #include "core/models/family_model.h"
-#include "core/models/waits/wait_counts.h"
+#include "core/models/parts/waits/wait_counts.h"
 #include "core/trace/calendar.h"
 
 namespace jobcast {

@@ -4,10 +4,10 @@
 #include <tuple>
 
 #include "core/base/text.h"
-#include "core/models/arrivals/arrivals.h"
-#include "core/models/job_buffer.h"
-#include "core/models/pilot.h"
-#include "core/models/stream.h"
+#include "core/models/parts/arrivals/arrivals.h"
+#include "core/models/streams/job_buffer.h"
+#include "core/models/streams/pilot.h"
+#include "core/models/streams/stream.h"
 #include "core/trace/trace.h"
 #include "jobcast/v1/prediction_service.pb.h"
 
@@ -131,17 +131,17 @@ StatusOr<LastJob> ReadLastJob(const v1::LastJob& last_job) {
 
 ClassDistribution Prediction::Sizes() const {
   ClassDistribution sizes{};
-  for (const NextJob::Kind& kind : job.kinds) sizes[kind.size_class] += kind.probability;
+  for (const NextJob::ClassPair& kind : job.kinds) sizes[kind.size_class] += kind.probability;
   return sizes;
 }
 
 ClassDistribution Prediction::Runtimes() const {
   ClassDistribution runtimes{};
-  for (const NextJob::Kind& kind : job.kinds) runtimes[kind.runtime_class] += kind.probability;
+  for (const NextJob::ClassPair& kind : job.kinds) runtimes[kind.runtime_class] += kind.probability;
   return runtimes;
 }
 
-void AddLikeliest(std::vector<NextJob::Kind> kinds, const v1::PredictRequest& request,
+void AddLikeliest(std::vector<NextJob::ClassPair> kinds, const v1::PredictRequest& request,
                   v1::PredictResponse& response) {
   const size_t count = std::min<size_t>(
       request.has_likeliest() ? request.likeliest() : kUsualLikeliest, kinds.size());

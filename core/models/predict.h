@@ -37,7 +37,7 @@ struct Prediction {
 Prediction PredictJob(const Model& model, const LastJob& last, uint32_t ahead = 1);
 
 // Adds as many of the likeliest `kinds` as the request asks for.
-void AddLikeliest(std::vector<NextJob::Kind> kinds, const v1::PredictRequest& request,
+void AddLikeliest(std::vector<NextJob::ClassPair> kinds, const v1::PredictRequest& request,
                   v1::PredictResponse& response);
 
 // The part of a prediction that draws jobs. It stops at an error from the progress.

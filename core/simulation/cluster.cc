@@ -1,73 +1,153 @@
 #include "core/simulation/cluster.h"
 
 #include <algorithm>
-#include <utility>
 
-#include "core/simulation/policies/policies.h"
+#include "core/base/invariant.h"
 
 namespace jobcast {
+namespace {
 
-Cluster::Cluster(const Resources& capacity, const PolicyKind& policy, const PolicyOptions& options,
-                 int64_t now_s)
-    : machine_({std::max(capacity.procs, 1U), capacity.gpus, capacity.memory_mib}, now_s),
-      policy_(policy.make(machine_.capacity(), options)),
-      largest_size_(machine_.capacity().procs) {
-  if (options.user_limit == 0) return;
-  largest_size_ = std::min(largest_size_, options.user_limit);
-  policy_ = WithUserLimit(std::move(policy_), options.user_limit);
+constexpr size_t kBlockJobs = 256;  // Affects only the speed.
+
+}  // namespace
+
+Cluster::Cluster(const Resources& capacity, const Policy& policy, const ClusterOptions& options,
+                 Snapshot start)
+    : capacity_({std::max(capacity.procs, 1U), capacity.gpus, capacity.memory_mib}),
+      scheduler_(capacity_, policy, options, std::move(start.usage)),
+      now_s_(start.now_s) {
+  Restore(start);
 }
 
-uint64_t Cluster::Submit(const SimulatedJob& job) {
-  if (free_slots_.empty()) {
-    free_slots_.push_back(machine_.slots_.size());
-    machine_.slots_.emplace_back();
+void Cluster::Restore(const Snapshot& start) {
+  Resources idle = capacity_;
+  for (const ClusterJob& given : start.jobs) {
+    ClusterJob& job = NewJob(given, given.estimate_s, given.tag);
+    job.submit_time = given.submit_time;
+    job.eligible_s = std::min(given.eligible_s, given.start_s);
+    Admit(job);
+    if (given.start_s > now_s_ || !idle.Covers(job.need)) continue;
+    idle -= job.need;
+    job.start_s = given.start_s;
+    endings_.Add(std::max(job.start_s + job.runtime_s, now_s_ + 1), job);
+    --waiting_;
   }
-  const uint32_t slot = free_slots_.back();
-  free_slots_.pop_back();
-  HeldJob& held = machine_.slots_[slot];
-  held.size = std::clamp(job.size, 1U, largest_size_);
-  held.gpus = std::min(job.gpus, machine_.capacity().gpus);
-  held.memory_mib = std::min<uint64_t>(job.memory_mib, machine_.capacity().memory_mib);
-  held.runtime_s = std::max(job.runtime_s, 1U);
-  held.estimate_s = std::max(job.estimate_s, 1U);
-  held.user = job.user;
-  held.number = submitted_;
-  held.submit_s = now_s();
-  held.start_s = kNeverS;
-  held.slot = slot;
-  arrived_.push_back(&held);
-  return submitted_++;
+  scheduler_.Restore(now_s_, joined_);
+  joined_.clear();
+  due_ = !start.decided;
+  FindNextEvent();
 }
 
-HeldJobs Cluster::Schedule() {
-  if (ended_.empty() && arrived_.empty()) return {};
-  machine_.started_.clear();
-  policy_->Schedule(ended_, arrived_, machine_);
-  for (const HeldJob* job : ended_) free_slots_.push_back(job->slot);
+ClusterJob& Cluster::NewJob(const Job& job, uint32_t estimate_s, uint64_t tag) {
+  if (spare_.empty()) {
+    std::vector<ClusterJob>& block = slots_.emplace_back(kBlockJobs);
+    for (size_t place = kBlockJobs; place-- > 0;) {
+      block[place].slot = (slots_.size() - 1) * kBlockJobs + place;
+      spare_.push_back(&block[place]);
+    }
+  }
+  ClusterJob& made = *spare_.back();
+  spare_.pop_back();
+  static_cast<Job&>(made) = job;
+  made.runtime_s = std::max(job.runtime_s, 1U);
+  made.estimate_s = std::clamp(estimate_s, 1U, Room::kLongestS);
+  made.need = Least(NeedOf(job, capacity_), largest());
+  made.start_s = kNeverS;
+  made.tag = tag;
+  return made;
+}
+
+[[gnu::flatten]] void Cluster::Submit(const Job& job, uint32_t estimate_s, uint64_t tag) {
+  ClusterJob& made = NewJob(job, estimate_s, tag);
+  made.submit_time = now_s_;
+  made.eligible_s = made.EligibleTime();
+  Admit(made);
+}
+
+void Cluster::Admit(ClusterJob& job) {
+  if (job.eligible_s > now_s_) {
+    held_.emplace(job.eligible_s, &job);
+    next_event_s_ = std::min(next_event_s_, job.eligible_s);
+    return;
+  }
+  job.turn = turns_++;
+  MakeDue();
+  joined_.push_back(&job);
+  ++waiting_;
+}
+
+void Cluster::MakeDue() {
+  if (!std::exchange(due_, true)) joined_.clear();
+}
+
+Cluster::Decision Cluster::Decide() {
+  due_ = false;
+  const ClusterJobs started = scheduler_.Decide(now_s_, ended_, joined_);
+  // The jobs are this class's own, and constant only to others.
+  for (const ClusterJob* job : started) {
+    JOBCAST_INVARIANT(job->start_s == kNeverS);
+    const_cast<ClusterJob*>(job)->start_s = now_s_;
+    endings_.Add(now_s_ + job->runtime_s, *job);
+  }
+  waiting_ -= started.size();
+  for (const ClusterJob* job : ended_) spare_.push_back(const_cast<ClusterJob*>(job));
   ended_.clear();
-  arrived_.clear();
-  return machine_.started_;
+  FindNextEvent();
+  return {joined_, started};
 }
 
-int64_t Cluster::NextEventS() {
-  Schedule();
-  return machine_.endings_.empty() ? kNeverS : machine_.endings_.top().end_s;
+inline void Cluster::FindNextEvent() {
+  next_event_s_ = std::min(scheduler_.NextDecisionS(now_s_), endings_.FirstS());
+  if (!held_.empty()) next_event_s_ = std::min(next_event_s_, held_.begin()->first);
 }
 
-HeldJobs Cluster::Advance(int64_t until_s) {
-  if (until_s <= now_s()) return {};
-  const int64_t time_s = std::min(until_s, NextEventS());
-  if (time_s == kNeverS) return {};
-  machine_.now_s_ = time_s;
-  for (auto& endings = machine_.endings_; !endings.empty() && endings.top().end_s == time_s;
-       endings.pop()) {
-    ended_.push_back(endings.top().job);
-    __builtin_prefetch(ended_.back());  // It arrives while the heap is put in order.
+ClusterJobs Cluster::AdvanceToEvent() {
+  JOBCAST_INVARIANT(next_event_s_ > now_s_ && (next_event_s_ != kNeverS || waiting_ == 0));
+  if (next_event_s_ == kNeverS) return {};
+  now_s_ = next_event_s_;
+  MakeDue();
+  while (endings_.FirstS() == now_s_) {
+    ended_.push_back(endings_.TakeFirst());
+    ended_.back()->Prefetch();
   }
-  for (const HeldJob* job : ended_) machine_.free_ += job->Need();
-  // A heap's order among equals differs between standard libraries.
-  if (ended_.size() > 1) std::ranges::sort(ended_, {}, &HeldJob::number);
+  if (ended_.size() > 1) std::ranges::sort(ended_, {}, &ClusterJob::turn);
+  while (!held_.empty() && held_.begin()->first == now_s_) {
+    Admit(*held_.extract(held_.begin()).mapped());
+  }
   return ended_;
+}
+
+std::vector<const ClusterJob*> Cluster::JoinedJobs() const {
+  std::vector<bool> is_spare(slots_.size() * kBlockJobs);
+  for (const ClusterJob* job : spare_) is_spare[job->slot] = true;
+  std::vector<const ClusterJob*> jobs;
+  for (const std::vector<ClusterJob>& block : slots_) {
+    for (const ClusterJob& job : block) {
+      if (!is_spare[job.slot] && job.eligible_s <= now_s_) jobs.push_back(&job);
+    }
+  }
+  std::ranges::sort(jobs, {}, &ClusterJob::turn);
+  return jobs;
+}
+
+std::vector<std::pair<const ClusterJob*, WaitReason>> Cluster::WaitReasons() {
+  Schedule();
+  std::vector<const ClusterJob*> queued = JoinedJobs();
+  std::erase_if(queued, [](const ClusterJob* job) { return job->start_s != kNeverS; });
+  std::vector<std::pair<const ClusterJob*, WaitReason>> reasons;
+  for (const WaitReason& reason : scheduler_.ReasonsOf(now_s_, queued)) {
+    reasons.emplace_back(queued[reasons.size()], reason);
+  }
+  for (const auto& [eligible_s, job] : held_) reasons.emplace_back(job, WaitReason());
+  return reasons;
+}
+
+Snapshot Cluster::TakeSnapshot() {
+  Schedule();
+  Snapshot snapshot = {.now_s = now_s_, .usage = scheduler_.usage(), .decided = true};
+  for (const ClusterJob* job : JoinedJobs()) snapshot.jobs.push_back(*job);
+  for (const auto& [eligible_s, job] : held_) snapshot.jobs.push_back(*job);
+  return snapshot;
 }
 
 }  // namespace jobcast

@@ -2,31 +2,52 @@
 
 #include <array>
 
-#include "core/simulation/policies/policies.h"
-
 namespace jobcast {
 namespace {
 
-constexpr auto kPolicies = std::to_array<PolicyKind>({
-    {"easy", "EASY", "EASY backfilling", NewEasy},
-    {"fcfs", "FCFS", "First come, first served (FCFS)", NewFcfs},
-    {"shortest-first", "shortest first", "EASY, shortest job first", NewShortestFirst},
-    {"fair-share", "fair share", "EASY with fair share", NewFairShare},
-    {"conservative", "conservative backfilling", "Conservative backfilling", NewConservative,
-     /*by_default=*/false, /*cost=*/50},
-    {"priority", "weighted priority", "EASY with a weighted priority", NewPriority,
-     /*by_default=*/false},
+constexpr auto kPolicies = std::to_array<Policy>({
+    {.name = "easy", .title = "EASY", .heading = "EASY backfilling"},
+    {.name = "fcfs",
+     .title = "FCFS",
+     .heading = "First come, first served (FCFS)",
+     .depth = kNoBackfilling},
+    {.name = "shortest-first",
+     .title = "shortest first",
+     .heading = "EASY, shortest job first",
+     .order = NewShortestFirst},
+    {.name = "fair-share",
+     .title = "fair share",
+     .heading = "EASY with fair share",
+     .order = NewFairShare,
+     .reads_usage = true},
+    {.name = "conservative",
+     .title = "conservative backfilling",
+     .heading = "Conservative backfilling",
+     .depth = {.backfills = false},
+     .takes_depth = true,
+     .by_default = false,
+     .cost = 50},
+    {.name = "priority",
+     .title = "weighted priority",
+     .heading = "EASY with a weighted priority",
+     .order = NewWeightedPriority,
+     .reads_usage = true,
+     .takes_weights = true,
+     .by_default = false},
 });
+
+constexpr Policy kFrozenEasy = {.name = "frozen-easy",
+                                .depth = {.reservations = 1, .backfills = true},
+                                .allocator = NewFrozenAllocator};
 
 }  // namespace
 
-std::span<const PolicyKind> Policies() { return kPolicies; }
+std::span<const Policy> Policies() { return kPolicies; }
 
-std::span<const PolicyKind> BasicPolicies() { return Policies().first(2); }
+std::span<const Policy> BasicPolicies() { return Policies().first(2); }
 
-const PolicyKind& EasyPolicy() {
-  static_assert(kPolicies[0].name == "easy");
-  return kPolicies[0];
-}
+const Policy& EasyPolicy() { return kPolicies[0]; }
+
+const Policy& FrozenEasyPolicy() { return kFrozenEasy; }
 
 }  // namespace jobcast

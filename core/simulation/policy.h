@@ -1,54 +1,71 @@
-// Scheduling policies: what decides which waiting jobs start, and the table of them.
+// Scheduling policies. Each is a row that chooses the parts of the one scheduler.
 #pragma once
 
 #include <cstdint>
 #include <memory>
 #include <span>
 #include <string_view>
+#include <vector>
 
-#include "core/simulation/machine.h"
+#include "core/simulation/allocators/allocator.h"
+#include "core/simulation/limits.h"
+#include "core/simulation/orders/order.h"
+#include "core/simulation/outages.h"
 
 namespace jobcast {
 
-// Keeps the queue of one cluster.
-class Policy {
- public:
-  virtual ~Policy() = default;
+// How far a scheduler looks past the waiting jobs that cannot start.
+struct Depth {
+  bool operator==(const Depth&) const = default;
 
-  // Called at each instant at which jobs have ended or arrived, with each list in the order of
-  // submission. It must forget the ended jobs, and start a waiting job if the machine is empty.
-  virtual void Schedule(HeldJobs ended, HeldJobs arrived, Machine& machine) = 0;
+  uint32_t reservations = 1;  // The first so many of those jobs get one.
+  bool backfills = true;      // The jobs behind the last of them may start too, if they delay none.
 };
 
-struct PolicyOptions {
-  // Of "priority". Each factor is from 0 to 1, and only the size's weight may be negative.
-  double age_weight = 1;
-  double size_weight = 1;
-  double fair_share_weight = 1;
-  // Of "conservative": how many waiting jobs it looks at, as with Slurm's bf_max_job_test.
-  uint32_t depth = 500;
-  // Of every policy: the most processors that one user's jobs hold, or 0 for any number. A larger
-  // job is cut to it.
-  uint32_t user_limit = 0;
-};
+inline constexpr Depth kNoBackfilling = {.reservations = 1, .backfills = false};
 
-// A row of the table.
-struct PolicyKind {
+struct Policy {
   std::string_view name;     // A stable key, in lower case.
   std::string_view title;    // As in "under EASY".
   std::string_view heading;  // The same in full.
-  std::unique_ptr<Policy> (*make)(const Resources& capacity, const PolicyOptions& options);
-  bool by_default = true;  // A sweep that names no policy runs it.
-  uint32_t cost = 1;       // For limits: about how many times EASY's time it takes on a long queue.
+
+  // Without an order, jobs go in the turn in which they joined the queue.
+  std::unique_ptr<Order> (*order)(const OrderContext& context) = nullptr;
+  Depth depth;
+  std::unique_ptr<Allocator> (*allocator)(const Resources& capacity) = NewPooledAllocator;
+
+  bool reads_usage = false;    // Its order needs Usage, and so tells users apart.
+  bool takes_weights = false;  // Its order reads ClusterOptions::weights.
+  bool takes_depth = false;    // ClusterOptions::depth is its number of reservations.
+  bool by_default = true;      // A sweep that names no policy runs it.
+  uint32_t cost = 1;           // About how many times EASY's time it takes on a long queue.
+
+  // Whether the jobs' estimates can change what it does on a machine without outages.
+  bool Plans() const { return order != nullptr || takes_depth || depth != kNoBackfilling; }
+};
+
+// What a site or a study sets, beside its policy.
+struct ClusterOptions {
+  PriorityWeights weights;
+  uint32_t depth = 500;  // The default of Slurm's bf_max_job_test.
+  std::vector<Limit> limits;
+  std::vector<Outage> outages;
+  // Jobs are backfilled only at multiples of this time, as with Slurm's bf_interval, and start only
+  // in order in between. With 0, they are backfilled at every event.
+  int64_t cycle_s = 0;
 };
 
 // In the order in which results are shown.
-std::span<const PolicyKind> Policies();
+std::span<const Policy> Policies();
 
 // EASY and FCFS, which scorecards and reports also show planning with exact runtimes.
-std::span<const PolicyKind> BasicPolicies();
+std::span<const Policy> BasicPolicies();
 
 // The row under which fits are calibrated, misfits are scored and forecasts are backtested.
-const PolicyKind& EasyPolicy();
+const Policy& EasyPolicy();
+
+// The EASY to which the users of a stream react. A seed's stream never changes, so neither may
+// this. It is for nothing else, since it misses some backfills: see NewFrozenAllocator.
+const Policy& FrozenEasyPolicy();
 
 }  // namespace jobcast

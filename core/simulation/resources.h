@@ -39,4 +39,9 @@ inline Resources Least(const Resources& a, const Resources& b) {
           std::min(a.memory_mib, b.memory_mib)};
 }
 
+// What is left of `whole` without `taken`, which may be more.
+inline Resources Left(const Resources& whole, const Resources& taken) {
+  return whole - Least(whole, taken);
+}
+
 }  // namespace jobcast

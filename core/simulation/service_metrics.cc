@@ -3,29 +3,53 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 
 namespace jobcast {
 namespace {
 
 constexpr double kSaturatedWorkShare = 0.05;
 
-bool IsSaturated(const SimulatedJobs& jobs, uint32_t procs, std::span<const int64_t> wait_s) {
-  const int64_t first_submit_s = jobs.submit_s.front();
-  const int64_t last_submit_s = jobs.submit_s.back();
-  int64_t queued_since_s = first_submit_s;
-  int64_t queued_until_s = first_submit_s;
-  double work = 0;
-  double waiting_work = 0;
-  for (size_t job = 0; job < wait_s.size(); ++job) {
-    if (jobs.submit_s[job] > queued_until_s) queued_since_s = jobs.submit_s[job];
-    const int64_t start_s = jobs.submit_s[job] + wait_s[job];
+// These three are as a cluster runs the job.
+int64_t EligibleTime(const Trace& jobs, size_t job) {
+  return Job{.submit_time = jobs.submit_time[job], .held_s = ValueAt(jobs.held_s, job)}
+      .EligibleTime();
+}
+
+Resources NeedOn(const Resources& capacity, const Trace& jobs, size_t job) {
+  return Least(NeedOf({.size = jobs.size[job], .gpus = ValueAt(jobs.gpus, job)}, capacity),
+               capacity);
+}
+
+uint32_t RuntimeS(const Trace& jobs, size_t job) { return std::max(jobs.runtime_s[job], 1U); }
+
+bool IsSaturated(const Trace& jobs, const Resources& capacity, std::span<const int64_t> wait_s) {
+  std::vector<uint32_t> by_eligibility(jobs.HasHolds() ? jobs.jobs() : 0);
+  std::iota(by_eligibility.begin(), by_eligibility.end(), 0);
+  std::ranges::stable_sort(by_eligibility, {},
+                           [&](uint32_t job) { return EligibleTime(jobs, job); });
+  const int64_t last_submit_s = jobs.submit_time.back();
+  int64_t queued_since_s = jobs.submit_time.front();
+  int64_t queued_until_s = queued_since_s;
+  Backlog procs = {.span_s = jobs.SpanS()};
+  Backlog gpus = procs;
+  for (size_t turn = 0; turn < jobs.jobs(); ++turn) {
+    const size_t job = by_eligibility.empty() ? turn : by_eligibility[turn];
+    const int64_t eligible_s = EligibleTime(jobs, job);
+    if (eligible_s > last_submit_s) break;
+    if (eligible_s > queued_until_s) queued_since_s = eligible_s;
+    const int64_t start_s = eligible_s + wait_s[job];
     queued_until_s = std::max(queued_until_s, start_s);
-    const double own_work = static_cast<double>(jobs.SizeOn(job, procs)) * jobs.RuntimeOf(job);
-    work += own_work;
-    if (start_s > last_submit_s) waiting_work += own_work;
+    const auto add = [&](Backlog& pool, double amount) {
+      pool.work += amount * RuntimeS(jobs, job);
+      if (start_s > last_submit_s) pool.waiting_work += amount * RuntimeS(jobs, job);
+    };
+    const Resources need = NeedOn(capacity, jobs, job);
+    add(procs, need.procs);
+    add(gpus, need.gpus);
   }
-  return Backlog{last_submit_s - first_submit_s, last_submit_s - queued_since_s, work, waiting_work}
-      .IsSaturated();
+  procs.queued_s = gpus.queued_s = last_submit_s - queued_since_s;
+  return procs.IsSaturated() || gpus.IsSaturated();
 }
 
 }  // namespace
@@ -34,7 +58,7 @@ bool Backlog::IsSaturated() const {
   return waiting_work > kSaturatedWorkShare * work && IsLasting();
 }
 
-ServiceMetrics MeasureService(const SimulatedJobs& jobs, uint32_t procs,
+ServiceMetrics MeasureService(const Trace& jobs, const Resources& capacity,
                               std::span<const int64_t> wait_s) {
   if (wait_s.empty()) return {};
   double runtimes = 0;
@@ -43,10 +67,10 @@ ServiceMetrics MeasureService(const SimulatedJobs& jobs, uint32_t procs,
   double waiting_width = 0;
   double queued = 0;
   double slowdowns = 0;
-  int64_t last_end_s = jobs.submit_s.front();
+  int64_t last_end_s = jobs.submit_time.front();
   for (size_t job = 0; job < wait_s.size(); ++job) {
-    const double size = jobs.SizeOn(job, procs);
-    const double runtime = jobs.RuntimeOf(job);
+    const double size = NeedOn(capacity, jobs, job).procs;
+    const double runtime = RuntimeS(jobs, job);
     const auto wait = static_cast<double>(wait_s[job]);
     runtimes += runtime;
     waits += wait;
@@ -54,10 +78,10 @@ ServiceMetrics MeasureService(const SimulatedJobs& jobs, uint32_t procs,
     waiting_width += size * wait;
     queued += wait > 0 ? 1 : 0;
     slowdowns += BoundedSlowdown(wait, runtime);
-    last_end_s = std::max(last_end_s, jobs.submit_s[job] + wait_s[job] + jobs.RuntimeOf(job));
+    last_end_s = std::max(last_end_s, EligibleTime(jobs, job) + wait_s[job] + RuntimeS(jobs, job));
   }
   const auto count = static_cast<double>(wait_s.size());
-  const auto span_s = static_cast<double>(last_end_s - jobs.submit_s.front());
+  const auto span_s = static_cast<double>(last_end_s - jobs.submit_time.front());
   return {.runtime_s = runtimes / count,
           .running_jobs = runtimes / span_s,
           .busy_procs = work / span_s,
@@ -70,12 +94,12 @@ ServiceMetrics MeasureService(const SimulatedJobs& jobs, uint32_t procs,
           .system_length = (waits + runtimes) / span_s,
           .system_width = (waiting_width + work) / span_s,
           .bounded_slowdown = slowdowns / count,
-          .saturated = IsSaturated(jobs, procs, wait_s)};
+          .saturated = IsSaturated(jobs, capacity, wait_s)};
 }
 
-ServiceMetrics SimulateService(const SimulatedJobs& jobs, uint32_t procs,
-                               const PolicyKind& policy) {
-  return MeasureService(jobs, procs, SimulateWaits(jobs, procs, policy));
+ServiceMetrics SimulateService(const Trace& jobs, const Resources& capacity, const Policy& policy,
+                               std::span<const uint32_t> estimates_s) {
+  return MeasureService(jobs, capacity, SimulateWaits(jobs, capacity, policy, estimates_s));
 }
 
 double Dev(const ServiceMetrics& model, const ServiceMetrics& reference) {

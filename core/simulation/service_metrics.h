@@ -29,8 +29,8 @@ struct ServiceMetrics {
   // The mean of max(1, (wait + runtime) / max(runtime, 10 s)).
   double bounded_slowdown = 0;
   // The machine did not keep up, so the waits depend on how many jobs there were: the queue was
-  // never empty in the last quarter of the submissions' span, and over 5% of all work was still
-  // waiting at its end.
+  // never empty in the last quarter of the submissions' span, and over 5% of all work for the
+  // processors or the GPUs was still waiting at its end.
   bool saturated = false;
 };
 
@@ -68,7 +68,7 @@ inline constexpr std::array<NamedServiceMetric, 11> kGaevoyMetrics = {{
 }};
 
 // The metrics of jobs that waited for `wait_s`. All zero for no jobs.
-ServiceMetrics MeasureService(const SimulatedJobs& jobs, uint32_t procs,
+ServiceMetrics MeasureService(const Trace& jobs, const Resources& capacity,
                               std::span<const int64_t> wait_s);
 
 inline double BoundedSlowdown(double wait_s, double runtime_s) {
@@ -76,7 +76,8 @@ inline double BoundedSlowdown(double wait_s, double runtime_s) {
 }
 
 // SimulateWaits, then MeasureService.
-ServiceMetrics SimulateService(const SimulatedJobs& jobs, uint32_t procs, const PolicyKind& policy);
+ServiceMetrics SimulateService(const Trace& jobs, const Resources& capacity, const Policy& policy,
+                               std::span<const uint32_t> estimates_s = {});
 
 // Gaevoy's equation 27: the root mean square of (model - reference) / reference over the 11
 // metrics. A metric whose reference is 0 has no relative error, and is left out.

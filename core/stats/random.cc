@@ -1,18 +1,21 @@
 #include "core/stats/random.h"
 
-#include <Random123/philox.h>
+#include <array>
 
 #if defined(__x86_64__)
 #include <immintrin.h>
-// glibc's view of the CPU, unlike the compiler's, obeys GLIBC_TUNABLES. Its header is C.
-#define _Bool bool
-extern "C" {
-#include <sys/platform/x86.h>
-}
 #endif
 
 namespace jobcast {
 namespace {
+
+// The constants of Philox4x32-10, from Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as
+// easy as 1, 2, 3" (SC 2011).
+constexpr int kRounds = 10;
+constexpr uint32_t kFirstFactor = 0xD251'1F53;
+constexpr uint32_t kSecondFactor = 0xCD9E'8D57;
+constexpr uint32_t kFirstKeyStep = 0x9E37'79B9;
+constexpr uint32_t kSecondKeyStep = 0xBB67'AE85;
 
 #if defined(__x86_64__)
 // Each 32-bit word of a block sits in the low half of a 64-bit lane. Only the multiplication and
@@ -63,13 +66,13 @@ inline void PhiloxVectors(uint64_t seed, uint32_t lane, uint64_t first_block,
     }
     Lanes key0 = Lanes{} + seed;
     Lanes key1 = Lanes{} + (seed >> 32);
-    for (int round = 0; round < 10; ++round, key0 += PHILOX_W32_0, key1 += PHILOX_W32_1) {
+    for (int round = 0; round < kRounds; ++round, key0 += kFirstKeyStep, key1 += kSecondKeyStep) {
 #pragma GCC unroll 4
       for (auto& word : x) {
         Lanes first = word[0];
         Lanes second = word[2];
-        Set::Multiply(first, PHILOX_M4x32_0);
-        Set::Multiply(second, PHILOX_M4x32_1);
+        Set::Multiply(first, kFirstFactor);
+        Set::Multiply(second, kSecondFactor);
         word[0] = second >> 32 ^ word[1] ^ key0;
         word[1] = second;
         word[2] = first >> 32 ^ word[3] ^ key1;
@@ -101,21 +104,27 @@ inline void PhiloxVectors(uint64_t seed, uint32_t lane, uint64_t first_block,
 }  // namespace
 
 void PhiloxScalar(uint64_t seed, uint32_t lane, uint64_t first_block, std::span<uint64_t> words) {
-  const philox4x32_key_t key = {{static_cast<uint32_t>(seed), static_cast<uint32_t>(seed >> 32)}};
   for (size_t i = 0; i < words.size(); i += 2) {
     const uint64_t block = first_block + i / 2;
-    const philox4x32_ctr_t counter = {
-        {static_cast<uint32_t>(block), static_cast<uint32_t>(block >> 32), lane, 0}};
-    const philox4x32_ctr_t bits = philox4x32_R(10, counter, key);
-    words[i] = uint64_t{bits.v[1]} << 32 | bits.v[0];
-    words[i + 1] = uint64_t{bits.v[3]} << 32 | bits.v[2];
+    std::array<uint32_t, 4> word = {static_cast<uint32_t>(block),
+                                    static_cast<uint32_t>(block >> 32), lane, 0};
+    auto key0 = static_cast<uint32_t>(seed);
+    auto key1 = static_cast<uint32_t>(seed >> 32);
+    for (int round = 0; round < kRounds; ++round, key0 += kFirstKeyStep, key1 += kSecondKeyStep) {
+      const uint64_t first = uint64_t{word[0]} * kFirstFactor;
+      const uint64_t second = uint64_t{word[2]} * kSecondFactor;
+      word = {static_cast<uint32_t>(second >> 32) ^ word[1] ^ key0, static_cast<uint32_t>(second),
+              static_cast<uint32_t>(first >> 32) ^ word[3] ^ key1, static_cast<uint32_t>(first)};
+    }
+    words[i] = uint64_t{word[1]} << 32 | word[0];
+    words[i + 1] = uint64_t{word[3]} << 32 | word[2];
   }
 }
 
 void Philox(uint64_t seed, uint32_t lane, uint64_t first_block, std::span<uint64_t> words) {
 #if defined(__x86_64__)
-  static const bool has_avx2 = CPU_FEATURE_ACTIVE(AVX2);
-  static const bool has_avx512 = has_avx2 && CPU_FEATURE_ACTIVE(AVX512F);
+  static const bool has_avx2 = __builtin_cpu_supports("avx2");
+  static const bool has_avx512 = has_avx2 && __builtin_cpu_supports("avx512f");
   if (has_avx512 && words.size() % 64 == 0) return PhiloxAvx512(seed, lane, first_block, words);
   if (has_avx2) return PhiloxAvx2(seed, lane, first_block, words);
 #endif

@@ -45,7 +45,9 @@ enum class ColumnKind {
   COLUMN(gpus,        uint32_t, kUnknown, kOptional) /* For the whole job */                       \
   COLUMN(memory_mib,  uint32_t, kUnknown, kOptional) /* Asked for or allotted, for the whole job */\
   COLUMN(account,     uint32_t, kUnknown, kIndex)    /* Into Trace::account_names */               \
-  COLUMN(application, uint32_t, kUnknown, kIndex)    /* Into Trace::application_names */
+  COLUMN(application, uint32_t, kUnknown, kIndex)    /* Into Trace::application_names */           \
+  COLUMN(qos,         uint32_t, kUnknown, kIndex)    /* Into Trace::qos_names */                   \
+  COLUMN(held_s,      uint32_t, kUnknown, kOptional) /* The part of wait_s before it was eligible */
 // clang-format on
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names and types.

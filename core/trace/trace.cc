@@ -4,7 +4,18 @@
 
 namespace jobcast {
 
-Job Trace::job(size_t index) const {
+std::string_view NameOf(SizeUnit unit) {
+  constexpr std::string_view kNames[] = {"cpus", "nodes", "gpus"};
+  return kNames[static_cast<size_t>(unit)];
+}
+
+std::string_view NameOf(MachineSource source) {
+  constexpr std::string_view kNames[] = {"as chosen", "as the log says", "the most in use at once",
+                                         "the size of the largest job"};
+  return kNames[static_cast<size_t>(source)];
+}
+
+[[gnu::flatten]] Job Trace::job(size_t index) const {
   Job row;
   ForEachColumn([&](auto column, auto field) {
     if (!(this->*column).empty()) row.*field = (this->*column)[index];
@@ -29,8 +40,11 @@ Trace Trace::Slice(size_t begin, size_t end) const {
               .queue_names = queue_names,
               .account_names = account_names,
               .application_names = application_names,
+              .qos_names = qos_names,
               .interactive_queue = interactive_queue,
               .procs = procs,
+              .procs_source = procs_source,
+              .size_unit = size_unit,
               .calendar = calendar,
               .seams = seams,
               .overload_cause = overload_cause};
@@ -39,6 +53,14 @@ Trace Trace::Slice(size_t begin, size_t end) const {
     (slice.*column).assign((this->*column).data() + begin, (this->*column).data() + end);
   });
   return slice;
+}
+
+Trace Trace::EndedBefore(size_t cut) const {
+  Trace ended = Slice(0, 0);
+  for (size_t i = 0; i < cut; ++i) {
+    if (times(i).EndTime() <= submit_time[cut]) ended.Append(job(i));
+  }
+  return ended;
 }
 
 int64_t Trace::LoggedTime(int64_t time) const {
@@ -63,6 +85,29 @@ double Trace::Work() const {
 
 double Trace::Load() const {
   return SpanS() == 0 ? 0 : Work() / procs / static_cast<double>(SpanS());
+}
+
+double Trace::Utilisation(int64_t from, int64_t until) const {
+  double busy = 0;
+  const auto add = [&](const Job& job, uint32_t job_size) {
+    // As in a simulation, every job takes at least a second.
+    const int64_t end = job.StartTime() + std::max(job.runtime_s, 1U);
+    busy +=
+        1.0 * job_size * (std::clamp(end, from, until) - std::clamp(job.StartTime(), from, until));
+  };
+  for (const Job& job : carried_over) add(job, job.size);
+  for (size_t i = 0; i < jobs(); ++i) add(times(i), size[i]);
+  return busy / procs / static_cast<double>(until - from);
+}
+
+std::vector<uint32_t> Trace::QueuedS() const {
+  std::vector<uint32_t> queued_s(jobs());
+  for (size_t i = 0; i < jobs(); ++i) queued_s[i] = times(i).QueuedS();
+  return queued_s;
+}
+
+bool Trace::HasHolds() const {
+  return std::ranges::any_of(held_s, [](uint32_t s) { return s != 0 && s != kUnknown; });
 }
 
 size_t Trace::UnknownWaits() const { return std::ranges::count(wait_s, kUnknown); }

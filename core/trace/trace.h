@@ -4,6 +4,7 @@
 #include <limits>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "core/trace/calendar.h"
@@ -24,7 +25,25 @@ struct Job {
 #define JOBCAST_MEMBER(name, Type, initial, kind) Type name = initial;
   JOBCAST_JOB_COLUMNS(JOBCAST_MEMBER)
 #undef JOBCAST_MEMBER
+
+  // A job whose hold or wait is unknown is taken to have had none.
+  int64_t EligibleTime() const { return submit_time + (held_s == kUnknown ? 0 : held_s); }
+  int64_t StartTime() const { return wait_s == kUnknown ? EligibleTime() : submit_time + wait_s; }
+  int64_t EndTime() const { return StartTime() + runtime_s; }
+  // The wait since the job was eligible, which is what a scheduler answers for; or kUnknown.
+  uint32_t QueuedS() const { return wait_s == kUnknown ? kUnknown : StartTime() - EligibleTime(); }
 };
+
+// What a job's size counts.
+enum class SizeUnit : uint8_t { kCpus, kNodes, kGpus };
+
+// Where a machine's size came from: an option, the log's header, or the jobs themselves.
+enum class MachineSource : uint8_t { kOption, kLog, kPeakUse, kLargestJob };
+
+// "cpus", "nodes" or "gpus".
+std::string_view NameOf(SizeUnit unit);
+// A phrase for people, such as "as the log says".
+std::string_view NameOf(MachineSource source);
 
 // Where a hole in a log was closed, by moving all later jobs earlier.
 struct Seam {
@@ -44,17 +63,32 @@ struct Trace {
   std::vector<std::string> queue_names;
   std::vector<std::string> account_names;
   std::vector<std::string> application_names;
+  std::vector<std::string> qos_names;
   std::optional<uint32_t> interactive_queue;  // Where the log marks interactive jobs.
   uint32_t procs = 0;                         // The machine's size; no job is larger.
+  MachineSource procs_source = MachineSource::kLog;
+  SizeUnit size_unit = SizeUnit::kCpus;
   Calendar calendar;
   std::vector<Seam> seams;
+  // The jobs submitted before the first one here that had not ended by then, in the order of their
+  // starts and without names. They are no part of the workload, but they did take processors.
+  std::vector<Job> carried_over;
   std::string overload_cause;  // The likely one, if the load was implausible when read.
 
   size_t jobs() const { return submit_time.size(); }
   Job job(size_t index) const;
+  // The job's times alone, which is quicker.
+  Job times(size_t index) const {
+    return {.submit_time = submit_time[index],
+            .runtime_s = runtime_s[index],
+            .wait_s = wait_s[index],
+            .held_s = ValueAt(held_s, index)};
+  }
   void Append(const Job& job);
   // Jobs [begin, end) on the same machine.
   Trace Slice(size_t begin, size_t end) const;
+  // The jobs before `cut` that had ended when that one was submitted: the log as it stood then.
+  Trace EndedBefore(size_t cut) const;
 
   // Seconds from the first submission to the last.
   int64_t SpanS() const { return jobs() == 0 ? 0 : submit_time.back() - submit_time.front(); }
@@ -66,6 +100,13 @@ struct Trace {
   double Work() const;
   // Work over what the machine can do in the span; 0 when the span is.
   double Load() const;
+  // The busy share of the machine from `from` until `until`, which is later, by the recorded
+  // starts.
+  double Utilisation(int64_t from, int64_t until) const;
+  // Job::QueuedS of each job.
+  std::vector<uint32_t> QueuedS() const;
+  // Some job was held before it could queue.
+  bool HasHolds() const;
   size_t UnknownWaits() const;
   // Most jobs have a wait, and not all are 0.
   bool RecordsWaits() const;

@@ -58,7 +58,7 @@ StatusOr<JobColumns> ColumnsOf(const v1::JobBatch& batch) {
 }
 
 StatusOr<std::unique_ptr<Writer>> NewWriter(std::string_view format,
-                                            const v1::WriteOptions& options) {
+                                            const v1::WriteOptions& options, OptionNames names) {
   const WriterFormat* found = std::ranges::find(kWriters, format, &WriterFormat::name);
   if (found == std::end(kWriters)) {
     return InvalidArgument("format {} is unknown: give {}", Quoted(format),
@@ -66,13 +66,13 @@ StatusOr<std::unique_ptr<Writer>> NewWriter(std::string_view format,
   }
   if (found->make_player != nullptr) {
     const double speed_up = options.has_speed_up() ? options.speed_up() : 1;
-    RETURN_IF_ERROR(CheckRange("--speed-up", speed_up, 1e-3, 1e9));
-    return Adjusting(found->make_player(speed_up), options);
+    RETURN_IF_ERROR(CheckRange("`speed_up`", speed_up, 1e-3, 1e9));
+    return Adjusting(found->make_player(speed_up), options, names);
   }
   if (options.has_speed_up()) {
-    return InvalidArgument("--speed-up is for the format sbatch, not for {}", format);
+    return InvalidArgument("`speed_up` is for the format sbatch, not for {}", format);
   }
-  return Adjusting(found->make(), options);
+  return Adjusting(found->make(), options, names);
 }
 
 std::vector<std::string> WriterFormats() {
@@ -96,7 +96,8 @@ WorkloadHeader HeaderOf(const Trace& trace) {
   return {.start_time = trace.jobs() == 0 ? 0 : trace.submit_time.front(),
           .time_zone = trace.calendar.zone(),
           .procs = trace.procs,
-          .queue_names = trace.queue_names};
+          .queue_names = trace.queue_names,
+          .qos_names = trace.qos_names};
 }
 
 JobColumns PartOf(const Trace& trace, const ColumnSet& columns, size_t begin, size_t count,

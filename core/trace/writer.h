@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/base/option_names.h"
 #include "core/base/status.h"
 #include "core/trace/trace.h"
 
@@ -25,6 +26,8 @@ struct WorkloadHeader {
   std::vector<std::string> queue_names;
   std::string origin;         // One line on what made the file: model, version, seed and options.
   uint32_t nodes = kUnknown;  // The machine's.
+  std::vector<std::string> qos_names;
+  bool is_schedule = false;  // A job without a wait then never ran. Otherwise its wait is unknown.
 };
 
 // Jobs to write, as columns of one length. One that is not required may be empty instead.
@@ -33,6 +36,15 @@ struct JobColumns {
 #define JOBCAST_MEMBER(name, Type, ...) std::span<const Type> name;
   JOBCAST_JOB_COLUMNS(JOBCAST_MEMBER)
 #undef JOBCAST_MEMBER
+
+  // One row, with submit_s as its submit time.
+  Job job(size_t index) const {
+    Job row = {.submit_time = submit_s[index]};
+    ForEachJobColumn([&]<typename Column>(Column) {
+      if (!Column::In(*this).empty()) Column::In(row) = Column::In(*this)[index];
+    });
+    return row;
+  }
 };
 
 // Views a message's columns, and refuses ones of different lengths.
@@ -49,9 +61,11 @@ class Writer {
   virtual std::string_view End() = 0;
 };
 
-// An unknown format is refused, naming the valid ones; so is an option that is out of range.
+// An unknown format is refused, naming the valid ones; so is an option that is out of range. The
+// options are added to the origin, spelled by `names`.
 StatusOr<std::unique_ptr<Writer>> NewWriter(std::string_view format,
-                                            const v1::WriteOptions& options);
+                                            const v1::WriteOptions& options,
+                                            OptionNames names = {});
 
 // The names that NewWriter takes, the default first.
 std::vector<std::string> WriterFormats();

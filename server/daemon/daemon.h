@@ -4,7 +4,7 @@
 #include <string>
 
 #include "core/base/status.h"
-#include "server/limits.h"
+#include "server/admission/limits.h"
 
 namespace jobcast {
 

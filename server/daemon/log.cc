@@ -1,19 +1,18 @@
 #include "server/daemon/log.h"
 
 #include <fmt/core.h>
-#include <grpc/support/log.h>
-#include <spdlog/async_logger.h>
-#include <spdlog/details/null_mutex.h>
-#include <spdlog/details/thread_pool.h>
+#include <spdlog/async.h>
 #include <spdlog/sinks/base_sink.h>
 #include <unistd.h>
 
 #include <array>
 #include <chrono>
 #include <memory>
+#include <mutex>
 #include <thread>
 
 #include "core/base/json_string.h"
+#include "server/daemon/library_log.h"
 
 namespace jobcast {
 namespace {
@@ -21,7 +20,7 @@ namespace {
 constexpr size_t kQueuedLines = 1024;
 
 // Bypasses stdio, whose lock a stuck write would hold against exit.
-class StandardError final : public spdlog::sinks::base_sink<spdlog::details::null_mutex> {
+class StandardError final : public spdlog::sinks::base_sink<std::mutex> {
   void sink_it_(const spdlog::details::log_msg& entry) override {
     spdlog::memory_buf_t line;
     formatter_->format(entry, line);
@@ -57,10 +56,7 @@ void StartLog(const std::string& least) {
   logger.set_pattern(R"({"time":"%Y-%m-%dT%H:%M:%S.%eZ","level":"%l",%v})",
                      spdlog::pattern_time_type::utc);
   logger.set_level(spdlog::level::from_str(least));
-  gpr_set_log_function([](gpr_log_func_args* entry) {
-    Log(entry->severity == GPR_LOG_SEVERITY_ERROR ? Level::kWarning : Level::kInfo, entry->message,
-        {{"source", "grpc"}});
-  });
+  LogLibraries();
 }
 
 void FlushLog() {

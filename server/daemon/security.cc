@@ -9,8 +9,8 @@
 
 #include <filesystem>
 
+#include "server/admission/gate.h"
 #include "server/daemon/log.h"
-#include "server/gate.h"
 #include "server/store/files.h"
 
 namespace jobcast {

@@ -6,8 +6,8 @@
 #include <string>
 
 #include "core/base/status.h"
+#include "server/admission/tokens.h"
 #include "server/daemon/daemon.h"
-#include "server/tokens.h"
 
 namespace grpc {
 class ServerBuilder;

@@ -9,7 +9,7 @@
 #include <system_error>
 
 #include "core/base/text.h"
-#include "core/models/model_file.h"
+#include "core/models/storage/model_file.h"
 #include "server/store/model_store.h"
 
 namespace jobcast {

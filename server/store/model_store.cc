@@ -6,8 +6,8 @@
 #include <limits>
 
 #include "core/base/text.h"
-#include "core/models/fit.h"
-#include "core/models/model_file.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/storage/model_file.h"
 #include "jobcast/v1/model_info.pb.h"
 
 namespace jobcast {

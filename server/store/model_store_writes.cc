@@ -4,7 +4,7 @@
 #include <ctime>
 
 #include "core/base/text.h"
-#include "core/models/model_file.h"
+#include "core/models/storage/model_file.h"
 #include "jobcast/v1/model_info.pb.h"
 #include "server/store/model_store.h"
 

@@ -1,10 +1,11 @@
 #include "server/store/shared_tracker.h"
 
+#include <absl/cleanup/cleanup.h>
+
 #include <algorithm>
-
 #include <utility>
-#include "core/forecast/event.h"
 
+#include "core/forecast/event.h"
 #include "jobcast/v1/prediction_service.pb.h"
 
 namespace jobcast {
@@ -15,12 +16,21 @@ constexpr size_t kMostJournalBytes = size_t{1} << 20;
 
 void AppendWithoutNames(const v1::WatchRequest& request, std::string& journal) {
   if (std::ranges::none_of(request.events(), &v1::Event::has_name)) {
-    request.AppendToString(&journal);
+    journal += request.SerializeAsString();
     return;
   }
   v1::WatchRequest hidden = request;
   for (v1::Event& event : *hidden.mutable_events()) forecast::HideName(event);
-  hidden.AppendToString(&journal);
+  journal += hidden.SerializeAsString();
+}
+
+// False if the journal is unreadable.
+bool Replay(const std::string& journal, Tracker& tracker) {
+  v1::WatchRequest request;
+  if (!request.ParseFromString(journal)) return false;
+  v1::Forecast unused;
+  for (const v1::Event& event : request.events()) tracker.Apply(event, unused);
+  return true;
 }
 
 }  // namespace
@@ -28,14 +38,7 @@ void AppendWithoutNames(const v1::WatchRequest& request, std::string& journal) {
 StatusOr<std::unique_ptr<SharedTracker>> SharedTracker::Restore(const SavedTracker& saved,
                                                                 const ModelVersion& model) {
   ASSIGN_OR_RETURN(Tracker tracker, Tracker::Restore(model.model, saved.state));
-  v1::WatchRequest journal;
-  if (!journal.ParseFromString(saved.journal))
-    return absl::DataLossError("its journal is unreadable");
-  v1::Forecast unused;
-  for (const v1::Event& event : journal.events()) {
-    unused.Clear();
-    tracker.Apply(event, unused);
-  }
+  if (!Replay(saved.journal, tracker)) return absl::DataLossError("its journal is unreadable");
   std::unique_ptr<SharedTracker> shared(
       new SharedTracker(saved.name, model.Label(), std::move(tracker)));
   shared->journal_bytes_ = saved.journal.size();
@@ -67,11 +70,17 @@ Status SharedTracker::Feed(const v1::WatchRequest& request, v1::WatchResponse& r
     problem.set_refused(!outcome.answered && !outcome.learnt && !outcome.repeated);
     problem.set_message(std::move(outcome.problem));
   }
+  if (fed_while_moving_) AppendWithoutNames(request, *fed_while_moving_);
   if (name_.empty() || snapshot_due_ || request.events().empty()) return OkStatus();
   journal_bytes_ += request.ByteSizeLong();
   snapshot_due_ = journal_bytes_ > kMostJournalBytes;
   if (!snapshot_due_) AppendWithoutNames(request, unsaved_journal_);
   return OkStatus();
+}
+
+size_t SharedTracker::UnfinishedJobs() {
+  const std::lock_guard lock(mutex_);
+  return tracker_.unfinished_jobs();
 }
 
 Status SharedTracker::Save(absl::FunctionRef<Status(const SavedTracker&)> write) {
@@ -95,15 +104,38 @@ Status SharedTracker::Save(absl::FunctionRef<Status(const SavedTracker&)> write)
 
 Status SharedTracker::Move(const ModelVersion& model,
                            absl::FunctionRef<Status(const SavedTracker&)> write) {
-  const std::lock_guard lock(mutex_);
-  ASSIGN_OR_RETURN(Tracker moved, Tracker::Restore(tracker_.model(), tracker_.Save()));
+  // About 30 events. A feed that outruns the copy is stopped after some rounds, to let it catch up.
+  constexpr size_t kFewBytes = 1024;
+  constexpr int kMostRounds = 20;
+  std::unique_lock lock(mutex_);
+  const ModelPtr old_model = tracker_.model();
+  const std::string state = tracker_.Save();
+  fed_while_moving_.emplace();
+  const absl::Cleanup stop_copying = [&] {
+    if (!lock) lock.lock();
+    fed_while_moving_.reset();
+  };
+  lock.unlock();
+  ASSIGN_OR_RETURN(Tracker moved, Tracker::Restore(old_model, state));
   moved.MoveTo(model.model);
   RETURN_IF_ERROR(write({name_, model.Label(), model.model->digest(), moved.Save()}));
-  tracker_ = std::move(moved);
+
+  std::string journal;
+  lock.lock();
+  for (int round = 0; !fed_while_moving_->empty(); ++round) {
+    const std::string fed = std::exchange(*fed_while_moving_, "");
+    if (fed.size() > kFewBytes && round < kMostRounds) lock.unlock();
+    Replay(fed, moved);
+    journal += fed;
+    if (!lock) lock.lock();
+  }
+  std::swap(tracker_, moved);
   model_ = model.Label();
-  unsaved_journal_.clear();
-  journal_bytes_ = 0;
-  snapshot_due_ = false;
+  journal_bytes_ = journal.size();
+  snapshot_due_ = journal_bytes_ > kMostJournalBytes;
+  unsaved_journal_ = snapshot_due_ ? "" : std::move(journal);
+  fed_while_moving_.reset();
+  lock.unlock();  // Before the old tracker's memory is freed.
   return OkStatus();
 }
 

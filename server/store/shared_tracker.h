@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 
 #include "core/base/status.h"
@@ -32,13 +33,15 @@ class SharedTracker {
   Status Read(absl::FunctionRef<Status(const Tracker&, const std::string& model)> use);
   // Applies the request's events, and adds their forecasts and problems to `response`.
   Status Feed(const v1::WatchRequest& request, v1::WatchResponse& response);
+  size_t UnfinishedJobs();
 
   // The rest are for one thread at a time.
 
   // Gives `write` what is new, if anything: a snapshot, or else only a piece of journal. Feeding
   // goes on while it writes, and what it fails to write is offered again.
   Status Save(absl::FunctionRef<Status(const SavedTracker&)> write);
-  // Moves to `model` if `write` takes the resulting snapshot, and otherwise changes nothing.
+  // Moves to `model` if `write` takes the resulting snapshot, and otherwise changes nothing. A copy
+  // is moved, so feeding goes on meanwhile, and the copy then catches up.
   Status Move(const ModelVersion& model, absl::FunctionRef<Status(const SavedTracker&)> write);
   void MarkDeleted();
 
@@ -52,7 +55,8 @@ class SharedTracker {
   std::string model_;
   Tracker tracker_;
   std::string unsaved_journal_;
-  size_t journal_bytes_ = 0;  // Since the last snapshot, saved or not.
+  std::optional<std::string> fed_while_moving_;  // A WatchRequest, as the journal is.
+  size_t journal_bytes_ = 0;                     // Since the last snapshot, saved or not.
   bool snapshot_due_ = true;
   bool deleted_ = false;
 };

@@ -51,11 +51,12 @@ class TrackerRegistry {
   Status Move(const std::string& name, const std::string& model);
   Status Delete(const std::string& name);
 
+  // Null unless this process holds the tracker in memory.
+  TrackerPtr Held(const std::string& name) const;
   size_t named() const;
   uint64_t failed_saves() const { return failed_saves_; }
 
  private:
-  TrackerPtr Held(const std::string& name) const;
   StatusOr<TrackerPtr> Load(const std::string& name);
   StatusOr<TrackerPtr> Claim(const std::string& name);
   StatusOr<TrackerPtr> Create(const std::string& name, const std::string& model);

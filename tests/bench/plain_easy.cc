@@ -58,9 +58,10 @@ struct Cluster {
       std::ranges::sort(running, {}, expected_end_s);
       int64_t extra = free - (*next)->size;
       int64_t shadow_s = 0;
-      for (size_t i = 0; extra < 0; ++i) {
-        extra += running[i]->size;
-        shadow_s = expected_end_s(running[i]);
+      for (const Job* job : running) {
+        if (extra >= 0 && expected_end_s(job) > shadow_s) break;
+        extra += job->size;
+        shadow_s = expected_end_s(job);
       }
       for (++next; next != queue.end(); ++next) {
         const int64_t held_then = now_s + (*next)->estimate_s > shadow_s ? (*next)->size : 0;

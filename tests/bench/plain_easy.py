@@ -37,7 +37,7 @@ def starts(submit: Column, runtime: Column, size: Column, estimate: Column, free
                 ends = np.array([start[other] + estimate[other] for other in running])
                 extra = free - size[job]
                 for index in np.argsort(ends):
-                    if extra < 0:
+                    if extra < 0 or ends[index] == shadow:
                         shadow, extra = ends[index], extra + size[running[index]]
     return start
 

@@ -8,6 +8,7 @@
 #include <iostream>
 #include <string>
 
+#include "core/base/repeated_field.h"
 #include "jobcast/v1/generation_service.grpc.pb.h"
 #include "jobcast/v1/prediction_service.grpc.pb.h"
 
@@ -22,7 +23,7 @@ class ReadyMade final : public v1::GenerationService::Service {
     v1::GenerateResponse reply;
     writer->Write(reply);
     v1::JobBatch& batch = *reply.mutable_jobs();
-    batch.mutable_submit_s()->Resize(kJobs, 1);
+    jobcast::Resize(*batch.mutable_submit_s(), kJobs, 1);
     const int bytes = std::stoi(request->model()) - static_cast<int>(sizeof(int64_t));
     batch.mutable_state()->resize(bytes % 4 * size_t{kJobs});
     int columns = bytes / 4;
@@ -30,7 +31,7 @@ class ReadyMade final : public v1::GenerationService::Service {
          {batch.mutable_runtime_s(), batch.mutable_size(), batch.mutable_requested_s(),
           batch.mutable_user(), batch.mutable_queue(), batch.mutable_nodes(), batch.mutable_gpus(),
           batch.mutable_memory_mib(), batch.mutable_account(), batch.mutable_application()}) {
-      if (columns-- > 0) column->Resize(kJobs, 1);
+      if (columns-- > 0) jobcast::Resize(*column, kJobs, 1);
     }
     for (uint64_t sent = 0; sent < request->options().jobs() && writer->Write(reply);)
       sent += kJobs;

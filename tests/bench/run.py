@@ -93,6 +93,13 @@ def address_of(server: subprocess.Popen[str]) -> str:
     return server.stdout.readline().split()[-1]
 
 
+@contextlib.contextmanager
+def serving(programs: pathlib.Path, data: object) -> Iterator[str]:
+    flags = ("--listen", "127.0.0.1:0", "--data-dir", data, "--log-level", "error")
+    with running(programs / "jobcastd", *flags) as daemon:
+        yield address_of(daemon)
+
+
 def median_interval(values: list[float]) -> tuple[float, float]:
     """The order statistics that hold the true median with a chance of 90% or more.
 
@@ -124,9 +131,14 @@ class Bench:
     baseline: str
     log: pathlib.Path
     repeats: int
+    programs: pathlib.Path = BIN
 
     def jobcast(self, *args: object) -> float:
-        return seconds(BIN / "jobcast", "--server", self.server, *args)
+        return seconds(self.programs / "jobcast", "--server", self.server, *args)
+
+    def fit_models(self) -> None:
+        for family in ("markov", "context"):
+            self.jobcast("fit", self.log, "--name", family, "--family", family)
 
     def turns(self, ours: Callable[[], float], theirs: Callable[[], float]) -> Pairs:
         """Each goes first in every other turn, so that a drift of the machine favours neither."""
@@ -215,6 +227,13 @@ class Bench:
             pairs = [(run[at], run[0]) for run in runs]
             show(f"Watch, median, {waiting} waiting", "us", pairs, 2, at_most=True)
 
+    def readers(self) -> None:
+        """The baseline is the same submission with no reader."""
+        argv = (BIN / "jobcast_bench_client", "readers", self.server, "context", 5000)
+        runs = [figures(*argv) for _ in range(min(self.repeats, 5))]  # Each takes a minute.
+        pairs = [(run[2], run[0]) for run in runs]
+        show("Watch, median, beside 8 readers", "us", pairs, 2, at_most=True)
+
     @contextlib.contextmanager
     def under_load(self) -> Iterator[None]:
         """Four streams and one fit after another. A site's clients would have other machines."""
@@ -275,6 +294,30 @@ class Bench:
         native = self.turns(ours, lambda: plain(BIN / "jobcast_bench_plain_easy"))
         show("Simulate, beside EASY in C++", "M jobs/s", native)
 
+    def portable(self) -> None:
+        """The tarball that ./dev dist made. The baseline is this build, with the same client."""
+        (tarball,) = (ROOT / "build/dist").glob("*.tar.gz")
+        folder = self.log.with_name("portable")
+        folder.mkdir()
+        seconds("tar", "-xf", tarball, "-C", folder, "--strip-components=1")
+        with serving(folder / "bin", folder / "data") as server:
+            other = dataclasses.replace(self, server=server, programs=folder / "bin")
+            other.fit_models()
+            sweep = ("simulate", "--model", "context", "--scheduler", "easy", "--jobs", "500k")
+            works: dict[str, Callable[[Bench], float]] = {
+                "streaming markov": lambda on: 1e7 / on.stream(on.server, "markov")[0],
+                "streaming context": lambda on: 1e7 / on.stream(on.server, "context")[0],
+                "generate, as SWF": lambda on: on.jobcast("generate", "lublin99", "--jobs", "5M"),
+                "fit": lambda on: on.jobcast("fit", self.log, "--name", "refitted"),
+                "describe": lambda on: on.jobcast("describe", self.log),
+                "simulate": lambda on: on.jobcast(*sweep, "--seeds", 8),
+                "1,000 Predicts": lambda on: on.call_times()[2] / 1e3,
+                "1,000 submissions": lambda on: on.call_times()[4] / 1e3,
+            }
+            for work, time_of in works.items():
+                pairs = self.turns(lambda: 1e9 * time_of(other), lambda: 1e9 * time_of(self))
+                show(f"Portable: {work}", "ms", pairs, 1.1, at_most=True)
+
     def simulate_more(self) -> None:
         for load in (0.7, 1.5):
             sweep = ("simulate", "--model", "context", "--load", load, "--seeds", 2, "--jobs")
@@ -285,6 +328,30 @@ class Bench:
             ]
             # The slack is for a queue ten times as long, which leaves the caches.
             show(f"Ten times the jobs, at load {load}", "s", pairs, 12, at_most=True)
+        small, large = self.side_by_side(1), self.side_by_side(10)
+        for policy in ("easy", "fair-share", "priority", "conservative"):
+            run = ("simulate", "--scheduler", policy)
+            pairs = [(self.jobcast(*run, large), self.jobcast(*run, small))
+                     for _ in range(self.repeats)]
+            show(f"Ten times the site, {policy}", "s", pairs, 15, at_most=True)
+
+    def side_by_side(self, sites: int) -> pathlib.Path:
+        """A log of so many overloaded sites on one machine, each with its own seed and users."""
+        rows, procs = [], 0
+        swf = self.log.with_name(f"sites-{sites}.swf")
+        for site in range(sites):
+            self.jobcast("generate", "context", "--jobs", "50k", "--load", 1.2, "--seed", site,
+                         "-o", swf)
+            for fields in map(str.split, swf.read_text().splitlines()):
+                if fields[1] == "MaxProcs:":
+                    procs += int(fields[2])
+                elif fields[0] != ";":
+                    fields[11] = str(100_000 * (site + 1) + int(fields[11]))
+                    rows.append(fields)
+        rows.sort(key=lambda fields: int(fields[1]))
+        lines = (f"{number} {' '.join(fields[1:])}\n" for number, fields in enumerate(rows, 1))
+        swf.write_text(f"; MaxProcs: {procs}\n{''.join(lines)}")
+        return swf
 
     def closed_loop(self) -> None:
         log = self.log
@@ -320,12 +387,13 @@ class Bench:
 
 def main() -> int:
     rows = ["streams", "attributes", "command", "calls", "waits", "loaded_calls", "python"]
-    rows += ["simulate", "simulate_more", "closed_loop"]
+    rows += ["readers", "simulate", "simulate_more", "closed_loop"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--log", type=pathlib.Path, help="fit to this; by default to generated jobs"
     )
-    parser.add_argument("--row", action="append", choices=rows, help="all by default")
+    parser.add_argument("--row", action="append", choices=[*rows, "portable"],
+                        help="by default all but portable, which needs ./dev dist first")
     parser.add_argument("--repeats", type=int, default=15, help="the turns of each row")
     parser.add_argument(
         "--r",
@@ -339,26 +407,15 @@ def main() -> int:
 
     with (
         tempfile.TemporaryDirectory() as folder,
-        running(
-            BIN / "jobcastd",
-            "--listen",
-            "127.0.0.1:0",
-            "--data-dir",
-            folder,
-            "--log-level",
-            "error",
-        ) as daemon,
+        serving(BIN, folder) as server,
         running(BIN / "jobcast_bench_server") as baseline,
     ):
-        bench = Bench(
-            address_of(daemon), address_of(baseline), pathlib.Path(folder, "log"), args.repeats
-        )
+        bench = Bench(server, address_of(baseline), pathlib.Path(folder, "log"), args.repeats)
         if args.log:
             bench.log.symlink_to(args.log.resolve())
         else:
             bench.jobcast("generate", "lublin99", "--jobs", 50_000, "--seed", 1, "-o", bench.log)
-        for family in ("markov", "context"):
-            bench.jobcast("fit", bench.log, "--name", family, "--family", family)
+        bench.fit_models()
         print(
             f"{'work':34}{'jobcast':>8}{'baseline':>10}{'':10}{'ratio':>6} (90% interval)  target"
         )

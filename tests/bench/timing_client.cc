@@ -5,19 +5,25 @@
 //                                         the baseline, Predict, and one submission to Watch
 //   waits SERVER BASELINE MODEL COUNT     the same of: that empty call, and a submission to Watch
 //                                         with 100 jobs waiting, and with 50,000
+//   readers SERVER MODEL COUNT            the same of a submission with 90,000 jobs waiting: alone,
+//                                         and beside eight readers of that queue
 //   steps SERVER BASELINE MODEL COUNT     the same of: that empty call, and a step of a closed loop
 
 #include <algorithm>
+#include <array>
+#include <atomic>
 #include <chrono>
 #include <cstdlib>
 #include <functional>
 #include <iostream>
 #include <random>
+#include <thread>
 #include <vector>
 
 #include "jobcast/client.h"
 #include "jobcast/v1/generation_service.pb.h"
 #include "jobcast/v1/prediction_service.pb.h"
+#include "jobcast/v1/tracker_service.pb.h"
 
 namespace {
 
@@ -50,9 +56,11 @@ void Stream(const Client& client, const std::string& model, uint64_t jobs) {
 // for that many, and their starts are sent.
 class Feed {
  public:
-  Feed(const Client& client, const std::string& model, int waiting = 0)
+  Feed(const Client& client, const std::string& model, int waiting = 0,
+       const std::string& tracker = "")
       : watch_(client.Watch()), waiting_(waiting) {
     request_.set_model(model);
+    if (!tracker.empty()) request_.set_tracker(tracker);
     Exchange();
     while (job_ < waiting) TimeSubmission();
   }
@@ -163,6 +171,27 @@ void Waits(const Client& client, const Client& baseline, const std::string& mode
               count);
 }
 
+void Readers(const Client& client, const Client& reader, const std::string& model, size_t count) {
+  const std::string tracker = "read-" + std::to_string(std::random_device()());
+  Feed feed(client, model, 90'000, tracker);
+  const auto submit = [&] { return feed.TimeSubmission(); };
+  TimeInTurns({submit}, count);
+  std::atomic<bool> done = false;
+  std::array<std::thread, 8> readers;
+  for (std::thread& each : readers) {
+    each = std::thread([&] {
+      v1::ListWaitingJobsRequest request;
+      request.set_tracker(tracker);
+      request.set_page_size(1000);
+      while (!done)
+        request.set_page_token(reader.ListWaitingJobs(request).value().next_page_token());
+    });
+  }
+  TimeInTurns({submit}, count);
+  done = true;
+  for (std::thread& each : readers) each.join();
+}
+
 void Steps(const Client& client, const Client& baseline, const std::string& model, size_t count) {
   Loop loop(client, model);
   TimeInTurns({[&] { return SecondsOf([&] { baseline.Predict({}).value(); }); },
@@ -181,11 +210,13 @@ int main(int argc, char** argv) {
     Calls(connect(1), connect(2), args[3], std::stoull(args[4]));
   } else if (args.size() == 5 && args[0] == "waits") {
     Waits(connect(1), connect(2), args[3], std::stoull(args[4]));
+  } else if (args.size() == 4 && args[0] == "readers") {
+    Readers(connect(1), connect(1), args[2], std::stoull(args[3]));
   } else if (args.size() == 5 && args[0] == "steps") {
     Steps(connect(1), connect(2), args[3], std::stoull(args[4]));
   } else {
-    std::cerr
-        << "Usage: stream SERVER MODEL JOBS | calls|waits|steps SERVER BASELINE MODEL COUNT\n";
+    std::cerr << "Usage: stream SERVER MODEL JOBS | readers SERVER MODEL COUNT | "
+                 "calls|waits|steps SERVER BASELINE MODEL COUNT\n";
     return 2;
   }
 }

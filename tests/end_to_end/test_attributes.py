@@ -137,6 +137,8 @@ def test_a_real_log_comes_back_from_each_output_that_is_read(jobcast, traces):
     lost = {"csv": [], "jsonl": [], "swf": ["nodes", "gpus", "state"], "batsim4": ["wait_s"],
             "batsim5": ["wait_s"], "sacct": ["machine_procs", "time_zone"]}
     for name, unheld in lost.items():
+        if name == "swf" or name.startswith("batsim"):
+            unheld += ["qos", "held_s"]
         again = columns("-", input=jobcast("convert", log, "--format", name))
         assert [key for key in original if key not in unheld and again[key] != original[key]] == []
 

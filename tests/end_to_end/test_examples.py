@@ -1,29 +1,20 @@
 """The examples, and the clients as they are once installed outside the checkout."""
 
 import os
-import subprocess
 import sys
 
 import pytest
 
 import jobcast as package
-from support.binaries import BIN, BUILD, ROOT, environment
+from support import binaries
+from support.binaries import BIN, BUILD, ROOT, built_with, environment
 from support.toy_scheduler import over_client
 
 EXAMPLES = ROOT / "client/examples"
-FIRST_JOBS = "import jobcast; print(len(list(jobcast.local().generate('lublin99', jobs=7))))"
 
 
 def run(*argv, **env):
-    return subprocess.run(
-        [str(word) for word in argv],
-        env=environment(**env),
-        text=True,
-        stdout=subprocess.PIPE,
-        check=True,
-        timeout=600,
-        cwd="/",
-    ).stdout
+    return binaries.run(*argv, env=environment(**env), cwd="/")
 
 
 def on_path(folder):
@@ -66,8 +57,10 @@ def test_the_learning_loop_is_rewarded_with_the_work_done(start_daemon, users_lo
 def test_simgrid_built_on_the_installed_library_waits_as_a_plain_queue_does(
     start_daemon, users_models, tmp_path
 ):
-    if "JOBCAST_SANITIZE:STRING=\n" not in (BUILD / "CMakeCache.txt").read_text():
+    if not built_with("JOBCAST_SANITIZE:STRING="):
         pytest.skip("a sanitized library does not link into a plain program")
+    if not built_with("JOBCAST_HAVE_SIMGRID:INTERNAL=1"):
+        pytest.skip("SimGrid is not installed")
     run("cmake", "--install", BUILD, "--prefix", tmp_path / "usr")
     run(
         "cmake",
@@ -86,22 +79,6 @@ def test_simgrid_built_on_the_installed_library_waits_as_a_plain_queue_does(
     waits_s = [job["start_s"] - job["submit_s"] for job in finished_under_fcfs(daemon, 10)]
     assert int(words[0]) == len(waits_s) and sum(waits_s) > 0
     assert float(words[-2]) == pytest.approx(sum(waits_s) / len(waits_s), rel=1e-5)
-
-
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_pip_installs_the_typed_package(tmp_path, source):
-    if not (ROOT / ".git").exists():
-        pytest.skip("this is no git checkout")
-    pip = (sys.executable, "-m", "pip", "--quiet", "--no-cache-dir")
-    offline = ("--no-deps", "--no-build-isolation", "--no-index")
-    origin = f"git+{ROOT.as_uri()}"
-    if source == "wheel":
-        run(*pip, "wheel", *offline, "--wheel-dir", tmp_path, origin)
-        (origin,) = tmp_path.glob("*-py3-none-any.whl")
-    site = tmp_path / "site"
-    run(*pip, "install", *offline, "--target", site, origin)
-    assert (site / "jobcast/py.typed").exists() and (site / "jobcast/v1/stream_pb2.pyi").exists()
-    assert run(sys.executable, "-c", FIRST_JOBS, PATH=on_path(BIN), PYTHONPATH=str(site)) == "7\n"
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,8 @@ import subprocess
 
 import pytest
 
-from support.binaries import ROOT, environment, swf_jobs
+from support.binaries import FAMILIES, ROOT, environment, swf_jobs
 
-FAMILIES = ["context", "markov", "lublin", "jann", "hypergamma", "clusters", "resample", "users"]
 NO_VECTORS = {"GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA,-AVX512F"}
 TOTALS = {
     "nasa-ipsc": (42_264, 474_928_903),

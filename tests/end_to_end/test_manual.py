@@ -4,26 +4,14 @@ import gzip
 import os
 import re
 import subprocess
-import sys
 
 import pytest
 
 from support.binaries import BIN, BUILD, ROOT, environment, swf_jobs
+from support.manual import PAGES, examples
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # Their commands need root, fixed ports or a container engine; tests/server runs their like.
 FOR_ADMINS = {"admin.md", "deployment.md"}
-
-
-def examples(page):
-    """(interpreter, code) for each Python block, and each shell command that uses jobcast."""
-    for language, block in re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.M | re.S):
-        if language == "python":
-            yield [sys.executable, "-c"], block
-            continue
-        for command in re.split(r"(?<![\\|])\n", block):
-            if re.match(r"(jobcast|sacct) ", command) and "--slurm" not in command:
-                yield ["bash", "-o", "pipefail", "-c"], command
 
 
 def name_of(page):

@@ -197,7 +197,7 @@ def test_python_converts_as_the_command_does(daemon):
     with package.connect(daemon.address) as client:
         result = client.convert(LOG.encode(), output, format="sbatch", on_progress=lambda *_: None,
                                 options={"speed_up": 10, "without": ["queue"]})
-        with pytest.raises(package.Error, match="node-size 0"):
+        with pytest.raises(package.Error, match="`node_size` 0"):
             client.convert(LOG.encode(), output, format="swf", options={"node_size": 0})
     assert list(result.reading.formats) == ["csv"]
     assert output.getvalue().decode() == daemon.jobcast(

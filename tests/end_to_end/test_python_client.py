@@ -2,12 +2,15 @@
 
 import os
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
 import jobcast as package
-from support.binaries import BIN, ROOT, swf_jobs
+from support.binaries import BIN, ROOT, TIMEOUT_S, environment, swf_jobs
+from support.raw_client import eventually
 
 
 @pytest.fixture
@@ -135,6 +138,47 @@ def test_a_private_daemon_keeps_models_only_where_asked(sample_log, tmp_path, mo
         assert client.get_model("m").version == 1
     with package.local() as client, pytest.raises(package.Error, match="NOT_FOUND"):
         client.get_model("m")
+
+
+def python(script, *args, **env):
+    env = environment(PYTHONPATH=str(ROOT / "client/python"), **env)
+    return subprocess.Popen([sys.executable, "-c", script, *map(str, args)], env=env, text=True,
+                            stdout=subprocess.PIPE)
+
+
+def test_a_private_daemon_ends_when_python_is_killed(tmp_path):
+    script = ("import jobcast, sys, time; client = jobcast.local(jobcastd=sys.argv[1]); "
+              "print('up', flush=True); time.sleep(600)")
+    with python(script, BIN / "jobcastd", TMPDIR=str(tmp_path)) as owner:
+        assert owner.stdout.readline() == "up\n" and list(tmp_path.glob("jobcast-*"))
+        owner.kill()
+    # Its folder is removed only once the daemon has gone.
+    eventually(lambda: not list(tmp_path.glob("jobcast-*")))
+
+
+FORKS = """
+import jobcast, multiprocessing, sys
+
+def work(own):
+    try:
+        return (jobcast.connect(sys.argv[1]) if own else client).get_model("lublin99").name
+    except RuntimeError as error:
+        return str(error)
+
+client = jobcast.connect(sys.argv[1])
+client.get_model("lublin99")
+if sys.argv[2] == "closed":
+    client.close()
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    for own in [True, False][:1 if sys.argv[2] == "closed" else 2]:
+        print(pool.apply_async(work, [own]).get(30))
+"""
+
+
+def test_a_forked_worker_works_or_fails_at_once_with_the_remedy(daemon):
+    answers = python(FORKS, daemon.address, "open").communicate(timeout=TIMEOUT_S)[0].splitlines()
+    assert len(answers) == 2 and all('get_context("spawn")' in answer for answer in answers)
+    assert python(FORKS, daemon.address, "closed").communicate(timeout=TIMEOUT_S)[0] == "lublin99\n"
 
 
 def test_every_part_has_one_version(jobcast):

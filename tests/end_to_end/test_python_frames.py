@@ -112,6 +112,8 @@ def test_a_read_log_fits_as_its_file_does(client, users_log):
     fits = [client.fit(each, "m", family="markov", **more).model
             for each, more in ((log, {}), (users_log, {"procs": 200}))]
     streams = [client.generate(f"m@{fit.version}", jobs=1e3, seed=1).frame() for fit in fits]
+    assert [fit.log.procs_source for fit in fits] == ["as the log says", "as chosen"]
+    fits[0].log.procs_source = "as chosen"
     assert fits[0].procs == 200 and fits[0].log == fits[1].log
     assert streams[0]["runtime_s"].equals(streams[1]["runtime_s"])
 

@@ -108,7 +108,7 @@ def test_resources_and_outcomes_get_a_section(jobcast, browser, tmp_path):
     assert HOSTILE in text and browser.find_elements("css selector", "img") == []
     figures, text = section(re.sub(r",gres/gpu=\d+", "", log))
     assert figures == 4 and "GPU-hours" not in text
-    assert "Left out (GPUs): no job in the log has a GPU." in text
+    assert "Left out (GPUs): the log has no GPU counts." in text
 
 
 def test_calibrated_lines_are_marked_and_an_impossible_load_is_not_judged(

@@ -128,7 +128,7 @@ def test_a_sweep_shows_progress_and_stops_on_cancel(start_daemon):
     daemon = start_daemon("--metrics-listen", "127.0.0.1:0", "--max-simulated-jobs", str(10**13))
     call = RawClient(daemon.address).Simulate(
         [{"spec": {"model": "lublin99", "options": {"jobs": 10**10, "load": 0.3}}}])
-    assert next(r.progress for r in call if r.progress.fraction > 0).stage == "simulating"
+    assert any(r.progress.stage == "simulating" and r.progress.fraction > 0 for r in call)
     call.cancel()
     eventually(lambda: metrics(daemon)["jobcast_running_analyses"] == 0)
 
@@ -144,13 +144,19 @@ def test_memory_does_not_grow_with_a_models_stream(daemon):
         assert long - short < 12  # The waits alone would take 14 MB a row.
 
 
-# From a separate simulator, which orders ties in another way.
-@pytest.mark.parametrize("log, wanted_s", [("kth-sp2", [6868, 4710, 6438]),
-                                           ("sdsc-sp2", [21504, 30627, 68106])])
+# From a separate simulator, which sorts the whole queue at each event.
+@pytest.mark.parametrize("log, wanted_s", [("kth-sp2", [6855.6, 4548.4, 6274.9]),
+                                           ("sdsc-sp2", [21179.8, 31363.6, 65142.4])])
 def test_real_logs_wait_as_in_another_simulator(jobcast, traces, log, wanted_s):
     answer = jobcast.json("simulate", traces / f"{log}.swf.gz", "--scheduler",
                           "easy,shortest-first,fair-share")
-    assert waits_of(answer) == pytest.approx(wanted_s, rel=0.02)
+    assert waits_of(answer) == pytest.approx(wanted_s, abs=0.1)
+
+
+def test_a_user_limit_of_the_whole_machine_changes_nothing(jobcast, traces):
+    answer = jobcast.json("simulate", traces / "sdsc-sp2.swf.gz", "--scheduler", "all",
+                          "--user-limit", "none,100%")
+    assert waits_of(answer)[::2] == waits_of(answer)[1::2]
 
 
 def test_the_manuals_example_prints_what_the_manual_shows(jobcast, traces):

@@ -5,6 +5,7 @@ import json
 import pytest
 
 import jobcast as package
+from support import long_queues
 
 START = 1_700_000_000
 
@@ -108,3 +109,22 @@ def test_kths_waits_are_forecast_better_than_by_either_baseline(jobcast, traces)
         assert wait["tracker"]["loss"] < 0.8 * min(wait["like_jobs"]["loss"], wait["plan"]["loss"])
     assert [scores["wait"][f"under_p{level}"] for level in (10, 50, 90)] == pytest.approx(
         [0.1, 0.5, 0.9], abs=0.03)
+
+
+def wait_scores(jobcast, log):
+    return jobcast.json("backtest", log, "--family", "markov")["backtest"]["scores"]["wait"]
+
+
+@pytest.mark.parametrize("log", [long_queues.capped_users, long_queues.several_arrays])
+def test_long_queues_get_the_best_forecasts_and_honest_quantiles(jobcast, tmp_path, log):
+    (tmp_path / "log.swf").write_text(log(seed=7))
+    scores = wait_scores(jobcast, tmp_path / "log.swf")
+    assert scores["tracker"]["loss"] < min(scores["like_jobs"]["loss"], scores["plan"]["loss"])
+    for level in (10, 50, 90):
+        assert scores[f"under_p{level}"] == pytest.approx(level / 100, abs=0.05)
+
+
+def test_the_last_task_of_an_array_is_told_how_long_the_others_take(jobcast, tmp_path):
+    (tmp_path / "log.swf").write_text(long_queues.large_array(seed=7, tasks=20_000, days=100))
+    scores = wait_scores(jobcast, tmp_path / "log.swf")
+    assert scores["tracker"]["loss"] < min(scores["like_jobs"]["loss"], scores["plan"]["loss"])

@@ -5,9 +5,9 @@
 #include <random>
 
 #include "core/base/digest.h"
-#include "core/models/model_file.h"
 #include "core/models/predict.h"
-#include "core/models/stream.h"
+#include "core/models/storage/model_file.h"
+#include "core/models/streams/stream.h"
 #include "jobcast/v1/prediction_service.pb.h"
 #include "jobcast/v1/stored_model.pb.h"
 #include "jobcast/v1/stream.pb.h"
@@ -117,9 +117,16 @@ void Use(const ModelPtr& model) {
 }  // namespace
 }  // namespace jobcast
 
+// protobuf would log each text that is not UTF-8.
+extern "C" int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
+#if GOOGLE_PROTOBUF_VERSION < 4022000
+  google::protobuf::SetLogHandler(nullptr);
+#endif
+  return 0;
+}
+
 extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t most_size,
                                           unsigned seed) {
-  const google::protobuf::LogSilencer silencer;
   std::mt19937_64 random(seed);
   const std::string file = jobcast::MutatedFile({reinterpret_cast<char*>(data), size}, random);
   if (file.empty() || file.size() > most_size || random() % 10 == 0) {
@@ -130,7 +137,6 @@ extern "C" size_t LLVMFuzzerCustomMutator(uint8_t* data, size_t size, size_t mos
 }
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-  const google::protobuf::LogSilencer silencer;
   const auto imported = jobcast::ImportModel({reinterpret_cast<const char*>(data), size});
   if (imported.ok()) jobcast::Use(imported->model);
   return 0;

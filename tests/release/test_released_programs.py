@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from support.binaries import BUILD, ROOT, environment
+from support.binaries import BUILD, ROOT, built_with, environment, run
 
 RELEASE = "61055f8"
 CLIENT_TESTS = "tests/end_to_end/test_python_client.py"
@@ -23,9 +23,8 @@ def release(tmp_path):
 
 
 def run_tests(tree, *args):
-    done = subprocess.run([sys.executable, "-m", "pytest", "-q", *args], cwd=tree, text=True,
-                          env=environment(JOBCAST_BUILD=str(BUILD)), capture_output=True)
-    assert done.returncode == 0, done.stdout
+    run(sys.executable, "-m", "pytest", "-q", *args, cwd=tree,
+        env=environment(JOBCAST_BUILD=str(BUILD)))
 
 
 def test_its_python_package_works_with_this_daemon(release):
@@ -35,4 +34,7 @@ def test_its_python_package_works_with_this_daemon(release):
 def test_its_programs_work_with_this_python_package_and_cpp_library(release):
     (release / "client/python").rename(release / "client/released")
     (release / "client/python").symlink_to(ROOT / "client/python")
-    run_tests(release, CLIENT_TESTS, EXAMPLE_TESTS, "-k", "not one_version and not pip_installs")
+    chosen = "not one_version and not pip_installs"
+    if not built_with("JOBCAST_HAVE_SIMGRID:INTERNAL=1"):
+        chosen += " and not simgrid"
+    run_tests(release, CLIENT_TESTS, EXAMPLE_TESTS, "-k", chosen)

@@ -33,6 +33,17 @@ def test_it_gives_the_forecasts_that_the_release_gave(jobcast, later):
         assert given[job][7:len(then)] == pytest.approx(then[7:], rel=1e-3, abs=1), job
 
 
+@pytest.mark.parametrize("name", ["tracker-2"])
+def test_only_the_waits_behind_a_long_queue_differ_from_the_release_s(jobcast, later):
+    given = forecasts(jobcast, later["events"])
+    same_waits = 0
+    for job, then in later["forecasts"].items():
+        assert given[job][:4] == pytest.approx(then[:4], abs=1), job
+        assert given[job][4:7] == pytest.approx(then[4:7], abs=2e-4), job
+        same_waits += given[job][7:len(then)] == pytest.approx(then[7:], rel=1e-3, abs=1)
+    assert same_waits > 0.8 * len(given)
+
+
 @pytest.mark.parametrize("name", RECORDS)
 def test_its_first_forecasts_are_the_release_s_and_not_a_new_tracker_s(jobcast, later):
     def distance():

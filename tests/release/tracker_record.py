@@ -2,7 +2,7 @@
 
     JOBCAST_BUILD=RELEASE PYTHONPATH=tests python3 tests/release/tracker_record.py FOLDER
 
-writes a new record, such as tests/release/tracker-3, from generated jobs alone.
+writes a new record, such as tests/release/tracker-4, from generated jobs alone.
 """
 
 import collections
@@ -18,7 +18,7 @@ MODEL = "lublin99"
 START = 1_710_000_000
 # The records that were written since the learner was last changed on purpose. Their trackers must
 # do exactly what the release's did; the others', nearly.
-SAME_LEARNER = ["format-1", "tracker-1", "tracker-2"]
+SAME_LEARNER = ["format-1", "tracker-1", "tracker-3"]
 
 
 def generated_events(command):

@@ -124,3 +124,26 @@ def test_a_long_stream_and_a_stalled_one_take_little_memory(start_daemon, sample
     if not any("asan" in line for line in open(f"/proc/{daemon.process.pid}/maps")):
         assert memory_mb(daemon, "VmHWM") - before < 20  # The jobs came to 240 MB.
     stalled.cancel()
+
+
+def test_one_budget_bounds_the_memory_of_all_calls(start_daemon):
+    budget_mb = 200
+    daemon = start_daemon("--max-memory", f"{budget_mb}MB")
+    client, streams = RawClient(daemon.address), []
+
+    def watch():
+        requests = Requests({"model": "lublin99"})
+        streams.append((requests, client.Watch(requests)))
+        return next(streams[-1][1])
+
+    while (answer := outcome(watch))[0] == "OK":
+        assert memory_mb(daemon) < 1.25 * budget_mb
+    assert answer[0] == "RESOURCE_EXHAUSTED" and "--max-memory" in answer[1] and len(streams) > 2
+    assert client.Predict(model="lublin99", last_job={"size": 1}).next.size
+
+    for requests, call in streams:
+        call.cancel()
+        requests.close()
+    eventually(lambda: outcome(watch)[0] == "OK")
+    for requests, _ in streams:
+        requests.close()

@@ -2,11 +2,13 @@
 
 import csv
 import io
+import re
 import time
 
 import pytest
 
 from slurm_cluster import CPUS, running_slurm
+from support.binaries import ROOT
 
 COLUMNS = "JobID,JobName,User,Partition,Submit,Start,End,Elapsed,Timelimit,NCPUS,State,NodeList"
 XDMOD = ("jobid,jobidraw,cluster,partition,qos,account,group,gid,user,uid,submit,eligible,start,"
@@ -85,3 +87,17 @@ def test_each_form_gives_the_jobs_that_ran(jobcast, dumps, form):
 
 def test_a_bare_sacct_is_answered_with_the_command_to_run(jobcast, dumps):
     assert "run: sacct -a" in jobcast.fails("convert", "-", input=dumps["bare"])
+
+
+def test_a_chain_of_dependent_jobs_is_held_and_hardly_queues(jobcast, tmp_path):
+    with running_slurm(accounting=True) as slurm:
+        first = slurm.sbatch("sleep 6")
+        second = slurm.sbatch("true", f"--dependency=afterok:{first}")
+        slurm.wait_until("the end", lambda: "COMPLETED" in slurm.run(
+            "sacct", "-XnP", "-oState", "-j", second))
+        recipe = re.search(r"^for w .*; done", (ROOT / "README.md").read_text(), re.MULTILINE)[0]
+        log = slurm.run("sh", "-c", recipe)
+    jobs = list(csv.DictReader(io.StringIO(jobcast("convert", "-", "--format", "csv", input=log))))
+    assert int(jobs[0]["held_s"]) <= 1
+    assert 6 <= int(jobs[1]["held_s"]) <= int(jobs[1]["wait_s"])
+    assert {job["qos"] for job in jobs} == {"normal"}

@@ -200,25 +200,59 @@ def test_listings_become_the_events_that_happened(jobcast, tmp_path):
     assert polled["status"] == expected["status"]
 
 
-@pytest.mark.parametrize("hold", ["Dependency", "BadConstraints"])
-def test_details_and_holds_become_events(jobcast, tmp_path, hold):
-    def full(basic, eligible, reason, per_node="N/A", tres="cpu=4,mem=2G,node=2"):
-        eligible = "N/A" if eligible is None else 1_700_000_000 + eligible
-        fields = [eligible, "gpu", 2, tres, per_node, "N/A", reason, "a|b\nc".ljust(64)]
-        return basic[:-1] + "|".join(map(str, fields)) + "\n"
+def full(basic, eligible, reason, per_node="N/A", tres="cpu=4,mem=2G,node=2", queue="gpu",
+         per_task="N/A"):
+    eligible = "N/A" if eligible is None else 1_700_000_000 + eligible
+    fields = [eligible, queue, 2, tres, per_node, f"N/A;{per_task};4;N/A", reason,
+              "a|b\nc".ljust(64)]
+    return basic[:-1] + "|".join(map(str, fields)) + "\n"
 
+
+DETAILS = dict(queue="gpu", nodes=2, memory_mib=2048, name="a|b\\x0ac")
+
+
+@pytest.mark.parametrize("hold, more", [
+    ("Dependency", {}), *((why, dict(cannot_start=why))
+                          for why in ("BadConstraints", "PartitionTimeLimit", "Reservation"))])
+def test_details_and_holds_become_events(jobcast, tmp_path, hold, more):
     first = full(row("1", "RUNNING", 0, 50), 40, "None", per_node="gres:gpu:a100:3")
     typed = dict(tres="cpu=4,mem=2G,gres/gpu=1")
     listings = [first + full(row("2", "PENDING", 60), None, hold, **typed),
                 first + full(row("2", "PENDING", 60), 70, "Resources", **typed)
                 + full(row("3", "PENDING", 80), 80, "Priority")]
     answers, _ = poll(jobcast, tmp_path, listings, 3)
-    details = dict(queue="gpu", nodes=2, memory_mib=2048, name="a|b\\x0ac")
     told = jobcast("watch", "lublin99", "--tracker", "told", input="".join([
-        event("submit", "1", 0, gpus=6, held=True, **details), event("eligible", "1", 40),
-        event("start", "1", 50), event("submit", "2", 60, gpus=1, held=True, **details),
-        event("eligible", "2", 70), event("submit", "3", 80, **details)]))
+        event("submit", "1", 0, gpus=6, held=True, **DETAILS), event("eligible", "1", 40),
+        event("start", "1", 50), event("submit", "2", 60, gpus=1, held=True, **DETAILS, **more),
+        event("eligible", "2", 70), event("submit", "3", 80, **DETAILS)]))
     assert answers == [json.loads(line) for line in told.splitlines()]
+
+
+def test_a_start_carries_what_the_job_was_given(jobcast, tmp_path):
+    asks = dict(queue="gpu,spare", per_task="gres:gpu:2")
+    whole_nodes = row("1", "RUNNING", 0, 50).replace("|4|", "|96|")
+    listings = [full(row("1", "PENDING", 0), 0, "Priority", **asks),
+                full(whole_nodes, 0, "None", **asks | dict(queue="spare"))
+                + full(row("2", "PENDING", 60), 60, "Priority", **asks)]
+    answers, _ = poll(jobcast, tmp_path, listings, 2)
+    told = jobcast("watch", "lublin99", "--tracker", "told", input="".join([
+        event("submit", "1", 0, gpus=8, **DETAILS), event("start", "1", 50, size=96, queue="spare"),
+        event("submit", "2", 60, gpus=8, **DETAILS)]))
+    assert answers == [json.loads(line) for line in told.splitlines()]
+
+
+def test_a_throttled_array_sends_no_flood_of_holds(jobcast, tmp_path):
+    def tasks(first, reason):
+        return "".join(full(row(f"7_{task}", "PENDING"), 0, reason) for task in range(first, 100))
+
+    running = [full(row(f"7_{task}", "RUNNING", 0, 10 * task + 1), 0, "None") for task in (0, 1)]
+    ended = full(row("7_0", "COMPLETED", 0, 1, 9, used="0:08"), 0, "None")
+    listings = [running[0] + tasks(1, "JobArrayTaskLimit"), ended + tasks(1, "None"),
+                running[1] + tasks(2, "JobArrayTaskLimit")
+                + full(row("8", "PENDING", 20), 20, "None")]
+    poll(jobcast, tmp_path, listings, 101)
+    # Beside the submissions: two starts, one finish, and the release of the second task.
+    assert jobcast.json("trackers", "show", "polled")["status"]["events"] == 101 + 4
 
 
 def test_a_restart_knows_a_submission_that_was_sent_with_a_later_time(jobcast, tmp_path):

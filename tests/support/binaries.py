@@ -9,11 +9,26 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("JOBCAST_BUILD", ROOT / "build")).resolve()
 BIN = BUILD / "bin"
 TIMEOUT_S = 300
+FAMILIES = ["context", "markov", "lublin", "jann", "hypergamma", "clusters", "resample", "users"]
 
 
 def environment(**more):
     """This process's environment, without the user's own settings for jobcast."""
-    return {k: v for k, v in os.environ.items() if not k.startswith("JOBCAST_")} | more
+    kept = {k: v for k, v in os.environ.items() if not k.startswith("JOBCAST_")}
+    return kept | {"JOBCAST_CHECK_INVARIANTS": "1"} | more
+
+
+def run(*argv, **options):
+    """The standard output of a command that must succeed."""
+    done = subprocess.run([str(word) for word in argv], capture_output=True, text=True,
+                          timeout=3 * TIMEOUT_S, **options)
+    assert done.returncode == 0, (argv, done.stdout, done.stderr)
+    return done.stdout
+
+
+def built_with(setting):
+    """Whether the build's CMake cache has this line."""
+    return setting in (BUILD / "CMakeCache.txt").read_text().splitlines()
 
 
 def swf_jobs(text):

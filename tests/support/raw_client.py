@@ -26,7 +26,9 @@ def _api():
     pool = descriptor_pool.DescriptorPool()
     for file in files:
         pool.Add(file)
-    return files, pool, message_factory.MessageFactory(pool)
+    # protobuf 4.22 replaced the method by the function.
+    class_of = getattr(message_factory, "GetMessageClass", None)
+    return files, pool, class_of or message_factory.MessageFactory(pool).GetPrototype
 
 
 @functools.cache
@@ -37,8 +39,8 @@ def methods():
 
 
 def message(name):
-    _, pool, factory = _api()
-    return factory.GetPrototype(pool.FindMessageTypeByName(name.lstrip(".")))
+    _, pool, class_of = _api()
+    return class_of(pool.FindMessageTypeByName(name.lstrip(".")))
 
 
 class RawClient:

@@ -1,5 +1,7 @@
 #include "tests/support/testing.h"
 
+#include <malloc.h>
+
 namespace jobcast {
 
 testing::AssertionResult IsError(const Status& status, absl::StatusCode code,
@@ -9,6 +11,15 @@ testing::AssertionResult IsError(const Status& status, absl::StatusCode code,
   }
   return testing::AssertionFailure()
          << "got " << status << ", wanted " << code << " with \"" << text << '"';
+}
+
+size_t HeapBytes() {
+#if __GLIBC_PREREQ(2, 33)
+  const auto heap = mallinfo2();
+#else
+  const auto heap = mallinfo();
+#endif
+  return static_cast<size_t>(heap.uordblks) + static_cast<size_t>(heap.hblkhd);
 }
 
 }  // namespace jobcast

@@ -25,6 +25,9 @@ testing::AssertionResult IsInvalid(const Result& result, const std::string& text
   return IsError(StatusOf(result), absl::StatusCode::kInvalidArgument, text);
 }
 
+// What malloc has handed out and not got back.
+size_t HeapBytes();
+
 }  // namespace jobcast
 
 #define ASSERT_OK(...) ASSERT_EQ(::jobcast::StatusOf(__VA_ARGS__), ::absl::OkStatus())

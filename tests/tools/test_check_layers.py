@@ -20,8 +20,8 @@ SOUND = {
     "proto/a.proto": "",
     "core/low/low.h": "#include <vector>\n",
     "core/high/deep/high.h": '#include "core/low/low.h"\n#include "jobcast/v1/a.pb.h"\n',
-    "server/store/store.h": '// #include "server/gate.h"\n',
-    "server/gate.h": '#include <grpcpp/grpcpp.h>\n#include "server/store/store.h"\n',
+    "server/store/store.h": '// #include "server/admission/gate.h"\n',
+    "server/admission/gate.h": '#include <grpcpp/grpcpp.h>\n#include "server/store/store.h"\n',
     "tests/help.h": "",
 }
 
@@ -49,7 +49,7 @@ def test_the_project_and_a_sound_tree_pass(tmp_path):
     ("core/high", '#include "jobcast/v1/a.grpc.pb.h"', "gRPC"),
     ("core/high", "#include <grpcpp/grpcpp.h>", "gRPC"),
     ("core/high", '#include "tests/help.h"', "tests/help.h"),
-    ("server/store", '#include "server/gate.h"', "server"),
+    ("server/store", '#include "server/admission/gate.h"', "server"),
     ("server", '#include "core/low/low.h"', "core/low"),
 ])
 def test_an_include_that_the_table_lacks_is_named(tmp_path, folder, line, reached):

@@ -5,6 +5,7 @@ import functools
 import itertools
 import os
 import pathlib
+import warnings
 from collections.abc import Sequence
 from typing import IO, Any, cast
 
@@ -289,5 +290,7 @@ class Client(LogCalls):
             page = self._connection.call(method, request)
             items += getattr(page, field)
             if not page.next_page_token:
+                if warning := getattr(page, "warning", ""):
+                    warnings.warn(warning, stacklevel=3)
                 return items
             request.page_token = page.next_page_token

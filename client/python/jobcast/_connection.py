@@ -4,6 +4,8 @@ import importlib
 import ipaddress
 import os
 import pathlib
+import time
+import weakref
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -27,6 +29,37 @@ class Error(Exception):
         return f"{self.code}: {self.message}"
 
 
+# gRPC's threads do not survive a fork, so a child of a process that was using it hangs in any call.
+_open_connections: "weakref.WeakSet[Connection]" = weakref.WeakSet()
+_forked_while_open = False
+# gRPC stops its threads some milliseconds after its last channel is closed.
+_SHUTDOWN_S = 0.5
+_quiet_at = 0.0
+
+
+def _let_grpc_stop() -> None:
+    if not _open_connections:
+        time.sleep(max(_quiet_at - time.monotonic(), 0))
+
+
+def _note_fork() -> None:
+    global _forked_while_open
+    _forked_while_open = _forked_while_open or bool(_open_connections)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_let_grpc_stop, after_in_child=_note_fork)
+
+
+def refuse_after_fork() -> None:
+    if _forked_while_open:
+        raise RuntimeError(
+            "this process was forked while its parent had a jobcast client open, and gRPC cannot "
+            'be used after that: start the workers with multiprocessing.get_context("spawn") and '
+            "connect in each, or use threads, which may share a client"
+        )
+
+
 def _error(failure: Any) -> Error:
     return Error(failure.code().name, failure.details() or "")
 
@@ -34,11 +67,15 @@ def _error(failure: Any) -> Error:
 def replies(call: Any) -> Iterator[Any]:
     """The replies of a streaming call, which is cancelled if they are not read to the end."""
     try:
-        yield from call
+        refuse_after_fork()
+        for reply in call:
+            yield reply
+            refuse_after_fork()
     except grpc.RpcError as failure:
         raise _error(failure) from None
     finally:
-        call.cancel()
+        if not _forked_while_open:
+            call.cancel()
 
 
 def _is_this_machine(server: str) -> bool:
@@ -60,6 +97,7 @@ class Connection:
         tls_key: Path | None,
         insecure: bool,
     ) -> None:
+        refuse_after_fork()
         options = [
             ("grpc.max_receive_message_length", 64 << 20),
             ("grpc.enable_retries", 0),
@@ -85,6 +123,7 @@ class Connection:
             self._channel = grpc.insecure_channel(server, options)
         self._metadata = [("authorization", f"Bearer {token.strip()}")] if token else []
         self._methods: dict[str, Any] = {}
+        _open_connections.add(self)
 
     def call(
         self,
@@ -94,6 +133,7 @@ class Connection:
         decode: Callable[[bytes], Any] | None = None,
     ) -> Any:
         """Calls a method such as "Model/Fit". A stream in either direction is an iterator."""
+        refuse_after_fork()
         if method not in self._methods:
             self._methods[method] = self._bind(method, decode)
         try:
@@ -102,7 +142,11 @@ class Connection:
             raise _error(failure) from None
 
     def close(self) -> None:
-        self._channel.close()
+        global _quiet_at
+        if not _forked_while_open:
+            self._channel.close()
+        _open_connections.discard(self)
+        _quiet_at = time.monotonic() + _SHUTDOWN_S
 
     def _bind(self, method: str, decode: Callable[[bytes], Any] | None) -> Any:
         service, name = method.split("/")

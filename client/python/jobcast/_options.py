@@ -21,11 +21,15 @@ _OTHER_NAMES = {"timezone": "time_zone"}
 _OTHER_WORDS = {"DMY": "DAY_FIRST", "MDY": "MONTH_FIRST"}
 
 
+def _prefix_of(enum: Any) -> str:
+    return str(enum.values_by_number[0].name).removesuffix("UNSPECIFIED")
+
+
 def word_of(enum: Any, number: int) -> str | None:
     """An enum's value without its prefix, such as "forecast-p90"; None if it is unspecified."""
     if number == 0 or number not in enum.values_by_number:
         return None
-    prefix = enum.values_by_number[0].name.removesuffix("UNSPECIFIED")
+    prefix = _prefix_of(enum)
     return str(enum.values_by_number[number].name).removeprefix(prefix).lower().replace("_", "-")
 
 
@@ -33,7 +37,7 @@ def _enum(enum: Any, value: Any) -> Any:
     if not isinstance(value, str):
         return value
     word = value.upper().replace("-", "_")
-    prefix = enum.values_by_number[0].name.removesuffix("UNSPECIFIED")
+    prefix = _prefix_of(enum)
     name = prefix + _OTHER_WORDS.get(word, word).removeprefix(prefix)
     if name not in enum.values_by_name:
         words = ", ".join(filter(None, (word_of(enum, each.number) for each in enum.values)))

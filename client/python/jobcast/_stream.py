@@ -2,6 +2,7 @@
 
 import itertools
 import time
+import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -29,7 +30,7 @@ _COLUMNS = {
 }
 _JOBS_FIELD = 2
 _AMOUNTS = ("nodes", "gpus", "memory_mib")
-_ATTRIBUTES = ("state", *_AMOUNTS, "account", "application")
+_ATTRIBUTES = ("state", *_AMOUNTS, "account", "application", "qos")
 _UNKNOWN = 2**32 - 1
 # By their numbers, with None for the unknown.
 _STATES = [None, *(name.removeprefix("JOB_STATE_").lower() for name in JobState.keys()[1:])]
@@ -53,6 +54,7 @@ class Job(_JobTuple):
     memory_mib: int | None = None
     account: int | None = None
     application: int | None = None
+    qos: int | None = None  # An index into the header's qos_names.
 
     def __repr__(self) -> str:
         rest = "".join(f", {name}={value!r}" for name, value in vars(self).items())
@@ -127,6 +129,8 @@ class JobStream:
         first = next(self._replies)[0]
         self.header: StreamHeader = first.header
         self.resume_token: bytes = first.resume_token
+        for warning in self.header.warnings:
+            warnings.warn(warning, stacklevel=3)
 
     def batches(self) -> Iterator[Columns]:
         """Read-only NumPy arrays by column name, as they arrive. Nothing is copied.
@@ -198,7 +202,7 @@ class JobStream:
         file_numbers: bool = False,
         on_progress: OnProgress = None
     ) -> "pandas.DataFrame":
-        """All the jobs, with queues and states by name, and <NA> for the unknown. Needs pandas.
+        """All the jobs, with queues, QOS and states by name, and <NA> if unknown. Needs pandas.
 
         `absolute_times` adds `submit_time`, in the site's zone. Users, accounts and applications
         are numbered from 0; with `file_numbers` from 1, as the command writes them.
@@ -216,6 +220,9 @@ class JobStream:
             frame["queue"] = pandas.Categorical.from_codes(
                 frame["queue"], list(self.header.queue_names)
             )
+        if "qos" in frame:
+            names = pandas.Categorical([name or None for name in self.header.qos_names])
+            frame["qos"] = names.take(frame["qos"].to_numpy())
         if "state" in frame:
             codes = frame["state"].where(frame["state"] < len(_STATES), 0) - 1
             frame["state"] = pandas.Categorical.from_codes(codes, _STATES[1:])

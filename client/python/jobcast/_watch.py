@@ -77,12 +77,27 @@ class Watch:
         forecast: Forecast = reply.forecasts[0]
         return forecast
 
-    def start(self, id: str | int, time: Moment) -> None:
-        self._warn(self.send([self._event(Event.KIND_START, id, time)]))
+    def start(
+        self,
+        id: str | int,
+        time: Moment,
+        *,
+        size: int | None = None,
+        queue: str | int | None = None,
+        nodes: int | None = None,
+        gpus: int | None = None,
+        memory_mib: int | None = None,
+    ) -> None:
+        """The keywords say what the job was given, where that is not what it asked for."""
+        given = dict(size=size, queue=text(queue), nodes=nodes, gpus=gpus, memory_mib=memory_mib)
+        self._warn(self.send([self._event(Event.KIND_START, id, time, **given)]))
 
-    def hold(self, id: str | int, time: Moment) -> None:
-        """The job may not start for now: it is held, or waits for another job or a date."""
-        self._warn(self.send([self._event(Event.KIND_HOLD, id, time)]))
+    def hold(self, id: str | int, time: Moment, *, cannot_start: str | None = None) -> None:
+        """The job may not start for now: it is held, or waits for another job or a date.
+
+        `cannot_start` is the scheduler's reason, if the job will not start as things stand.
+        """
+        self._warn(self.send([self._event(Event.KIND_HOLD, id, time, cannot_start=cannot_start)]))
 
     def eligible(self, id: str | int, time: Moment) -> None:
         """A held job may start. Its wait counts from here."""

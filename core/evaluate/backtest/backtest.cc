@@ -7,7 +7,7 @@
 #include "core/forecast/scores.h"
 #include "core/forecast/timeline.h"
 #include "core/forecast/tracker.h"
-#include "core/models/fit.h"
+#include "core/models/fitting/fit.h"
 #include "core/models/predict.h"
 #include "core/simulation/service_metrics.h"
 #include "jobcast/v1/backtest.pb.h"
@@ -26,16 +26,6 @@ std::string FamilyOf(const v1::BacktestOptions& options) {
 }
 
 uint32_t RequestOf(const Job& job) { return job.requested_s == kUnknown ? 0 : job.requested_s; }
-
-// The jobs before `cut` that had ended when it was submitted: the log as it stood then.
-Trace EndedBefore(const Trace& trace, size_t cut) {
-  Trace ended = trace.Slice(0, 0);
-  for (size_t i = 0; i < cut; ++i) {
-    const Job job = trace.job(i);
-    if (forecast::FinishTime(job) <= trace.submit_time[cut]) ended.Append(job);
-  }
-  return ended;
-}
 
 // What was known or said at the submission of each scored job.
 struct Records {
@@ -116,8 +106,7 @@ Status ScoreSchedules(const Trace& rest, const Records& records, Progress& progr
     if (estimates_s.data() == requests_s.data() && longest_s == 0) continue;
     RETURN_IF_ERROR(
         progress.Step("scheduling", static_cast<double>(result.schedules_size()) / plans.size()));
-    const ServiceMetrics service =
-        SimulateService(JobsOf(rest, estimates_s), rest.procs, EasyPolicy());
+    const ServiceMetrics service = SimulateService(rest, {rest.procs}, EasyPolicy(), estimates_s);
     v1::BacktestResult::Schedule& schedule = *result.add_schedules();
     schedule.set_estimate(name);
     schedule.set_wait_s(service.wait_s);
@@ -147,7 +136,7 @@ Status Backtest(const Trace& trace, const v1::BacktestOptions& options, Progress
         trace.jobs() - cut, kFewestJobsInAPart);
   }
   const std::string family = FamilyOf(options);
-  const Trace first = EndedBefore(trace, cut);
+  const Trace first = trace.EndedBefore(cut);
   if (first.jobs() < kFewestJobsInAPart) {
     return InvalidArgument(
         "only {} of the first {} jobs had ended when the next was submitted; a backtest needs {} "

@@ -10,16 +10,15 @@
 namespace jobcast {
 namespace {
 
-std::vector<Outage> IdleStretches(const Trace& trace) {
-  std::vector<std::pair<int64_t, int64_t>> runs(trace.jobs());
-  for (size_t i = 0; i < trace.jobs(); ++i) {
-    const uint32_t wait_s = trace.wait_s[i] == kUnknown ? 0 : trace.wait_s[i];
-    const int64_t start = trace.submit_time[i] + wait_s;
-    runs[i] = {start, start + trace.runtime_s[i]};
-  }
+std::vector<IdleStretch> IdleStretches(const Trace& trace) {
+  std::vector<std::pair<int64_t, int64_t>> runs;
+  runs.reserve(trace.jobs() + trace.carried_over.size());
+  const auto add = [&](const Job& job) { runs.emplace_back(job.StartTime(), job.EndTime()); };
+  for (size_t i = 0; i < trace.jobs(); ++i) add(trace.times(i));
+  for (const Job& job : trace.carried_over) add(job);
   std::sort(runs.begin(), runs.end());
-  std::vector<Outage> stretches;
-  int64_t busy_until = runs.front().first;
+  std::vector<IdleStretch> stretches;
+  int64_t busy_until = std::max(runs.front().first, trace.submit_time.front());
   for (const auto& [start, end] : runs) {
     const int64_t idle_s = std::min(start, trace.submit_time.back()) - busy_until;
     if (idle_s > 0) stretches.push_back({busy_until, idle_s});
@@ -62,20 +61,20 @@ std::vector<int64_t> PossibleLimits(const std::vector<uint32_t>& sorted) {
 
 }  // namespace
 
-std::vector<Outage> FindOutages(const Trace& trace) {
+std::vector<IdleStretch> FindOutages(const Trace& trace) {
   constexpr int64_t kShortestS = 6 * kHourS;
   constexpr double kMostUsualIdleShare = 0.2;
   if (trace.jobs() == 0) return {};
-  std::vector<Outage> outages = IdleStretches(trace);
-  const auto add = [&](const Outage& stretch, WeekHours& hours) {
+  std::vector<IdleStretch> outages = IdleStretches(trace);
+  const auto add = [&](const IdleStretch& stretch, WeekHours& hours) {
     AddSeconds(trace.calendar, stretch.start_time, stretch.start_time + stretch.duration_s, hours);
   };
   WeekHours seen{};
   WeekHours idle{};
   add({trace.submit_time.front(), trace.SpanS()}, seen);
-  for (const Outage& stretch : outages) add(stretch, idle);
+  for (const IdleStretch& stretch : outages) add(stretch, idle);
 
-  std::erase_if(outages, [&](const Outage& stretch) {
+  std::erase_if(outages, [&](const IdleStretch& stretch) {
     if (stretch.duration_s < kShortestS) return true;
     // What is left of a hole in the log says nothing about the machine.
     const auto seam = std::ranges::lower_bound(trace.seams, stretch.start_time, {}, &Seam::time);
@@ -85,8 +84,9 @@ std::vector<Outage> FindOutages(const Trace& trace) {
     add(stretch, own);
     return UsualIdleShare(own, idle, seen) > kMostUsualIdleShare;
   });
-  std::stable_sort(outages.begin(), outages.end(),
-                   [](const Outage& a, const Outage& b) { return a.duration_s > b.duration_s; });
+  std::stable_sort(outages.begin(), outages.end(), [](const IdleStretch& a, const IdleStretch& b) {
+    return a.duration_s > b.duration_s;
+  });
   return outages;
 }
 

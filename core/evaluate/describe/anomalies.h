@@ -9,7 +9,7 @@
 
 namespace jobcast {
 
-struct Outage {
+struct IdleStretch {
   int64_t start_time = 0;
   int64_t duration_s = 0;
 };
@@ -17,7 +17,7 @@ struct Outage {
 // Stretches of 6 hours or more, between the first and the last submission, in which no job ran,
 // although jobs run for 80% of those hours in other weeks. A job whose wait is not known starts
 // when it is submitted. The longest comes first.
-std::vector<Outage> FindOutages(const Trace& trace);
+std::vector<IdleStretch> FindOutages(const Trace& trace);
 
 struct RuntimeCap {
   uint32_t runtime_s = 0;

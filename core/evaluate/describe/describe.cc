@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -14,8 +15,9 @@
 #include "core/evaluate/describe/job_clusters.h"
 #include "core/evaluate/describe/quantity.h"
 #include "core/evaluate/describe/users.h"
-#include "core/models/attributes/fit_attributes.h"
-#include "core/models/clusters/partition.h"
+#include "core/evaluate/usage.h"
+#include "core/models/families/clusters/partition.h"
+#include "core/models/parts/attributes/fit_attributes.h"
 #include "core/stats/descriptive/correlation.h"
 #include "core/stats/descriptive/sample.h"
 #include "core/trace/collect/survey.h"
@@ -30,6 +32,8 @@ constexpr char kStage[] = "describing the log";
 void AddTotals(const Trace& log, Description& description) {
   description.set_jobs(log.jobs());
   description.set_procs(log.procs);
+  description.set_procs_source(std::string(NameOf(log.procs_source)));
+  description.set_size_unit(std::string(NameOf(log.size_unit)));
   description.set_start_time(log.submit_time.front());
   description.set_span_s(log.SpanS());
   description.set_time_zone(log.calendar.zone());
@@ -42,6 +46,21 @@ void AddTotals(const Trace& log, Description& description) {
   const Cycles cycles = CyclesOf(log);
   description.mutable_daily_cycle()->Assign(cycles.daily.begin(), cycles.daily.end());
   description.mutable_weekly_cycle()->Assign(cycles.weekly.begin(), cycles.weekly.end());
+}
+
+void AddWaits(const Trace& log, Description& description) {
+  const std::vector<uint32_t> waits_s = Sorted(KnownValues(log.QueuedS()));
+  if (waits_s.empty()) return;
+  Description::Waits& waits = *description.mutable_recorded_waits();
+  waits.set_jobs(waits_s.size());
+  waits.set_mean_s(std::accumulate(waits_s.begin(), waits_s.end(), 0.0) / waits_s.size());
+  waits.set_median_s(Quantile(waits_s, 0.5));
+  waits.set_p90_s(Quantile(waits_s, 0.9));
+  waits.set_max_s(waits_s.back());
+  if (const std::optional<double> held_s = MeanHeldS(log)) waits.set_mean_held_s(*held_s);
+  if (log.SpanS() > 0) {
+    description.set_utilisation(log.Utilisation(log.submit_time.front(), log.submit_time.back()));
+  }
 }
 
 void AddRequests(const Trace& log, Description& description) {
@@ -159,6 +178,9 @@ void AddUsersAndQueues(const Trace& log, bool show_users, Description& descripti
   description.set_queues(queues.size());
   AddHeaviest(users, shown, log.Work(), *description.mutable_heaviest_users());
   AddHeaviest(queues, log.queue_names, log.Work(), *description.mutable_heaviest_queues());
+  const std::vector<Group> qos = GroupsByWork(log, log.qos, log.qos_names.size());
+  description.set_qos(qos.size());
+  AddHeaviest(qos, log.qos_names, log.Work(), *description.mutable_heaviest_qos());
 
   std::vector<Flurry> flurries = FindFlurries(log);
   std::stable_sort(flurries.begin(), flurries.end(),
@@ -174,7 +196,7 @@ void AddUsersAndQueues(const Trace& log, bool show_users, Description& descripti
 
 void AddOutagesAndCaps(const Trace& log, Description& description) {
   constexpr int kMostOutages = 100;
-  for (const Outage& found : FindOutages(log)) {
+  for (const IdleStretch& found : FindOutages(log)) {
     if (description.outages_size() == kMostOutages) break;
     Description::Outage& outage = *description.add_outages();
     outage.set_start_time(log.LoggedTime(found.start_time));
@@ -189,9 +211,9 @@ void AddOutagesAndCaps(const Trace& log, Description& description) {
 
 Status AddClusterings(const Trace& log, Progress& progress, Description& description) {
   const std::vector<Point> seconds = JobPoints(log).points;
-  ASSIGN_OR_RETURN(const auto plain, ClusterJobs(seconds, seconds, progress));
+  ASSIGN_OR_RETURN(const auto plain, FindJobClusters(seconds, seconds, progress));
   ASSIGN_OR_RETURN(const auto logarithmic,
-                   ClusterJobs(LogarithmicPoints(seconds), seconds, progress));
+                   FindJobClusters(LogarithmicPoints(seconds), seconds, progress));
   if (plain) *description.mutable_clustering() = *plain;
   if (logarithmic) *description.mutable_logarithmic_clustering() = *logarithmic;
   return OkStatus();
@@ -205,6 +227,7 @@ StatusOr<Description> Describe(const Trace& log, const v1::DescribeOptions& opti
   Description description;
   RETURN_IF_ERROR(progress.Step(kStage, 0));
   AddTotals(log, description);
+  AddWaits(log, description);
   *description.mutable_size() = DescribeQuantity(log.size);
   RETURN_IF_ERROR(progress.Step(kStage, 0.15));
   *description.mutable_runtime_s() = DescribeQuantity(log.runtime_s);

@@ -13,9 +13,8 @@ std::vector<Point> LogarithmicPoints(std::vector<Point> points) {
   return points;
 }
 
-StatusOr<std::optional<v1::Description::Clustering>> ClusterJobs(const std::vector<Point>& points,
-                                                                 const std::vector<Point>& seconds,
-                                                                 Progress& progress) {
+StatusOr<std::optional<v1::Description::Clustering>> FindJobClusters(
+    const std::vector<Point>& points, const std::vector<Point>& seconds, Progress& progress) {
   constexpr size_t kMostPoints = 20'000;
   constexpr uint32_t kMostKinds = 7;  // A report gives each a colour.
   if (points.empty()) return std::nullopt;

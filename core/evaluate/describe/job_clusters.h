@@ -18,8 +18,7 @@ std::vector<Point> LogarithmicPoints(std::vector<Point> points);
 // Scales each axis of `points` to [0, 1], and gives Hopkins' statistic and CLARA's clusters of a
 // fixed sample of 20,000. `seconds` holds the same jobs in seconds. Nothing where the jobs are too
 // few or all alike.
-StatusOr<std::optional<v1::Description::Clustering>> ClusterJobs(const std::vector<Point>& points,
-                                                                 const std::vector<Point>& seconds,
-                                                                 Progress& progress);
+StatusOr<std::optional<v1::Description::Clustering>> FindJobClusters(
+    const std::vector<Point>& points, const std::vector<Point>& seconds, Progress& progress);
 
 }  // namespace jobcast

@@ -29,7 +29,8 @@ std::optional<Reaction> ReactionOf(const Trace& trace, std::span<const int64_t> 
   // At least a second, or a job would count as the answer to its own end.
   const auto response_s = [&](size_t job) {
     const bool recorded = reaction.recorded_waits && trace.wait_s[job] != kUnknown;
-    const int64_t wait_s = recorded ? trace.wait_s[job] : simulated_s[job];
+    const int64_t held_s = trace.times(job).EligibleTime() - trace.submit_time[job];
+    const int64_t wait_s = recorded ? trace.wait_s[job] : held_s + simulated_s[job];
     return std::max<int64_t>(wait_s + trace.runtime_s[job], 1);
   };
   size_t submissions = 0;
@@ -62,7 +63,7 @@ std::optional<Reaction> ReactionOf(const Trace& trace, std::span<const int64_t> 
 std::optional<Reaction> ReactionOnMachine(const Trace& trace, uint32_t procs) {
   if (!HasUsers(trace)) return std::nullopt;
   if (trace.RecordsWaits() && trace.UnknownWaits() == 0) return ReactionOf(trace, {});
-  return ReactionOf(trace, SimulateUsualWaits(trace, procs));
+  return ReactionOf(trace, SimulateUsualWaits(trace, {procs}));
 }
 
 }  // namespace jobcast

@@ -9,7 +9,7 @@
 #include "core/evaluate/report/json.h"
 #include "core/evaluate/report/sketch.h"
 #include "core/evaluate/scorecard/scorecard.h"
-#include "core/models/stream.h"
+#include "core/models/streams/stream.h"
 #include "core/simulation/policy.h"
 
 namespace jobcast {
@@ -24,7 +24,7 @@ v1::ValidateOptions ScoringOf(const v1::ReportOptions& options) {
 // In the order of each sketch's waits.
 std::string PoliciesData() {
   std::vector<std::string> policies;
-  for (const PolicyKind& policy : BasicPolicies()) {
+  for (const Policy& policy : BasicPolicies()) {
     policies.push_back(json::Object({{"name", json::Text(policy.name)},
                                      {"title", json::Text(policy.title)},
                                      {"heading", json::Text(policy.heading)}}));

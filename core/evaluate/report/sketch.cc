@@ -13,7 +13,7 @@
 #include "core/evaluate/report/bins.h"
 #include "core/evaluate/report/json.h"
 #include "core/evaluate/usage.h"
-#include "core/models/clusters/partition.h"
+#include "core/models/families/clusters/partition.h"
 #include "core/simulation/simulator.h"
 #include "core/stats/clustering/tendency.h"
 
@@ -73,7 +73,7 @@ std::string BinnedHalves(std::span<const uint32_t> values) {
 }  // namespace
 
 Sketcher::Sketcher(const Trace& log, const v1::Description& description)
-    : procs_(log.procs),
+    : machine_(MachineOf(log)),
       start_time_(log.submit_time.front()),
       bin_s_(BinLength(log.SpanS())),
       bins_(log.SpanS() / bin_s_) {
@@ -97,6 +97,7 @@ Sketcher::Sketcher(const Trace& log, const v1::Description& description)
                          {"halves", json::Object({{"gap_s", BinnedHalves(log.GapsS())},
                                                   {"runtime_s", BinnedHalves(log.runtime_s)},
                                                   {"size", BinnedHalves(log.size)}})},
+                         {"recorded_waits", BinnedColumn(KnownValues(log.QueuedS()))},
                          {"clusters", clusters}});
 }
 
@@ -118,7 +119,7 @@ std::string Sketcher::Sketch(const Trace& workload) const {
       {"failed_runtime_s", FailedRuntimes(workload)},
       {"user_gap_s", BinnedColumn(habits.user_gaps_s)},
       {"session_jobs", BinnedColumn(habits.session_jobs)},
-      {"resubmitted_shares", ResubmittedShares(ReactionOnMachine(workload, procs_))},
+      {"resubmitted_shares", ResubmittedShares(ReactionOnMachine(workload, machine_.procs))},
       {"size_histogram", SizeHistogram(sizes)},
       {"size_runtime", ClassPairs(sizes, runtimes_s)},
       {"size_gap", ClassPairs(sizes.subspan(1), gaps_s)},
@@ -142,16 +143,16 @@ std::string Sketcher::Timeline(const Trace& workload) const {
     const size_t bin = (workload.submit_time[i] - start_time_) / bin_s_;
     if (bin >= bins) break;
     ++jobs[bin];
-    load[bin] += 1.0 * workload.size[i] * workload.runtime_s[i] / procs_ / bin_s_;
+    load[bin] += 1.0 * workload.size[i] * workload.runtime_s[i] / machine_.procs / bin_s_;
   }
   return json::Object({{"jobs", json::Numbers(jobs)}, {"load", json::Numbers(load)}});
 }
 
 std::string Sketcher::SimulatedWaits(const Trace& workload) const {
   std::vector<std::string> columns;
-  for (const PolicyKind& policy : BasicPolicies()) {
+  for (const Policy& policy : BasicPolicies()) {
     std::vector<uint32_t> waits_s;
-    for (const int64_t wait_s : SimulateWaits(JobsOf(workload), procs_, policy)) {
+    for (const int64_t wait_s : SimulateWaits(workload, machine_, policy)) {
       waits_s.push_back(std::min<int64_t>(wait_s, kLargestValue));
     }
     columns.push_back(BinnedColumn(waits_s));

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/simulation/resources.h"
 #include "core/stats/clustering/points.h"
 #include "core/trace/trace.h"
 #include "jobcast/v1/description.pb.h"
@@ -16,7 +17,8 @@ class Sketcher {
  public:
   Sketcher(const Trace& log, const v1::Description& description);
 
-  // What is drawn of the log alone, its halves and its clusters, and the length of a time bin.
+  // What is drawn of the log alone, its halves, its clusters and its waits, and the length of a
+  // time bin.
   const std::string& frame() const { return frame_; }
 
   // `workload` has at least one job, and none before the log's first.
@@ -29,7 +31,7 @@ class Sketcher {
   std::string ClusterPicture(const std::vector<Point>& points) const;
   size_t NearestCluster(Point logarithmic) const;
 
-  uint32_t procs_;
+  Resources machine_;
   int64_t start_time_;
   int64_t bin_s_;
   size_t bins_;

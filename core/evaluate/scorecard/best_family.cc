@@ -7,7 +7,7 @@
 #include "core/base/text.h"
 #include "core/evaluate/scorecard/scorecard.h"
 #include "core/models/family_table.h"
-#include "core/models/fit.h"
+#include "core/models/fitting/fit.h"
 
 namespace jobcast {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "core/base/progress.h"
 #include "core/base/status.h"
+#include "core/models/fitting/options.h"
 #include "core/models/model.h"
-#include "core/models/options.h"
 #include "core/trace/trace.h"
 #include "jobcast/v1/scorecard.pb.h"
 

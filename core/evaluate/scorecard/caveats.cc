@@ -12,7 +12,7 @@ namespace {
 std::string ImpossibleLoad(std::string_view whose, double load, uint32_t procs) {
   return fmt::format(
       "no line is judged, because {} is at a load of {:.2f} on {} processor{}, which no machine "
-      "can sustain: check the machine's size (--procs), the units of sizes and runtimes, and that "
+      "can sustain: check the machine's size (`procs`), the units of sizes and runtimes, and that "
       "the log is more than one burst",
       whose, load, FormatCount(procs), procs == 1 ? "" : "s");
 }

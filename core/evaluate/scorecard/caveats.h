@@ -4,8 +4,8 @@
 
 #include <string>
 
+#include "core/models/fitting/target.h"
 #include "core/models/model.h"
-#include "core/models/target.h"
 #include "core/trace/trace.h"
 #include "jobcast/v1/scorecard.pb.h"
 

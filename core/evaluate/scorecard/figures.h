@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/evaluate/scorecard/profile.h"
-#include "core/models/target.h"
+#include "core/models/fitting/target.h"
 
 namespace jobcast {
 

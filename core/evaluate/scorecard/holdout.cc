@@ -33,17 +33,6 @@ StatusOr<size_t> FindCut(const Trace& log, const v1::ValidateOptions& options) {
   return cut - times.begin();
 }
 
-// The jobs before `cut` that had ended when that one was submitted.
-Trace EndedBefore(const Trace& log, size_t cut) {
-  Trace ended = log.Slice(0, 0);
-  for (size_t index = 0; index < cut; ++index) {
-    const Job job = log.job(index);
-    const int64_t start_time = job.submit_time + (job.wait_s == kUnknown ? 0 : job.wait_s);
-    if (start_time + job.runtime_s <= log.submit_time[cut]) ended.Append(job);
-  }
-  return ended;
-}
-
 StatusOr<v1::Holdout> ScoreFrom(size_t cut, const ModelPtr& model, const Trace& log,
                                 const v1::ValidateOptions& options, Progress& progress) {
   v1::Holdout holdout;
@@ -61,7 +50,7 @@ StatusOr<v1::Holdout> ScoreHeldOut(std::string_view family, const OptionValues& 
                                    const Trace& log, const v1::ValidateOptions& options,
                                    Progress& progress) {
   ASSIGN_OR_RETURN(const size_t cut, FindCut(log, options));
-  const Trace ended = EndedBefore(log, cut);
+  const Trace ended = log.EndedBefore(cut);
   if (ended.jobs() < kFewestJobsToFit) {
     return InvalidArgument(
         "{} of the log's {} jobs had ended by the cut at {}, but a holdout needs at least {} to "

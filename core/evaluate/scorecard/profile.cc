@@ -111,10 +111,11 @@ void RunTrials(const Trace& trace, const ProfileOptions& options, Profile& profi
   profile.services.resize(Trials().size());
   const auto run = [&](size_t task) {
     const Trial& trial = Trials()[order[task]];
-    const SimulatedJobs jobs = trial.what_if ? JobsOf(trace, requests_s) : JobsOf(trace);
-    const auto procs = static_cast<uint32_t>(trial.machine * options.procs);
-    const std::vector<int64_t> waits_s = SimulateWaits(jobs, procs, *trial.policy);
-    profile.services[order[task]] = MeasureService(jobs, procs, waits_s);
+    const Resources machine = {static_cast<uint32_t>(trial.machine * options.machine.procs),
+                               static_cast<uint32_t>(trial.machine * options.machine.gpus)};
+    const std::vector<int64_t> waits_s = SimulateWaits(
+        trace, machine, *trial.policy, trial.what_if ? requests_s : std::span<const uint32_t>());
+    profile.services[order[task]] = MeasureService(trace, machine, waits_s);
     if (options.users && trial.name == "requests_easy")
       profile.reaction = ReactionOf(trace, waits_s);
     return OkStatus();
@@ -133,7 +134,7 @@ Profile ProfileOf(const Trace& trace, const ProfileOptions& options) {
   if (options.attributes) profile.attributes = AttributeProfileOf(trace);
   if (options.users) profile.habits = HabitsOf(trace);
   profile.work_per_job = work / trace.jobs();
-  profile.load = trace.SpanS() > 0 ? work / options.procs / trace.SpanS() : 0;
+  profile.load = trace.SpanS() > 0 ? work / options.machine.procs / trace.SpanS() : 0;
   profile.burstiness = Burstiness(trace);
   if (!options.trials.empty()) RunTrials(trace, options, profile);
   return profile;

@@ -47,7 +47,7 @@ struct Profile {
 };
 
 struct ProfileOptions {
-  uint32_t procs = 1;
+  Resources machine = {1};
   std::vector<size_t> trials;  // Which of Trials() to run.
   bool requests = true;        // If not, the what-ifs too plan with exact runtimes.
   // Beyond this many jobs, one is drawn from each of as many equal stretches.

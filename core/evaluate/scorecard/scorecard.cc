@@ -11,7 +11,7 @@
 #include "core/evaluate/scorecard/figures.h"
 #include "core/evaluate/scorecard/trials.h"
 #include "core/models/family_table.h"
-#include "core/models/stream.h"
+#include "core/models/streams/stream.h"
 #include "core/stats/descriptive/sample.h"
 
 namespace jobcast {
@@ -23,8 +23,6 @@ constexpr size_t kBriefGeneratedJobs = 150'000;
 constexpr size_t kBriefSampledJobs = 30'000;
 constexpr size_t kBriefSeeds = 5;
 constexpr double kLargestMisfit = 5;
-// Below this mean wait, relative errors are those of a handful of jobs.
-constexpr double kLeastJudgedWaitS = 60;
 
 std::optional<double> ErrorOf(const Figure& figure, const Profile& model, const Profile& log) {
   if (figure.distance) return figure.distance(model, log);
@@ -40,7 +38,7 @@ double Percentile(std::vector<double> values, double level) {
 }
 
 bool CanJudge(const ServiceMetrics& log) {
-  return !log.saturated && log.wait_s >= kLeastJudgedWaitS;
+  return !log.saturated && log.wait_s >= kLeastTellingWaitS;
 }
 
 v1::Verdict VerdictOf(const v1::ScoreLine& line) {
@@ -217,9 +215,15 @@ StatusOr<v1::Scorecard> Validate(const ModelPtr& model, const Trace& log,
 
   RETURN_IF_ERROR(progress.Step("measuring the log", 0));
   const ColumnSet columns = model->columns().Generated();
-  ProfileOptions measuring{.procs = log.procs,
-                           .requests = HasRequests(log),
-                           .users = columns.Has(JobColumn::user) && HasUsers(log)};
+  ProfileOptions measuring{
+      .machine = options.skip_simulation() ? Resources{log.procs} : MachineOf(log),
+      .requests = HasRequests(log),
+      .users = columns.Has(JobColumn::user) && HasUsers(log)};
+  if (measuring.machine.gpus > 0) {
+    card.add_warnings(fmt::format(
+        "the log's jobs wait mostly for GPUs, so the simulations count those too: {}, its peak use",
+        FormatCount(measuring.machine.gpus)));
+  }
   if (!options.skip_simulation()) measuring.trials = TrialsFor(log, what_ifs == WhatIfs::kIncluded);
   std::vector<SeedScores> scores = ScoresWithHalves(log, measuring);
   const Profile real = ProfileOf(log, measuring);
@@ -263,7 +267,7 @@ v1::BriefScorecard ScoreBriefly(const ModelPtr& model, const Trace& log) {
     if (figure.main && !figure.service) scores.push_back({&figure});
   }
   const ProfileOptions measuring{
-      .procs = log.procs, .most_sampled_jobs = kBriefSampledJobs, .attributes = false};
+      .machine = {log.procs}, .most_sampled_jobs = kBriefSampledJobs, .attributes = false};
   const Profile real = ProfileOf(log, measuring);
   const bool drifts = FindFamily(model->family()).value()->drifts;
   const size_t jobs = drifts ? log.jobs() : std::min(log.jobs(), kBriefGeneratedJobs);

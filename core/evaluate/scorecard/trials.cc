@@ -9,11 +9,11 @@ namespace {
 
 std::vector<Trial> MakeTrials() {
   std::vector<Trial> trials;
-  for (const PolicyKind& policy : BasicPolicies()) {
+  for (const Policy& policy : BasicPolicies()) {
     trials.push_back({std::string(policy.name), std::string(policy.title), &policy});
   }
-  for (const PolicyKind& policy : Policies()) {
-    if (policy.name == "fcfs") continue;  // It plans nothing, so its basic line says it all.
+  for (const Policy& policy : Policies()) {
+    if (!policy.Plans()) continue;  // Its basic line says it all.
     std::string name = "requests_" + std::string(policy.name);
     std::ranges::replace(name, '-', '_');
     trials.push_back({name, std::string(policy.title), &policy, /*what_if=*/true});
@@ -35,7 +35,8 @@ std::vector<size_t> TrialsFor(const Trace& log, bool what_ifs) {
   for (size_t index = 0; index < Trials().size(); ++index) {
     const Trial& trial = Trials()[index];
     const bool too_slow = trial.policy->cost > 1 && log.jobs() > kMostJobsOfSlowTrials;
-    const bool repeats_easy = trial.policy->name == "fair-share" && log.user_names.size() < 2;
+    const bool by_usage_alone = trial.policy->reads_usage && !trial.policy->takes_weights;
+    const bool repeats_easy = by_usage_alone && log.user_names.size() < 2;
     if (!trial.what_if || (what_ifs && !too_slow && !repeats_easy)) chosen.push_back(index);
   }
   return chosen;

@@ -15,10 +15,10 @@ struct Trace;
 struct Trial {
   std::string name;   // Begins the names of its lines.
   std::string title;  // As in "under EASY".
-  const PolicyKind* policy = nullptr;
+  const Policy* policy = nullptr;
   // A what-if plans with the requests, and no fit aims at it. The others plan with exact runtimes.
   bool what_if = false;
-  double machine = 1;  // Times the log's processors, rounded down.
+  double machine = 1;  // Times the log's processors and GPUs, rounded down.
 };
 
 // Those of BasicPolicies(), and then the what-ifs.

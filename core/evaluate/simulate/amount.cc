@@ -26,6 +26,7 @@ StatusOr<Amount> Amount::Parse(std::string_view place, std::string_view text, Un
   amount.name_ = fmt::format("{} {}", place, Quoted(text));
   const double sign = text.starts_with('-') ? -1 : 1;
   if (text.starts_with('+') || text.starts_with('-')) {
+    amount.has_sign_ = true;
     amount.percent_ = 100;
     text.remove_prefix(1);
   }
@@ -46,8 +47,8 @@ StatusOr<Amount> Amount::Parse(std::string_view place, std::string_view text, Un
 
 StatusOr<uint64_t> Amount::Of(uint64_t own, uint64_t most) const {
   if (own == 0 && percent_ != 0) {
-    return InvalidArgument("{} is relative, but a model does not know its site's: give a number",
-                           name_);
+    return InvalidArgument(
+        "{} is relative, but a model does not know its site's: give a number first", name_);
   }
   constexpr double kSlack = 1e-6;  // 1.001k must not round down to 1,000.
   const double amount = std::floor(static_cast<double>(own) * percent_ / 100 + added_ + kSlack);

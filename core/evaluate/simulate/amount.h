@@ -19,6 +19,8 @@ class Amount {
   // `place` names the list in errors.
   static StatusOr<Amount> Parse(std::string_view place, std::string_view text, Unit unit);
 
+  bool is_relative() const { return percent_ != 0; }
+  bool has_sign() const { return has_sign_; }
   // Rounded down, and refused unless from 1 to `most`. `own` is 0 where it is not known.
   StatusOr<uint64_t> Of(uint64_t own, uint64_t most) const;
 
@@ -26,6 +28,7 @@ class Amount {
   std::string name_;
   double percent_ = 0;
   double added_ = 0;
+  bool has_sign_ = false;
 };
 
 }  // namespace jobcast

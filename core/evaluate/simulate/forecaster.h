@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/forecast/tracker.h"
-#include "core/simulation/machine.h"
+#include "core/simulation/cluster_job.h"
 #include "jobcast/v1/forecast.pb.h"
 
 namespace jobcast {
@@ -18,10 +18,9 @@ class Forecaster {
       : tracker_(std::move(tracker)), start_time_(start_time), p90_(p90) {}
 
   // The estimate for the job that gets this number; nothing if the tracker refuses the event.
-  std::optional<uint32_t> Submit(uint64_t number, const SimulatedJob& job, uint32_t requested_s,
-                                 int64_t now_s);
-  void Start(const HeldJob& job);
-  void Finish(const HeldJob& job);
+  std::optional<uint32_t> Submit(uint64_t number, const Job& job);
+  void Start(uint64_t number, const ClusterJob& job);
+  void Finish(uint64_t number, const ClusterJob& job);
 
  private:
   void Begin(v1::Event::Kind kind, uint64_t number, int64_t now_s);

@@ -1,17 +1,14 @@
 #pragma once
 
-#include <absl/container/flat_hash_map.h>
-
 #include <cstdint>
 #include <vector>
 
-#include "core/models/closed_loop.h"
-#include "core/simulation/machine.h"
+#include "core/models/streams/closed_loop.h"
 #include "core/trace/writer.h"
 
 namespace jobcast {
 
-// A closed loop beside a simulated cluster, which numbers only the jobs that it takes.
+// A closed loop beside a simulated cluster.
 class ReactingUsers {
  public:
   struct Second {
@@ -27,20 +24,13 @@ class ReactingUsers {
   // The first second up to `until_s` in which anyone submits, or else `until_s`.
   StatusOr<Second> Next(int64_t until_s, Progress& progress);
 
-  // Call one of these two for each job, in order. One that is left out comes back after its
-  // runtime, as if it ran elsewhere: at once, its user would only send it again.
-  void Take();
-  void LeaveOut(int64_t end_s);
-
-  void Finish(const HeldJob& job, int64_t now_s);
+  // `job` is how many jobs came before it. The time may be ahead.
+  void Finish(uint64_t job, int64_t end_s) { finished_.push_back({job + 1, end_s}); }
 
  private:
   ClosedLoop loop_;
   const uint64_t most_jobs_;
   uint64_t jobs_ = 0;
-  uint64_t taken_ = 0;
-  // The loop's number by the cluster's, for the jobs after the first that was left out.
-  absl::flat_hash_map<uint64_t, uint64_t> numbers_;
   std::vector<ClosedLoop::Finish> finished_;
 };
 

@@ -12,7 +12,7 @@ namespace jobcast {
 // Measured as a run is. Nothing if no job after the warm-up has a wait.
 std::optional<v1::SimulationRow> RecordedRow(const Trace& log, const WarmUp& warm_up, bool by_size);
 
-// Sets the nearest scheduler and its ratio, from the row and the simulated rows.
-void NameNearest(v1::RecordedWaits& recorded);
+// Sets the rest of `recorded`, which has its row and the simulated rows.
+void CompareWithRecorded(const Trace& log, v1::RecordedWaits& recorded);
 
 }  // namespace jobcast

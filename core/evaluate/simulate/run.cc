@@ -35,6 +35,35 @@ class StopProgress final : public Progress {
   const RunControl& control_;
 };
 
+// A job's tag is how many of the source's jobs came before it, with this bit if it is measured.
+constexpr uint64_t kMeasuredBit = uint64_t{1} << 63;
+constexpr uint64_t kCarriedOver = kMeasuredBit - 1;
+
+uint32_t PlannedS(const Job& job, const RunOptions& options) {
+  return options.exact ? job.runtime_s : RequestedEstimateS(job.requested_s, job.runtime_s);
+}
+
+// The log's jobs from before its first. Those that were running have what is left of their
+// runtimes.
+Snapshot CarriedOver(const Scenario& scenario, const RunOptions& options) {
+  const Resources largest = LimitCounts(scenario.options.limits, scenario.capacity).largest();
+  Snapshot snapshot;
+  uint32_t user = kLargestValue;  // Each is its own, since nothing says whose they were.
+  for (const Job& logged : options.carried_over) {
+    if (!largest.Covers(NeedOf(logged, scenario.capacity))) continue;
+    const int64_t ran_s = std::max<int64_t>(options.start_time - logged.StartTime(), 0);
+    const auto left = [&](uint32_t whole_s) { return std::max<int64_t>(whole_s - ran_s, 1); };
+    ClusterJob& job = snapshot.jobs.emplace_back(ClusterJob{logged});
+    job.user = ++user;
+    job.runtime_s = left(logged.runtime_s);
+    job.estimate_s = left(PlannedS(logged, options));
+    job.eligible_s = std::max<int64_t>(logged.EligibleTime() - options.start_time, 0);
+    job.start_s = ran_s > 0 ? 0 : kNeverS;
+    job.tag = kCarriedOver;
+  }
+  return snapshot;
+}
+
 class Run {
  public:
   Run(const Scenario& scenario, const RunOptions& options, RunControl& control)
@@ -42,24 +71,25 @@ class Run {
         options_(options),
         control_(control),
         pooled_(scenario.capacity.gpus > 0 || scenario.capacity.memory_mib > 0),
-        largest_(scenario.capacity),
-        cluster_(scenario.capacity, *scenario.policy, scenario.options),
+        cluster_(scenario.capacity, *scenario.policy, scenario.options,
+                 CarriedOver(scenario, options)),
         tally_(options.by_size) {
-    if (const uint32_t limit = scenario.options.user_limit; limit > 0) {
-      largest_.procs = std::min(largest_.procs, limit);
+    for (const ClusterJob* job : cluster_.JoinedJobs()) {
+      CountJoined(*job);
+      if (job->start_s != kNeverS) CountStarted(*job);
     }
   }
 
-  StatusOr<RunOutcome> Through(JobSource& source) {
+  [[gnu::flatten]] StatusOr<RunOutcome> Through(JobSource& source) {
     while (!stopped()) {
       ASSIGN_OR_RETURN(const JobColumns jobs, source.Next());
       if (jobs.submit_s.empty()) break;
-      outcome_.cut_short = waiting_ > options_.most_waiting_jobs;
+      outcome_.cut_short = cluster_.waiting() > options_.most_waiting_jobs;
       if (outcome_.cut_short) break;
       if (options_.starts != nullptr) RETURN_IF_ERROR(AddToStarts(jobs));
       for (size_t index = 0; index < jobs.submit_s.size() && !stopped(); ++index) {
-        while (cluster_.now_s() < jobs.submit_s[index] && !stopped()) Step(jobs.submit_s[index]);
-        Arrive(jobs, index);
+        AdvanceTo(jobs.submit_s[index]);
+        Arrive(jobs.job(index));
       }
       control_.jobs_read += jobs.submit_s.size();
     }
@@ -78,11 +108,11 @@ class Run {
       Step(second.time_s);
       last = second.last;
       if (second.jobs.submit_s.empty()) continue;
-      outcome_.cut_short = waiting_ > options_.most_waiting_jobs;
+      outcome_.cut_short = cluster_.waiting() > options_.most_waiting_jobs;
       if (outcome_.cut_short) break;
       if (options_.starts != nullptr) RETURN_IF_ERROR(AddToStarts(second.jobs));
       for (size_t index = 0; index < second.jobs.submit_s.size(); ++index)
-        Arrive(second.jobs, index);
+        Arrive(second.jobs.job(index));
       if (outcome_.jobs >= counted + kJobsInCount) {
         control_.jobs_read += outcome_.jobs - counted;
         counted = outcome_.jobs;
@@ -101,16 +131,17 @@ class Run {
     Shortage shortage;
   };
 
+  void AdvanceTo(int64_t time_s) {
+    while (cluster_.now_s() < time_s && !stopped()) Step(time_s);
+  }
+
   // After the last submission, the jobs that are left run to their ends.
-  StatusOr<RunOutcome> Drain() {
+  [[gnu::noinline]] StatusOr<RunOutcome> Drain() {
     Decide();
     WriteBacklog();
     const bool one_instant = cluster_.now_s() == measured_since_s_;
     if (!one_instant) WriteUtilisation();
-    while (!stopped() && cluster_.machine().free() != scenario_.capacity) {
-      Step(kNeverS);
-      Decide();
-    }
+    for (; !stopped() && cluster_.NextEventS() != kNeverS; Decide()) Step(kNeverS);
     if (stopped()) return Stopped();
     if (one_instant) WriteUtilisation();
     WriteRest();
@@ -118,7 +149,9 @@ class Run {
   }
 
   bool stopped() const { return control_.stop.load(std::memory_order_relaxed); }
-  bool measuring() const { return first_measured_ != UINT64_MAX; }
+  bool measuring() const { return measuring_; }
+  static bool IsMeasured(const ClusterJob& job) { return (job.tag & kMeasuredBit) != 0; }
+  static uint64_t RowOf(const ClusterJob& job) { return job.tag & ~kMeasuredBit; }
 
   // Calls visit(tally, amount) for each pool that may be counted.
   template <typename Visit>
@@ -139,82 +172,83 @@ class Run {
         FormatCount(2 * options_.most_waiting_jobs));
   }
 
-  void Arrive(const JobColumns& jobs, size_t index) {
-    const auto amount = [&](std::span<const uint32_t> column, uint64_t pool) {
-      return pool == 0 || ValueAt(column, index) == kUnknown ? 0 : column[index];
-    };
-    SimulatedJob job = {.size = jobs.size[index],
-                        .runtime_s = std::max(jobs.runtime_s[index], 1U),
-                        .user = ValueAt(jobs.user, index),
-                        .gpus = amount(jobs.gpus, largest_.gpus),
-                        .memory_mib = amount(jobs.memory_mib, largest_.memory_mib)};
+  void Arrive(const Job& job) {
     if (!measuring() && options_.warm_up.IsOver(outcome_.jobs, cluster_.now_s())) {
-      first_measured_ = submitted_;
+      measuring_ = true;
       measured_since_s_ = cluster_.now_s();
       for (PoolTally& pool : pools_) pool.busy = 0;
     }
-    ++outcome_.jobs;
+    if (outcome_.jobs == 0) first_submit_s_ = cluster_.now_s();
+    const uint64_t row = outcome_.jobs++;
+    outcome_.span_s = cluster_.now_s() - first_submit_s_;
+    outcome_.work += static_cast<double>(job.size) * job.runtime_s;
     outcome_.warm_up_jobs += measuring() ? 0 : 1;
-    const double work = measuring() ? static_cast<double>(job.size) * job.runtime_s : 0;
+    const uint32_t runtime_s = std::max(job.runtime_s, 1U);
+    const double work = measuring() ? static_cast<double>(job.size) * runtime_s : 0;
     measured_work_ += work;
-    if (!largest_.Covers(job.Need())) {
+    if (!cluster_.largest().Covers(NeedOf(job, scenario_.capacity))) {
       too_large_jobs_ += measuring() ? 1 : 0;
       too_large_work_ += work;
-      if (users_ != nullptr) users_->LeaveOut(cluster_.now_s() + job.runtime_s);
+      // It comes back as if it ran elsewhere: at once, its user would only send it again.
+      if (users_ != nullptr) users_->Finish(row, cluster_.now_s() + runtime_s);
       return;
     }
-    job.estimate_s = EstimateS(job, ValueAt(jobs.requested_s, index));
-    cluster_.Submit(job);
-    ++submitted_;
-    ++waiting_;
-    if (users_ != nullptr) users_->Take();
-    if (options_.starts != nullptr) options_.starts->Submit(index);
-    ForEachPool(job.Need(), [&](PoolTally& pool, uint64_t need) {
-      pool.backlog.work += static_cast<double>(need) * job.runtime_s;
-      pool.backlog.waiting_work += static_cast<double>(need) * job.runtime_s;
-      if (pooled_ && measuring()) pool.shortage.Add(need);
-    });
+    if (options_.starts != nullptr) options_.starts->Expect(row);
+    cluster_.Submit(job, EstimateS(row, job), row | (measuring() ? kMeasuredBit : 0));
   }
 
-  uint32_t EstimateS(const SimulatedJob& job, uint32_t requested_s) {
+  uint32_t EstimateS(uint64_t row, const Job& job) {
     if (options_.forecaster != nullptr) {
-      const auto forecast_s =
-          options_.forecaster->Submit(submitted_, job, requested_s, cluster_.now_s());
-      if (forecast_s) return *forecast_s;
+      if (const auto forecast_s = options_.forecaster->Submit(row, job)) return *forecast_s;
       ++outcome_.unforecast_jobs;
     }
-    return options_.exact ? job.runtime_s : RequestedEstimateS(requested_s, job.runtime_s);
+    return PlannedS(job, options_);
   }
 
   void Decide() {
-    for (const HeldJob* job : cluster_.Schedule()) {
-      --waiting_;
-      const bool measured = job->number >= first_measured_;
-      if (measured) tally_.Add(job->WaitS(), job->runtime_s, job->size, job->user);
-      if (options_.starts != nullptr) options_.starts->Start(*job);
-      if (options_.forecaster != nullptr) options_.forecaster->Start(*job);
-      ForEachPool(job->Need(), [&](PoolTally& pool, uint64_t need) {
-        pool.backlog.waiting_work -= static_cast<double>(need) * job->runtime_s;
-        if (pooled_ && measured) pool.shortage.Remove(need);
-      });
+    const Cluster::Decision decision = cluster_.Schedule();
+    for (const ClusterJob* job : decision.joined) CountJoined(*job);
+    for (const ClusterJob* job : decision.started) CountStarted(*job);
+    outcome_.longest_queue = std::max(outcome_.longest_queue, cluster_.waiting());
+  }
+
+  void CountJoined(const ClusterJob& job) {
+    ForEachPool(job.need, [&](PoolTally& pool, uint64_t need) {
+      pool.backlog.work += static_cast<double>(need) * job.runtime_s;
+      pool.backlog.waiting_work += static_cast<double>(need) * job.runtime_s;
+      if (pooled_ && IsMeasured(job)) pool.shortage.Add(need);
+    });
+  }
+
+  void CountStarted(const ClusterJob& job) {
+    const bool measured = IsMeasured(job);
+    if (measured) tally_.Add(job.WaitS(), job.runtime_s, job.need.procs, job.user);
+    if (job.tag != kCarriedOver) {
+      if (options_.starts != nullptr) options_.starts->Start(RowOf(job), job.start_s);
+      if (options_.forecaster != nullptr) options_.forecaster->Start(RowOf(job), job);
     }
-    outcome_.longest_queue = std::max(outcome_.longest_queue, waiting_);
+    ForEachPool(job.need, [&](PoolTally& pool, uint64_t need) {
+      pool.backlog.waiting_work -= static_cast<double>(need) * job.runtime_s;
+      if (pooled_ && measured) pool.shortage.Remove(need);
+    });
   }
 
   void Step(int64_t until_s) {
     Decide();
-    const Resources free = cluster_.machine().free();
+    const Resources free = cluster_.idle();
+    const bool had_queue = cluster_.waiting() > 0;
     const int64_t before_s = cluster_.now_s();
-    for (const HeldJob* job : cluster_.Advance(until_s)) {
-      finished_jobs_ += job->number >= first_measured_ ? 1 : 0;
-      if (options_.forecaster != nullptr) options_.forecaster->Finish(*job);
-      if (users_ != nullptr) users_->Finish(*job, cluster_.now_s());
+    for (const ClusterJob* job : cluster_.Advance(until_s)) {
+      finished_jobs_ += IsMeasured(*job) ? 1 : 0;
+      if (options_.forecaster != nullptr && job->tag != kCarriedOver)
+        options_.forecaster->Finish(RowOf(*job), *job);
+      if (users_ != nullptr) users_->Finish(RowOf(*job), cluster_.now_s());
     }
     const auto passed_s = static_cast<double>(cluster_.now_s() - before_s);
     ForEachPool(scenario_.capacity - free, [&](PoolTally& pool, uint64_t busy) {
       pool.busy += passed_s * static_cast<double>(busy);
     });
-    if (waiting_ == 0) {
+    if (!had_queue) {
       queued_since_s_ = cluster_.now_s();
     } else if (pooled_) {
       ForEachPool(free,
@@ -230,7 +264,8 @@ class Run {
       backlog.span_s = cluster_.now_s();
       backlog.queued_s = cluster_.now_s() - queued_since_s_;
       const bool overloaded = backlog.work > static_cast<double>(capacity) * backlog.span_s;
-      saturated |= waiting_ > 0 && (backlog.IsSaturated() || (overloaded && backlog.IsLasting()));
+      saturated |=
+          cluster_.waiting() > 0 && (backlog.IsSaturated() || (overloaded && backlog.IsLasting()));
     });
     outcome_.row.set_saturated(saturated);
     outcome_.row.set_saturated_runs(saturated ? 1 : 0);
@@ -262,7 +297,7 @@ class Run {
     row.set_machine(capacity.procs);
     if (capacity.gpus > 0) row.set_gpus(capacity.gpus);
     if (capacity.memory_mib > 0) row.set_memory_mib(capacity.memory_mib);
-    if (scenario_.options.user_limit > 0) row.set_user_limit(scenario_.options.user_limit);
+    if (scenario_.user_limit > 0) row.set_user_limit(scenario_.user_limit);
     tally_.Write(row);
     row.set_too_large_jobs(too_large_jobs_);
     if (too_large_work_ > 0) row.set_too_large_work_share(too_large_work_ / measured_work_);
@@ -280,14 +315,12 @@ class Run {
   const RunOptions& options_;
   RunControl& control_;
   const bool pooled_;
-  Resources largest_;  // That a job may need.
   Cluster cluster_;
   ReactingUsers* users_ = nullptr;  // While a closed loop submits.
 
-  uint64_t submitted_ = 0;
-  uint64_t waiting_ = 0;
+  int64_t first_submit_s_ = 0;
   int64_t queued_since_s_ = 0;
-  uint64_t first_measured_ = UINT64_MAX;  // The cluster's number for it.
+  bool measuring_ = false;
   int64_t measured_since_s_ = 0;
   double measured_work_ = 0;
   double too_large_work_ = 0;

@@ -29,12 +29,17 @@ struct RunOptions {
   uint64_t most_waiting_jobs = UINT64_MAX;
   Forecaster* forecaster = nullptr;  // Gives the estimates, if there is one.
   StartsFile* starts = nullptr;
+  // A log's jobs from before its first, which came at `start_time`. They run but are not measured.
+  std::span<const Job> carried_over;
+  int64_t start_time = 0;
 };
 
 struct RunOutcome {
   v1::SimulationRow row;
   uint64_t jobs = 0;  // All that were read.
   uint64_t warm_up_jobs = 0;
+  double work = 0;     // Of all that were read.
+  int64_t span_s = 0;  // From the first of them to the last.
   uint64_t longest_queue = 0;
   uint64_t unforecast_jobs = 0;  // Planned with their requests instead.
   bool cut_short = false;        // By most_waiting_jobs.

@@ -10,13 +10,13 @@ namespace jobcast {
 // For one pool, the seconds that waiting jobs spend needing more of it than is free.
 class Shortage {
  public:
-  void Add(uint64_t need) {
+  [[gnu::noinline]] void Add(uint64_t need) {
     if (need == 0) return;
     ++jobs_by_need_[need];
     short_jobs_ += need > free_ ? 1 : 0;
   }
 
-  void Remove(uint64_t need) {
+  [[gnu::noinline]] void Remove(uint64_t need) {
     if (need == 0) return;
     if (const auto found = jobs_by_need_.find(need); --found->second == 0)
       jobs_by_need_.erase(found);
@@ -24,7 +24,7 @@ class Shortage {
   }
 
   // It visits only the needs between what was free and what is.
-  void Pass(double duration_s, uint64_t free) {
+  [[gnu::noinline]] void Pass(double duration_s, uint64_t free) {
     const auto [low, high] = std::minmax(free, free_);
     for (auto need = jobs_by_need_.upper_bound(low);
          need != jobs_by_need_.end() && need->first <= high; ++need) {

@@ -13,7 +13,7 @@
 #include "core/evaluate/simulate/reacting_users.h"
 #include "core/evaluate/simulate/recorded.h"
 #include "core/evaluate/simulate/run.h"
-#include "core/models/fit.h"
+#include "core/models/fitting/fit.h"
 
 namespace jobcast {
 namespace {
@@ -26,25 +26,20 @@ constexpr double kTrackerCost = 500'000;
 // A log's tracker starts from a model that has not seen the log.
 constexpr std::string_view kNeutralModel = "lublin99";
 
-// Chosen on public logs: KTH, SDSC, RICC and Theta are within 2.3, and Mason and Graham above 10.
-constexpr double kExplainedRatio = 5;
-
-bool HasDepth(const Scenario& scenario) { return scenario.policy->name == "conservative"; }
-
 Status CheckSize(const Workload& workload, const v1::SimulateOptions& options,
                  std::span<const Scenario> scenarios, uint64_t most_jobs) {
   double cost = 0;
   for (const Scenario& scenario : scenarios) {
-    const double deeper = static_cast<double>(scenario.options.depth) / PolicyOptions().depth;
+    const double deeper = static_cast<double>(scenario.options.depth) / ClusterOptions().depth;
     cost += workload.expected_jobs * scenario.policy->cost *
-            (HasDepth(scenario) ? std::max(deeper, 1.0) : 1);
+            (scenario.policy->takes_depth ? std::max(deeper, 1.0) : 1);
     if (PlansWithForecasts(options)) cost += workload.expected_jobs * kForecastCost + kTrackerCost;
   }
   cost *= workload.runs;
   if (cost <= static_cast<double>(most_jobs)) return OkStatus();
   return ResourceExhausted(
       "the sweep is too large: {} runs of {:.3g} jobs count as {:.3g}, and the limit is {} "
-      "(--max-simulated-jobs); ask for fewer rows, seeds or jobs",
+      "(`max_simulated_jobs`); ask for fewer rows, seeds or jobs",
       FormatCount(scenarios.size() * workload.runs), workload.expected_jobs, cost,
       FormatCount(most_jobs));
 }
@@ -57,10 +52,11 @@ std::vector<size_t> AddOwnMachine(uint32_t procs, std::vector<Scenario>& scenari
     if (std::ranges::any_of(own, [&](size_t i) { return scenarios[i].policy == plain.policy; }))
       continue;
     plain.capacity = {procs};
-    plain.options.user_limit = 0;
+    plain.options.limits.clear();
+    plain.user_limit = 0;
     const auto found = std::ranges::find_if(scenarios, [&](const Scenario& other) {
       return other.policy == plain.policy && other.capacity == plain.capacity &&
-             other.options.user_limit == 0;
+             other.user_limit == 0;
     });
     own.push_back(found - scenarios.begin());
     if (found == scenarios.end()) scenarios.push_back(plain);
@@ -101,6 +97,10 @@ class Sweep {
     RunOptions how = {.warm_up = workload_.warm_up,
                       .exact = options_.plan() == v1::PLAN_EXACT,
                       .by_size = options_.by_size()};
+    if (workload_.log != nullptr) {
+      how.carried_over = workload_.log->carried_over;
+      how.start_time = workload_.header.start_time;
+    }
     if (workload_.model) how.most_waiting_jobs = kMostWaitingJobs;
     std::optional<Forecaster> forecaster;
     if (tracked_) {
@@ -115,9 +115,11 @@ class Sweep {
     how.starts = &file;
     WorkloadHeader header = workload_.header;
     header.procs = scenario.capacity.procs;
-    header.origin = fmt::format("jobcast {} simulate --scheduler {} --machine {}", kVersion,
+    header.is_schedule = true;
+    header.origin = fmt::format("jobcast {} simulate `schedulers` {} `machines` {}", kVersion,
                                 scenario.policy->name, header.procs);
-    if (options_.react()) header.origin += " --react";
+    if (options_.react()) header.origin += " `react`";
+    header.origin = Respelled(header.origin, starts_.names);
     RETURN_IF_ERROR(file.Begin(header));
     ASSIGN_OR_RETURN(RunOutcome outcome, RunSeed(scenario, run, how));
     RETURN_IF_ERROR(file.End());
@@ -146,28 +148,44 @@ void WarnOfDepth(std::span<const Scenario> scenarios, std::span<const RunOutcome
   const size_t runs = outcomes.size() / scenarios.size();
   uint64_t longest = 0;
   for (size_t run = 0; run < outcomes.size(); ++run) {
-    if (HasDepth(scenarios[run / runs])) longest = std::max(longest, outcomes[run].longest_queue);
+    if (scenarios[run / runs].policy->takes_depth)
+      longest = std::max(longest, outcomes[run].longest_queue);
   }
   if (const uint32_t depth = scenarios.front().options.depth; longest > depth) {
     answer.add_warnings(
         fmt::format("conservative looks at {} waiting jobs, but up to {} waited, so it backfills "
-                    "less than it could: --depth raises that",
+                    "less than it could: `depth` raises that",
                     FormatCount(depth), FormatCount(longest)));
   }
 }
 
-void WarnOfRecordedWaits(v1::Simulation& answer) {
-  constexpr double kNoticedS = 60;
+void WarnOfRecordedWaits(const Trace& log, v1::Simulation& answer) {
+  if (!answer.recorded().unexplained()) return;
+  answer.add_warnings(fmt::format(
+      "no scheduler here comes near the recorded waits, so these rows do not describe this site: "
+      "the log may lack jobs, `procs` may be wrong, or jobs waited for partitions, limits{}",
+      log.held_s.empty() ? " or each other" : " or outages"));
+}
+
+// Counting GPUs cannot explain the waits of the jobs that have none.
+void WarnOfGpus(const Workload& workload, v1::Simulation& answer) {
+  if (!workload.has_uncounted_gpus) return;
+  if (workload.model) {
+    return answer.add_warnings(
+        "the model's jobs have GPUs, but here none waits for one: `gpus` N counts them");
+  }
   const v1::RecordedWaits& recorded = answer.recorded();
-  const double real_s = recorded.row().mean_wait_s();
-  const double nearest_s = std::ranges::find(recorded.simulated(), recorded.nearest_scheduler(),
-                                             &v1::SimulationRow::scheduler)
-                               ->mean_wait_s();
-  const auto [less_s, more_s] = std::minmax(real_s, nearest_s);
-  if (more_s <= std::max(kExplainedRatio * less_s, kNoticedS)) return;
-  answer.add_warnings(
-      "no scheduler here comes near the recorded waits: the log may lack jobs, --procs may be "
-      "wrong, or jobs waited for partitions, limits or each other");
+  const std::string used =
+      fmt::format("the log's jobs used up to {} GPUs at once", FormatCount(workload.own.gpus));
+  if (!recorded.has_gpu_jobs_share()) {
+    return answer.add_warnings(used + ", but here none waits for one: `gpus` 100% counts them");
+  }
+  answer.add_warnings(fmt::format(
+      "{}, but here none waits for one: `gpus` 100% counts them; jobs with GPUs did {} of the "
+      "recorded waiting{}",
+      used, FormatPercent(recorded.gpu_jobs_share()),
+      recorded.unexplained() && recorded.gpu_jobs_share() < 0.5 ? ", so that would not explain it"
+                                                                : ""));
 }
 
 void AddWarnings(std::span<const RunOutcome> outcomes, v1::Simulation& answer) {
@@ -245,10 +263,18 @@ StatusOr<v1::Simulation> Simulate(const Workload& workload, const v1::SimulateOp
   if (options.react()) answer.set_users(options.has_users() ? options.users() : 1);
   uint64_t jobs = 0;
   uint64_t warm_up_jobs = 0;
+  double work = 0;
+  double span_s = 0;
   for (const RunOutcome& run : runs_of(0)) {
     jobs += run.jobs;
     warm_up_jobs += run.warm_up_jobs;
+    work += run.work;
+    span_s += static_cast<double>(run.span_s);
   }
+  answer.set_procs_source(workload.procs_source);
+  answer.set_size_unit(workload.size_unit);
+  answer.set_span_s(span_s / workload.runs);
+  if (span_s > 0) answer.set_load(work / workload.own.procs / span_s);
   answer.set_jobs(static_cast<double>(jobs) / workload.runs);
   answer.set_warm_up_jobs(static_cast<double>(warm_up_jobs) / workload.runs);
   for (size_t row = 0; row < rows; ++row) {
@@ -257,9 +283,12 @@ StatusOr<v1::Simulation> Simulate(const Workload& workload, const v1::SimulateOp
   }
   for (const size_t row : own_machine)
     *answer.mutable_recorded()->add_simulated() = outcomes[row].row;
-  if (answer.has_recorded()) NameNearest(*answer.mutable_recorded());
-  answer.mutable_warnings()->Assign(workload.warnings.begin(), workload.warnings.end());
-  if (answer.has_recorded()) WarnOfRecordedWaits(answer);
+  if (answer.has_recorded()) {
+    CompareWithRecorded(*workload.log, *answer.mutable_recorded());
+    WarnOfRecordedWaits(*workload.log, answer);
+  }
+  WarnOfGpus(workload, answer);
+  answer.mutable_warnings()->Add(workload.warnings.begin(), workload.warnings.end());
   WarnOfDepth(scenarios, outcomes, answer);
   AddWarnings(outcomes, answer);
   return answer;

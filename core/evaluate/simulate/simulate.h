@@ -18,6 +18,7 @@ namespace jobcast {
 struct StartsOutput {
   Writer* writer = nullptr;  // Null for nowhere.
   TextSink sink;
+  OptionNames names;  // For the origin.
 };
 
 // Refuses a format that has no place for a wait.

@@ -9,10 +9,10 @@ Status StartsFile::Add(const JobColumns& jobs) {
   constexpr size_t kLeastBatchJobs = 1024;
   if (batches_.empty() || batches_.back().jobs.jobs() >= kLeastBatchJobs) {
     RETURN_IF_ERROR(Flush());
-    batches_.push_back({.first_number = submitted_});
+    batches_.push_back({.first_job = added_});
   }
   Trace& kept = batches_.back().jobs;
-  latest_ = kept.jobs();
+  added_ += jobs.submit_s.size();
   kept.submit_time.insert(kept.submit_time.end(), jobs.submit_s.begin(), jobs.submit_s.end());
   ForEachJobColumn([&]<typename Column>(Column) {
     if (Column::kId == JobColumn::wait_s) return;
@@ -24,16 +24,17 @@ Status StartsFile::Add(const JobColumns& jobs) {
   return OkStatus();
 }
 
-void StartsFile::Submit(size_t index) {
-  batches_.back().submitted.push_back(latest_ + index);
-  ++batches_.back().waiting;
-  ++submitted_;
+StartsFile::Batch& StartsFile::BatchOf(uint64_t job) {
+  return *--std::ranges::upper_bound(batches_, job, {}, &Batch::first_job);
 }
 
-void StartsFile::Start(const HeldJob& job) {
-  Batch& batch = *--std::ranges::upper_bound(batches_, job.number, {}, &Batch::first_number);
-  batch.jobs.wait_s[batch.submitted[job.number - batch.first_number]] =
-      std::min<int64_t>(job.WaitS(), kLargestValue);
+void StartsFile::Expect(uint64_t job) { ++BatchOf(job).waiting; }
+
+void StartsFile::Start(uint64_t job, int64_t start_s) {
+  Batch& batch = BatchOf(job);
+  const size_t index = job - batch.first_job;
+  batch.jobs.wait_s[index] =
+      std::min<int64_t>(start_s - batch.jobs.submit_time[index], kLargestValue);
   --batch.waiting;
 }
 

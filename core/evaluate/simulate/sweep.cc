@@ -23,25 +23,6 @@ constexpr double kHeaviestWeight = 1e9;
 constexpr uint32_t kGreatestDepth = 10'000;
 constexpr std::string_view kNoLimit = "none";
 
-StatusOr<std::vector<const PolicyKind*>> PoliciesOf(const Texts& names) {
-  std::vector<const PolicyKind*> policies;
-  for (const PolicyKind& policy : Policies()) {
-    if (names.empty() && policy.by_default) policies.push_back(&policy);
-  }
-  for (const std::string& name : names) {
-    const size_t before = policies.size();
-    for (const PolicyKind& policy : Policies()) {
-      if (name == policy.name || name == "all") policies.push_back(&policy);
-    }
-    if (policies.size() > before) continue;
-    std::vector<std::string> known;
-    for (const PolicyKind& policy : Policies()) known.emplace_back(policy.name);
-    known.emplace_back("all");
-    return InvalidArgument("scheduler {} is unknown: give {}", Quoted(name), ListOf(known));
-  }
-  return policies;
-}
-
 // One of the lists of amounts.
 struct Axis {
   std::string_view place;
@@ -49,6 +30,8 @@ struct Axis {
   Unit unit = Unit::kCount;
   uint64_t most = kLargestValue;
   bool takes_none = false;
+  // A log shows only the most that was in use, so a change counts from a number given first.
+  bool first_is_own = false;
 
   Status Check(const v1::SimulateOptions& options) const {
     for (const std::string& text : (options.*texts)()) {
@@ -62,11 +45,14 @@ struct Axis {
   StatusOr<std::vector<uint64_t>> Values(const v1::SimulateOptions& options, uint64_t own,
                                          uint64_t otherwise = 0) const {
     std::vector<uint64_t> values;
+    uint64_t first = 0;
     for (const std::string& text : (options.*texts)()) {
       uint64_t& value = values.emplace_back();
       if (takes_none && text == kNoLimit) continue;
       ASSIGN_OR_RETURN(const Amount amount, Amount::Parse(place, text, unit));
-      ASSIGN_OR_RETURN(value, amount.Of(own, most));
+      ASSIGN_OR_RETURN(value,
+                       amount.Of(first > 0 && (amount.has_sign() || own == 0) ? first : own, most));
+      if (first_is_own && values.size() == 1 && !amount.is_relative()) first = value;
     }
     if (values.empty()) values.push_back(otherwise);
     return values;
@@ -74,36 +60,44 @@ struct Axis {
 };
 
 constexpr Axis kMachineAxis = {"machine", &v1::SimulateOptions::machines};
-constexpr Axis kGpuAxis = {"gpus", &v1::SimulateOptions::gpus};
-constexpr Axis kMemoryAxis = {"memory", &v1::SimulateOptions::memory, Unit::kMib, kMostMemoryMib};
+constexpr Axis kGpuAxis = {
+    .place = "gpus", .texts = &v1::SimulateOptions::gpus, .first_is_own = true};
+constexpr Axis kMemoryAxis = {.place = "memory",
+                              .texts = &v1::SimulateOptions::memory,
+                              .unit = Unit::kMib,
+                              .most = kMostMemoryMib,
+                              .first_is_own = true};
 constexpr Axis kUserLimitAxis = {
     .place = "user limit", .texts = &v1::SimulateOptions::user_limits, .takes_none = true};
 
-PolicyOptions PolicyOptionsOf(const v1::SimulateOptions& options) {
-  PolicyOptions chosen;
-  if (options.has_age_weight()) chosen.age_weight = options.age_weight();
-  if (options.has_size_weight()) chosen.size_weight = options.size_weight();
-  if (options.has_fair_share_weight()) chosen.fair_share_weight = options.fair_share_weight();
+ClusterOptions ClusterOptionsOf(const v1::SimulateOptions& options) {
+  ClusterOptions chosen;
+  if (options.has_age_weight()) chosen.weights.age = options.age_weight();
+  if (options.has_size_weight()) chosen.weights.size = options.size_weight();
+  if (options.has_fair_share_weight()) chosen.weights.fair_share = options.fair_share_weight();
   if (options.has_depth()) chosen.depth = options.depth();
   return chosen;
 }
 
 Status CheckPolicyOptions(const v1::SimulateOptions& options,
-                          const std::vector<const PolicyKind*>& policies) {
-  const auto runs = [&](std::string_view name) {
-    return std::ranges::count(policies, name, &PolicyKind::name) > 0;
+                          const std::vector<const Policy*>& policies) {
+  const auto check = [&](bool given, bool Policy::*trait, std::string_view what) {
+    if (!given || std::ranges::any_of(policies, trait)) return OkStatus();
+    std::vector<std::string> names;
+    for (const Policy& policy : Policies()) {
+      if (policy.*trait) names.emplace_back(policy.name);
+    }
+    return InvalidArgument("{} only to the scheduler {}", what, ListOf(names));
   };
-  if ((options.has_age_weight() || options.has_size_weight() || options.has_fair_share_weight()) &&
-      !runs("priority")) {
-    return InvalidArgument("weights apply only to the scheduler priority");
-  }
-  if (options.has_depth() && !runs("conservative")) {
-    return InvalidArgument("depth applies only to the scheduler conservative");
-  }
-  const PolicyOptions chosen = PolicyOptionsOf(options);
-  RETURN_IF_ERROR(CheckRange("age weight", chosen.age_weight, 0, kHeaviestWeight));
-  RETURN_IF_ERROR(CheckRange("size weight", chosen.size_weight, -kHeaviestWeight, kHeaviestWeight));
-  RETURN_IF_ERROR(CheckRange("fair-share weight", chosen.fair_share_weight, 0, kHeaviestWeight));
+  const bool weighs =
+      options.has_age_weight() || options.has_size_weight() || options.has_fair_share_weight();
+  RETURN_IF_ERROR(check(weighs, &Policy::takes_weights, "weights apply"));
+  RETURN_IF_ERROR(check(options.has_depth(), &Policy::takes_depth, "depth applies"));
+  const ClusterOptions chosen = ClusterOptionsOf(options);
+  RETURN_IF_ERROR(CheckRange("age weight", chosen.weights.age, 0, kHeaviestWeight));
+  RETURN_IF_ERROR(
+      CheckRange("size weight", chosen.weights.size, -kHeaviestWeight, kHeaviestWeight));
+  RETURN_IF_ERROR(CheckRange("fair-share weight", chosen.weights.fair_share, 0, kHeaviestWeight));
   return CheckRange("depth", chosen.depth, 1, kGreatestDepth);
 }
 
@@ -115,14 +109,14 @@ Status CheckStreamOptions(const v1::SimulateOptions& options, bool of_model) {
   }
   if (options.react() && !of_model) {
     return InvalidArgument(
-        "a log's users cannot react: fit it with --family users, and give that model");
+        "a log's users cannot react: fit it with `family` users, and give that model");
   }
   if (options.react() && options.has_load()) {
     return InvalidArgument(
-        "in a closed loop the load is an outcome: give --users in place of --load");
+        "in a closed loop the load is an outcome: give `users` in place of `load`");
   }
   if (options.has_users() && !options.react()) {
-    return InvalidArgument("users applies only to a closed loop: add --react");
+    return InvalidArgument("users applies only to a closed loop: add `react`");
   }
   if (has_extent && options.jobs() == 0 && options.duration_s() == 0) {
     return InvalidArgument("{} is 0, but must be at least 1",
@@ -133,6 +127,26 @@ Status CheckStreamOptions(const v1::SimulateOptions& options, bool of_model) {
 
 }  // namespace
 
+StatusOr<std::vector<const Policy*>> PoliciesOf(const v1::SimulateOptions& options) {
+  const Texts& names = options.schedulers();
+  std::vector<const Policy*> policies;
+  for (const Policy& policy : Policies()) {
+    if (names.empty() && policy.by_default) policies.push_back(&policy);
+  }
+  for (const std::string& name : names) {
+    const size_t before = policies.size();
+    for (const Policy& policy : Policies()) {
+      if (name == policy.name || name == "all") policies.push_back(&policy);
+    }
+    if (policies.size() > before) continue;
+    std::vector<std::string> known;
+    for (const Policy& policy : Policies()) known.emplace_back(policy.name);
+    known.emplace_back("all");
+    return InvalidArgument("scheduler {} is unknown: give {}", Quoted(name), ListOf(known));
+  }
+  return policies;
+}
+
 uint32_t RunsOf(const v1::SimulateOptions& options, bool of_model) {
   return !of_model ? 1 : options.has_seeds() ? options.seeds() : kDefaultSeeds;
 }
@@ -142,7 +156,7 @@ bool PlansWithForecasts(const v1::SimulateOptions& options) {
 }
 
 Status CheckSimulateOptions(const v1::SimulateOptions& options, bool of_model) {
-  ASSIGN_OR_RETURN(const auto policies, PoliciesOf(options.schedulers()));
+  ASSIGN_OR_RETURN(const auto policies, PoliciesOf(options));
   RETURN_IF_ERROR(CheckPolicyOptions(options, policies));
   RETURN_IF_ERROR(CheckStreamOptions(options, of_model));
   RETURN_IF_ERROR(CheckRange("warm-up", options.warm_up(), 0, 0.9));
@@ -166,7 +180,7 @@ Status CheckSimulateOptions(const v1::SimulateOptions& options, bool of_model) {
 
 StatusOr<std::vector<Scenario>> ScenariosOf(const v1::SimulateOptions& options,
                                             const Resources& own) {
-  ASSIGN_OR_RETURN(const auto policies, PoliciesOf(options.schedulers()));
+  ASSIGN_OR_RETURN(const auto policies, PoliciesOf(options));
   ASSIGN_OR_RETURN(const auto machines, kMachineAxis.Values(options, own.procs, own.procs));
   ASSIGN_OR_RETURN(const auto gpu_pools, kGpuAxis.Values(options, own.gpus));
   ASSIGN_OR_RETURN(const auto memory_pools, kMemoryAxis.Values(options, own.memory_mib));
@@ -178,13 +192,14 @@ StatusOr<std::vector<Scenario>> ScenariosOf(const v1::SimulateOptions& options,
     }
   }
   std::vector<Scenario> scenarios;
-  PolicyOptions chosen = PolicyOptionsOf(options);
-  for (const PolicyKind* policy : policies) {
+  ClusterOptions chosen = ClusterOptionsOf(options);
+  for (const Policy* policy : policies) {
     for (const Resources& capacity : capacities) {
       ASSIGN_OR_RETURN(const auto limits, kUserLimitAxis.Values(options, capacity.procs));
       for (const uint32_t limit : limits) {
-        chosen.user_limit = limit;
-        scenarios.push_back({policy, capacity, chosen});
+        chosen.limits.clear();
+        if (limit > 0) chosen.limits.push_back({"processors of a user", &Job::user, {limit}});
+        scenarios.push_back({policy, capacity, chosen, limit});
       }
     }
   }

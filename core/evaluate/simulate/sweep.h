@@ -13,10 +13,14 @@ namespace jobcast {
 
 // What one row simulates.
 struct Scenario {
-  const PolicyKind* policy = nullptr;
-  Resources capacity;  // 0 for a pool that is not counted.
-  PolicyOptions options;
+  const Policy* policy = nullptr;
+  Resources capacity;       // 0 for a pool that is not counted.
+  ClusterOptions options;   // With the limit below.
+  uint32_t user_limit = 0;  // Of processors, or 0 for none.
 };
+
+// Those that the options name, or else the default ones.
+StatusOr<std::vector<const Policy*>> PoliciesOf(const v1::SimulateOptions& options);
 
 // Refuses all that can be refused before the jobs are known.
 Status CheckSimulateOptions(const v1::SimulateOptions& options, bool of_model);

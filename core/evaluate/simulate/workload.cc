@@ -6,8 +6,10 @@
 #include "core/base/text.h"
 #include "core/evaluate/simulate/reacting_users.h"
 #include "core/evaluate/simulate/sweep.h"
-#include "core/models/pilot.h"
-#include "core/models/stream.h"
+#include "core/models/streams/pilot.h"
+#include "core/models/streams/stream.h"
+#include "core/models/streams/what_if.h"
+#include "core/simulation/simulator.h"
 #include "jobcast/v1/closed_loop.pb.h"
 #include "jobcast/v1/model_info.pb.h"
 #include "jobcast/v1/stream.pb.h"
@@ -51,23 +53,6 @@ class ModelJobs final : public JobSource {
   v1::JobBatch batch_;
 };
 
-// A job without a wait starts at its submission.
-uint64_t PeakUse(const Trace& log, const std::vector<uint32_t>& column) {
-  std::vector<std::pair<int64_t, int64_t>> changes;
-  for (size_t job = 0; job < column.size(); ++job) {
-    if (column[job] == kUnknown || column[job] == 0) continue;
-    const int64_t start =
-        log.submit_time[job] + (log.wait_s[job] == kUnknown ? 0 : log.wait_s[job]);
-    changes.emplace_back(start, column[job]);
-    changes.emplace_back(start + std::max(log.runtime_s[job], 1U), -int64_t{column[job]});
-  }
-  std::ranges::sort(changes);
-  int64_t use = 0;
-  int64_t peak = 0;
-  for (const auto& [time, change] : changes) peak = std::max(peak, use += change);
-  return peak;
-}
-
 Status CheckPools(const v1::SimulateOptions& options, std::string_view source, bool has_gpus,
                   bool has_memory) {
   const bool lacks_gpus = !options.gpus().empty() && !has_gpus;
@@ -77,10 +62,8 @@ Status CheckPools(const v1::SimulateOptions& options, std::string_view source, b
 }
 
 void WarnOfUsers(const v1::SimulateOptions& options, Workload& workload) {
-  const auto& names = options.schedulers();
-  const bool by_user = names.empty() || std::ranges::any_of(names, [](const std::string& name) {
-                         return name == "fair-share" || name == "priority" || name == "all";
-                       });
+  const auto policies = PoliciesOf(options);
+  const bool by_user = policies.ok() && std::ranges::any_of(*policies, &Policy::reads_usage);
   if (!by_user && options.user_limits().empty()) return;
   workload.warnings.emplace_back(
       "the jobs have no users, so fair share changes nothing, and a user limit holds for all "
@@ -88,14 +71,15 @@ void WarnOfUsers(const v1::SimulateOptions& options, Workload& workload) {
 }
 
 // A slow row gets fewer jobs in the same time, so by default the time is what the rows share.
-Status MakeReact(const v1::SimulateOptions& options, double warm_up, Workload& workload) {
+Status MakeReact(const v1::SimulateOptions& options, double warm_up, Workload& workload,
+                 Progress& progress) {
   const ModelPtr& model = workload.model;
   // A run takes no more jobs long before this, when its queue has grown too long.
   constexpr uint64_t kMostUnreported = kLargestValue;
   v1::LoopOptions loop;
   loop.set_seed(workload.first_seed);
   loop.set_users(options.has_users() ? options.users() : 1);
-  RETURN_IF_ERROR(ClosedLoop::Open(model, loop, kMostUnreported).status());
+  RETURN_IF_ERROR(ClosedLoop::Open(model, loop, kMostUnreported, progress).status());
 
   const v1::LogSummary& log = model->info().log();
   const double span_s = std::max<double>(static_cast<double>(log.span_s()), kDayS);
@@ -125,22 +109,23 @@ Status MakeReact(const v1::SimulateOptions& options, double warm_up, Workload& w
 }  // namespace
 
 StatusOr<Workload> Workload::OfLog(const Trace& log, const v1::SimulateOptions& options) {
-  Workload workload{.log = &log, .header = HeaderOf(log), .own = {log.procs}};
+  Workload workload{.log = &log,
+                    .header = HeaderOf(log),
+                    .own = {log.procs},
+                    .procs_source = std::string(NameOf(log.procs_source)),
+                    .size_unit = std::string(NameOf(log.size_unit))};
   workload.open = [&log, known = KnownColumns(log)](uint32_t /*run*/) {
     return std::unique_ptr<JobSource>(std::make_unique<LogJobs>(log, known));
   };
   workload.expected_jobs = static_cast<double>(log.jobs());
   workload.warm_up.jobs = static_cast<uint64_t>(options.warm_up() * workload.expected_jobs);
-  workload.own.gpus = std::min<uint64_t>(PeakUse(log, log.gpus), kLargestValue);
-  if (!options.memory().empty()) workload.own.memory_mib = PeakUse(log, log.memory_mib);
+  workload.own.gpus = std::min<uint64_t>(PeakUse(log, &Trace::gpus, &Job::gpus), kLargestValue);
+  if (!options.memory().empty())
+    workload.own.memory_mib = PeakUse(log, &Trace::memory_mib, &Job::memory_mib);
   RETURN_IF_ERROR(CheckPools(options, "log", workload.own.gpus > 0, workload.own.memory_mib > 0));
 
-  if (workload.own.gpus > 0 && options.gpus().empty()) {
-    workload.warnings.push_back(
-        fmt::format("the log's jobs used up to {} GPUs at once, but here none waits for one: "
-                    "--gpus 100% counts them",
-                    FormatCount(workload.own.gpus)));
-  }
+  workload.has_uncounted_gpus =
+      workload.own.gpus > 0 && options.gpus().empty() && log.size_unit != SizeUnit::kGpus;
   const size_t unrequested = std::ranges::count(log.requested_s, kUnknown);
   if (unrequested > 0 && options.plan() <= v1::PLAN_REQUESTS) {
     workload.warnings.push_back(
@@ -151,35 +136,45 @@ StatusOr<Workload> Workload::OfLog(const Trace& log, const v1::SimulateOptions& 
   return workload;
 }
 
-StatusOr<Workload> Workload::OfModel(const ModelPtr& model, const v1::SimulateOptions& options) {
-  Workload workload{.model = model,
-                    .header = {model->start_time(), model->info().time_zone(), model->procs(),
-                               model->columns().queue_names},
-                    .own = {model->procs()},
-                    .runs = RunsOf(options, /*of_model=*/true),
-                    .first_seed = options.has_first_seed() ? options.first_seed() : 1};
+StatusOr<Workload> Workload::OfModel(const ModelPtr& model, const v1::SimulateOptions& options,
+                                     Progress& progress) {
+  const v1::LogSummary& log = model->info().log();
+  Workload workload{
+      .model = model,
+      .header = {model->start_time(), model->info().time_zone(), model->procs(),
+                 model->columns().queue_names},
+      .own = {model->procs()},
+      .procs_source = log.procs_source().empty() ? "as the model says" : log.procs_source(),
+      .size_unit = log.size_unit().empty() ? "cpus" : log.size_unit(),
+      .runs = RunsOf(options, /*of_model=*/true),
+      .first_seed = options.has_first_seed() ? options.first_seed() : 1};
   v1::StreamOptions stream;
   stream.set_seed(workload.first_seed);
   if (options.has_load()) stream.set_load(options.load());
-  ASSIGN_OR_RETURN(JobStream endless, JobStream::Open(model, stream));
-  v1::JobBatch first;
-  endless.Next(1, first);
-  RETURN_IF_ERROR(CheckPools(options, "model", !first.gpus().empty(), !first.memory_mib().empty()));
-  if (!first.gpus().empty() && options.gpus().empty()) {
-    workload.warnings.emplace_back(
-        "the model's jobs have GPUs, but here none waits for one: --gpus N counts them");
-  }
-  if (first.user().empty()) WarnOfUsers(options, workload);
+  RETURN_IF_ERROR(JobStream::Open(model, stream, progress).status());
+  const FamilyColumns& columns = model->columns();
+  workload.header.qos_names = columns.qos_names;
+  RETURN_IF_ERROR(CheckPools(options, "model", columns.uses_gpus,
+                             columns.attributes.Has(JobColumn::memory_mib)));
+  workload.has_uncounted_gpus =
+      columns.uses_gpus && options.gpus().empty() && workload.size_unit != NameOf(SizeUnit::kGpus);
+  workload.warnings = WarningsAbout(*model, model->procs());
+  if (columns.users == 0) WarnOfUsers(options, workload);
 
   const double warm_up = options.has_warm_up() ? options.warm_up() : kModelWarmUp;
   if (options.react()) {
-    RETURN_IF_ERROR(MakeReact(options, warm_up, workload));
+    RETURN_IF_ERROR(MakeReact(options, warm_up, workload, progress));
     return workload;
   }
   if (options.has_duration_s()) {
     stream.set_duration_s(options.duration_s());
     const auto duration_s = static_cast<double>(options.duration_s());
-    const Offer offer = model->pilot().demand().On(model->procs(), model->procs());
+    // The fitted log's pace is near enough for a limit and a progress bar, and needs no measuring.
+    Offer offer{log.load(), 1.0 * log.span_s() / std::max<uint64_t>(log.jobs(), 1)};
+    if (options.has_load() || offer.mean_gap_s <= 0) {
+      ASSIGN_OR_RETURN(const Demand* demand, model->pilot().demand(progress));
+      offer = demand->On(model->procs(), model->procs());
+    }
     const double pace = options.has_load() ? options.load() / offer.load : 1;
     workload.expected_jobs = duration_s * pace / offer.mean_gap_s;
     workload.warm_up.duration_s = static_cast<int64_t>(std::min(warm_up * duration_s, 1e18));

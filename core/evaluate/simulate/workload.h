@@ -43,7 +43,8 @@ struct WarmUp {
 struct Workload {
   // The log must have a job, and outlive the result.
   static StatusOr<Workload> OfLog(const Trace& log, const v1::SimulateOptions& options);
-  static StatusOr<Workload> OfModel(const ModelPtr& model, const v1::SimulateOptions& options);
+  static StatusOr<Workload> OfModel(const ModelPtr& model, const v1::SimulateOptions& options,
+                                    Progress& progress = Progress::Ignored());
 
   // For a model, `run` counts the seeds.
   std::function<StatusOr<std::unique_ptr<JobSource>>(uint32_t run)> open;
@@ -54,10 +55,13 @@ struct Workload {
 
   WorkloadHeader header;
   Resources own;  // A log's GPUs and memory are its peak use, and a model's are 0.
+  std::string procs_source;
+  std::string size_unit;
   WarmUp warm_up;
   uint32_t runs = 1;
   uint64_t first_seed = 0;
-  double expected_jobs = 0;  // In one run.
+  double expected_jobs = 0;         // In one run.
+  bool has_uncounted_gpus = false;  // Jobs have GPUs, and no row has a pool of them.
   std::vector<std::string> warnings;
 };
 

@@ -35,9 +35,9 @@ Activity Activity::With(const Submission& job) const {
   Activity next = *this;
   const uint32_t gap_s = Since(last.at_s, job.at_s);
   next.last = job;
-  next.earlier_kinds = {last.Kind(), earlier_kinds[0]};
+  next.earlier_kinds = {last.KindKey(), earlier_kinds[0]};
   next.gaps_s = {gap_s, gaps_s[0], gaps_s[1]};
-  next.streak = job.Kind() == last.Kind() ? std::min(streak + 1, kMostJobs) : 1;
+  next.streak = job.KindKey() == last.KindKey() ? std::min(streak + 1, kMostJobs) : 1;
   const bool paused = gap_s > kPauseS;
   next.burst = paused ? 1 : std::min(burst + 1, kMostJobs);
   if (paused) next.last_burst = burst;

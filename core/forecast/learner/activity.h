@@ -42,7 +42,7 @@ struct JobDetails {
 
 // A job as it is known when it is submitted.
 struct Submission {
-  uint32_t Kind() const { return ShortKey(user, size, requested_s); }
+  uint32_t KindKey() const { return ShortKey(user, size, requested_s); }
   // The hour of a working day, or 24 more at the weekend.
   size_t HourOfDay() const { return hour_of_week % 24U + (hour_of_week >= 5 * 24 ? 24 : 0); }
   void Transfer(Serializer& state);

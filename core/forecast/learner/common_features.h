@@ -40,7 +40,7 @@ inline constexpr auto kFeatures = std::to_array<Feature<const Evidence&>>({
     {"site_unfinished", kCount, [](auto& e) { return LogOf(e.site.unfinished - 1); }},
     {"in_a_row", kAsIs, [](auto& e) { return OneIf(e.InARow()); }},
     {"burst_as_last", kAsIs, [](auto& e) { return OneIf(e.user.burst == e.user.last_burst); }},
-    {"alternating", kAsIs, [](auto& e) { return OneIf(e.job.Kind() == e.user.earlier_kinds[1]); }},
+    {"alternating", kAsIs, [](auto& e) { return OneIf(e.job.KindKey() == e.user.earlier_kinds[1]); }},
     {"same_user_next", {2, -1}, [](auto& e) { return e.others.same_user; }},
     {"same_user_odds", {0.3F}, [](auto& e) { return LogOdds(e.others.same_user); }},
     {"precedents_agree", {2}, [](auto& e) { return Dot(e.by_precedent, e.by_precedent); }},

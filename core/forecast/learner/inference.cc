@@ -29,7 +29,7 @@ Learner::Inference Learner::Infer(const Submission& job) const {
   e.job = job;
   e.site = site_.With(job);
   e.user = users_.Get(job.user).With(job);
-  e.kind = kinds_.Get(job.Kind()).With(job);
+  e.kind = kinds_.Get(job.KindKey()).With(job);
   OwnRuntime::SetContexts(e, tallies_, own);
   NextSize::SetContexts(e, tallies_, next.size);
   NextGap::SetContexts(e, tallies_, next.gap);

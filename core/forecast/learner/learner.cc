@@ -62,7 +62,7 @@ Forecasts Learner::Submit(const Submission& job, PendingJob& pending) {
 
   site_ = evidence.site;
   users_.Touch(job.user) = evidence.user;
-  kinds_.Touch(job.Kind()) = evidence.kind;
+  kinds_.Touch(job.KindKey()) = evidence.kind;
   submitters_.Add(evidence.user, evidence.users_next_size, evidence.own_runtime);
   for (size_t i = 0; i < recent_runtimes_.size(); ++i) {
     recent_runtimes_[i] = Blend(kRecentWeights[i], evidence.own_runtime, recent_runtimes_[i]);
@@ -72,13 +72,13 @@ Forecasts Learner::Submit(const Submission& job, PendingJob& pending) {
 
 void Learner::Start(PendingJob& pending, int64_t at_s) {
   pending.started_s = at_s;
-  kinds_.Touch(pending.circumstances.job.Kind()).Start(at_s);
+  kinds_.Touch(pending.circumstances.job.KindKey()).Start(at_s);
 }
 
 void Learner::End(const PendingJob& pending, std::optional<uint32_t> runtime_s, int64_t at_s) {
   const Submission& job = pending.circumstances.job;
   Activity& user = users_.Touch(job.user);
-  Activity& kind = kinds_.Touch(job.Kind());
+  Activity& kind = kinds_.Touch(job.KindKey());
   if (pending.started_s > 0) kind.Stop(pending.started_s);
   for (Activity* activity : {&site_, &user, &kind}) activity->End(job, runtime_s, at_s);
   submitters_.Update(job.user, user, runtime_s);

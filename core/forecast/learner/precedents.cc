@@ -29,15 +29,15 @@ constexpr auto kChainTable = std::to_array<Chain>({
     {0, 4, [](uint32_t id, auto& c) { return ShortKey(id, c.job.user); }},
     // The same kind, after the same kind, and after a gap within the same factor of 8.
     {1, 8, [](uint32_t id, auto& c) {
-       return ShortKey(id, c.job.Kind(), c.earlier_kinds[0], static_cast<int>(c.gap / 3));
+       return ShortKey(id, c.job.KindKey(), c.earlier_kinds[0], static_cast<int>(c.gap / 3));
      }},
     // The same name, or without one, the same kind with the same queue and resources.
     {5, 14, [](uint32_t id, auto& c) {
        const JobDetails& details = c.job.details;
        if (details.name != 0) return ShortKey(id, c.job.user, details.name);
-       return details.Resources() == 0 ? 0 : ShortKey(id, c.job.Kind(), details.Resources());
+       return details.Resources() == 0 ? 0 : ShortKey(id, c.job.KindKey(), details.Resources());
      }},
-    {2, 19, [](uint32_t id, auto& c) { return ShortKey(id, c.job.Kind()); }},
+    {2, 19, [](uint32_t id, auto& c) { return ShortKey(id, c.job.KindKey()); }},
     {3, 24, [](uint32_t id, auto& c) { return ShortKey(id, c.job.user, c.job.requested_s); }},
     // The last candidate is left for the request.
     {4, Precedents::kCandidates - 1, [](uint32_t id, auto& c) {

@@ -18,9 +18,10 @@ inline constexpr float kLastSizeWeight = 0.2F;
 
 inline std::array<WeightedTally, 3> TalliesOf(const Activity& user) {
   const Submission& last = user.last;
-  return {{{.key = ShortKey(500, last.Kind(), user.earlier_kinds[0]), .memory = 20, .weight = 0.5F},
-           {.key = ShortKey(501, last.user, last.size), .memory = 20, .weight = 1},
-           {.key = ShortKey(502, last.user), .memory = 8, .weight = 0.2F}}};
+  return {
+      {{.key = ShortKey(500, last.KindKey(), user.earlier_kinds[0]), .memory = 20, .weight = 0.5F},
+       {.key = ShortKey(501, last.user, last.size), .memory = 20, .weight = 1},
+       {.key = ShortKey(502, last.user), .memory = 8, .weight = 0.2F}}};
 }
 
 inline Distribution Predict(const Activity& user, const Tallies& tallies) {

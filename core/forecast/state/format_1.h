@@ -1,5 +1,6 @@
 // Format 1 of a saved tracker holds no names: only the contents of its sections, at version 1, in
-// the order in which Follower::Transfer visits them. These are the names that it would have had.
+// the order in which TrackerState::Transfer visits them. These are the names that it would have
+// had.
 #pragma once
 
 #include <string_view>

@@ -1,4 +1,7 @@
-// The hazards of each class of job, whatever the queue holds.
+// The chance that a job starts in each bin of wait, by its classes of size and request and whatever
+// the queue holds. It is the life-table estimate of a discrete hazard: the jobs that started in a
+// bin over those that still waited at its beginning. The HazardNetwork learns only how the queue
+// moves a job's odds away from these.
 #pragma once
 
 #include <vector>

@@ -29,6 +29,7 @@ GroupView ViewOf(const QueuedJob& job, const Occupancy::Group& group, const Star
   view.ahead = share * waiting;
   view.procs_ahead = share * static_cast<float>(group.waiting_procs);
   view.work_ahead = share * static_cast<float>(group.waiting_work) / procs;
+  view.runtime_ahead_s = share * static_cast<float>(group.waiting_runtime_s);
   view.oldest_s = AgeOfOldest(group, now_s);
   view.mean_age_s = static_cast<float>(
       Since(static_cast<int64_t>(group.since_sum_s / group.waiting.size()), now_s));
@@ -38,14 +39,11 @@ GroupView ViewOf(const QueuedJob& job, const Occupancy::Group& group, const Star
 }  // namespace
 
 Circumstances Circumstances::Of(const QueuedJob& job, const Occupancy& occupancy,
-                                const Slots<StartHistory>& histories, uint32_t procs, int64_t now_s,
-                                uint32_t hour_of_week) {
+                                const Slots<StartHistory>& histories, uint64_t machine,
+                                int64_t now_s, uint32_t hour_of_week) {
   const GroupKeys keys = GroupKeysOf(job.job);
   const Occupancy::Group& site = occupancy.group(keys[kSite]);
   const StartHistory& peaks = histories.Get(keys[kSite]);
-  // The machine may have grown since the model was fitted.
-  const uint64_t machine = std::max({uint64_t{procs}, site.running_procs,
-                                     static_cast<uint64_t>(Smaller(peaks.most_procs, 1e15F))});
   Circumstances c{
       .job = job,
       .hour_of_week = hour_of_week,
@@ -58,17 +56,10 @@ Circumstances Circumstances::Of(const QueuedJob& job, const Occupancy& occupancy
   for (size_t i = 0; i < kGroupings; ++i) {
     c.groups[i] = ViewOf(job, occupancy.group(keys[i]), histories.Get(keys[i]), c.procs, now_s);
   }
-  for (const auto estimate : {Occupancy::kByRequest, Occupancy::kByForecast}) {
-    c.plans[estimate] = PlanFor(job, occupancy, estimate, machine, now_s);
-  }
   if (site.waiting.empty()) return c;
 
   c.behind = static_cast<float>(site.waiting.size()) - c.groups[kSite].ahead;
   c.first_size = static_cast<float>(site.waiting.begin()->second->job.size);
-  if (c.plans[0].planned == kPlannedJobs) {
-    const float planned_s = static_cast<float>(c.plans[0].planned_work) / c.procs;
-    c.unplanned_s = Larger(c.groups[kSite].work_ahead - planned_s, 0);
-  }
   for (size_t size_class = 0; size_class <= LiveClass(machine); ++size_class) {
     const Occupancy::Group& group = occupancy.group(SizeClassKey(size_class));
     const float work = static_cast<float>(group.waiting_work) / c.procs;
@@ -81,6 +72,15 @@ Circumstances Circumstances::Of(const QueuedJob& job, const Occupancy& occupancy
     c.oldest_smaller_s = Larger(c.oldest_smaller_s, AgeOfOldest(group, now_s));
   }
   return c;
+}
+
+void Circumstances::AddPlans(const Planner& planner) {
+  for (const auto estimate : {Occupancy::kByRequest, Occupancy::kByForecast}) {
+    plans[estimate] = planner.For(job, estimate);
+  }
+  if (plans[0].planned < kPlannedJobs) return;
+  const float planned_s = static_cast<float>(plans[0].planned_work) / procs;
+  unplanned_s = Larger(groups[kSite].work_ahead - planned_s, 0);
 }
 
 }  // namespace jobcast::forecast

@@ -14,16 +14,19 @@ namespace jobcast::forecast {
 struct GroupView {
   float size = 1, procs = 1;  // The job's and the machine's.
   // Of the waiting jobs. For a job that waits already, those ahead are estimated from its place.
-  float ahead = 0, procs_ahead = 0, work_ahead = 0, oldest_s = 0, mean_age_s = 0;
+  float ahead = 0, procs_ahead = 0, work_ahead = 0, runtime_ahead_s = 0, oldest_s = 0,
+        mean_age_s = 0;
   float running = 0, running_procs = 0;
   StartHistory history;  // Its counts have decayed until now.
   float since_start_s = 0;
 };
 
 struct Circumstances {
+  // All but the plans, which take far longer and need no more of the tracker than a Planner.
   static Circumstances Of(const QueuedJob& job, const Occupancy& occupancy,
-                          const Slots<StartHistory>& histories, uint32_t procs, int64_t now_s,
+                          const Slots<StartHistory>& histories, uint64_t machine, int64_t now_s,
                           uint32_t hour_of_week);
+  void AddPlans(const Planner& planner);
 
   // The start that a backfill plan from the requests gives. The work beyond the plan's depth is
   // spread over the machine.

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <vector>
 
+#include "core/base/invariant.h"
+
 namespace jobcast::forecast {
 namespace {
 
@@ -48,11 +50,13 @@ void Occupancy::Count(QueuedJob& job, int sign) {
   for (const uint32_t key : GroupKeysOf(job.job)) {
     Group& group = groups_[key];
     if (job.stage == QueuedJob::kWaiting) {
+      JOBCAST_INVARIANT(group.waiting.contains(job.place) == (sign < 0));
       if (sign > 0) group.waiting.emplace_hint(group.waiting.end(), job.place, &job);
       if (sign < 0) group.waiting.erase(job.place);
       add(group.waiting_work, job.ExpectedWork());
       add(group.since_sum_s, job.since_s);
       add(group.waiting_procs, job.job.size);
+      add(group.waiting_runtime_s, job.mean_s);
       add(group.waiting_gpus, job.job.details.gpus);
     } else {
       add(group.running, 1U);
@@ -82,6 +86,7 @@ void Occupancy::Expect(const QueuedJob& job, Estimate estimate, int sign) {
 }
 
 void Occupancy::AdvanceTo(int64_t now_s) {
+  JOBCAST_INVARIANT(now_s >= now_s_ || group(ShortKey(kSite)).running == 0);
   std::vector<std::pair<const QueuedJob*, Estimate>> due;
   while (!reviews_.empty() && std::get<0>(*reviews_.begin()) <= now_s) {
     const auto [time_s, estimate, job] = *reviews_.begin();

@@ -20,6 +20,7 @@ class Occupancy {
     __uint128_t waiting_work = 0;
     __uint128_t since_sum_s = 0;
     uint64_t waiting_procs = 0;
+    uint64_t waiting_runtime_s = 0;
     uint64_t waiting_gpus = 0;
     uint32_t running = 0;
     uint64_t running_procs = 0;

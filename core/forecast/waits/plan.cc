@@ -1,6 +1,10 @@
 #include "core/forecast/waits/plan.h"
 
-#include <absl/container/inlined_vector.h>
+#include <algorithm>
+#include <span>
+
+#include "core/base/invariant.h"
+#include "core/simulation/allocators/availability.h"
 
 namespace jobcast::forecast {
 namespace {
@@ -8,70 +12,71 @@ namespace {
 // Releases whose distances differ by less than this part count as one.
 constexpr int64_t kMergedPart = 8;
 
-// The free processors from now on, as steps. In the last, all are free.
-class FreeProcessors {
+Resources Processors(int64_t count) {
+  return {static_cast<uint32_t>(std::clamp<int64_t>(count, 0, UINT32_MAX))};
+}
+
+class StepReleases final : public Releases {
  public:
-  FreeProcessors(const Occupancy::Releases& releases, uint64_t running, uint64_t procs,
-                 int64_t now_s)
-      : procs_(static_cast<int64_t>(procs)), steps_{{0, procs_ - static_cast<int64_t>(running)}} {
-    for (const auto& [end_s, freed] : releases) {
-      const int64_t in_s = std::max<int64_t>(end_s - now_s, 1);
-      const Step last = steps_.back();
-      if (in_s > last.from_s + last.from_s / kMergedPart) steps_.push_back({in_s, last.free});
-      steps_.back().free += static_cast<int64_t>(freed);
-    }
-  }
+  explicit StepReleases(std::span<const Planner::Step> steps) : steps_(steps) {}
 
-  uint32_t EarliestS(uint32_t size, int64_t runtime_s) const {
-    return Since(0, steps_[Earliest(size, runtime_s)].from_s);
+  Release At(int64_t time_s) const override { return {time_s, IdleAt(time_s), IdleAt(time_s - 1)}; }
+  Release FirstWith(const Resources& need) const override {
+    const auto step = std::ranges::lower_bound(steps_, need.procs, {}, &Planner::Step::free);
+    JOBCAST_INVARIANT(step != steps_.begin() && step != steps_.end());
+    return {step->from_s, Processors(step->free), Processors(step[-1].free)};
   }
-
-  void Reserve(uint32_t size, int64_t runtime_s) {
-    size_t step = Earliest(size, runtime_s);
-    const int64_t end_s = steps_[step].from_s + runtime_s;
-    const int64_t taken = std::min<int64_t>(size, procs_);
-    for (; step < steps_.size() && steps_[step].from_s < end_s; ++step) steps_[step].free -= taken;
-    if (step < steps_.size() && steps_[step].from_s == end_s) return;
-    steps_.insert(steps_.begin() + step, {end_s, steps_[step - 1].free + taken});
+  Resources IdleAt(int64_t time_s) const {
+    return Processors(
+        std::ranges::upper_bound(steps_, time_s, {}, &Planner::Step::from_s)[-1].free);
   }
 
  private:
-  struct Step {
-    int64_t from_s;
-    int64_t free;
-  };
-
-  size_t Earliest(uint32_t size, int64_t runtime_s) const {
-    const int64_t needed = std::min<int64_t>(size, procs_);
-    size_t first = 0;
-    for (size_t step = 0; step < steps_.size(); ++step) {
-      if (steps_[step].from_s >= steps_[first].from_s + runtime_s) break;
-      if (steps_[step].free < needed) first = std::min(step + 1, steps_.size() - 1);
-    }
-    return first;
-  }
-
-  const int64_t procs_;
-  absl::InlinedVector<Step, 192> steps_;
+  const std::span<const Planner::Step> steps_;
 };
+
+std::array<uint32_t, 2> PlannedRuntimesS(const QueuedJob& job) {
+  return {std::max(job.PlannedS(), 1U), std::max(job.mean_s, 1U)};
+}
 
 }  // namespace
 
-Plan PlanFor(const QueuedJob& job, const Occupancy& occupancy, Occupancy::Estimate estimate,
-             uint64_t procs, int64_t now_s) {
-  const auto runtime_of = [estimate](const QueuedJob& any) {
-    return std::max(estimate == Occupancy::kByRequest ? any.PlannedS() : any.mean_s, 1U);
-  };
+Planner::Planner(const Occupancy& occupancy, uint64_t procs, int64_t now_s) {
   const Occupancy::Group& site = occupancy.group(ShortKey(kSite));
-  FreeProcessors free(occupancy.releases(estimate), site.running_procs, procs, now_s);
-  const auto start_s = [&] { return free.EarliestS(job.job.size, runtime_of(job)); };
+  for (const auto estimate : {Occupancy::kByRequest, Occupancy::kByForecast}) {
+    Steps& steps = free_[estimate];
+    steps.push_back({0, std::max<int64_t>(procs, 1) - static_cast<int64_t>(site.running_procs)});
+    for (const auto& [end_s, freed] : occupancy.releases(estimate)) {
+      const int64_t in_s = std::max<int64_t>(end_s - now_s, 1);
+      const Step last = steps.back();
+      if (in_s > last.from_s + last.from_s / kMergedPart) steps.push_back({in_s, last.free});
+      steps.back().free += static_cast<int64_t>(freed);
+    }
+  }
+  for (const auto& [place, job] : site.waiting) {
+    if (oldest_.size() == kPlannedJobs) break;
+    oldest_.push_back({place, job->ExpectedWork(), job->job.size, PlannedRuntimesS(*job)});
+  }
+}
+
+Plan Planner::For(const QueuedJob& job, Occupancy::Estimate estimate) const {
+  const StepReleases releases(free_[estimate]);
+  const Resources machine = Processors(free_[estimate].back().free);
+  Availability availability;
+  availability.Reset(releases, {0, releases.IdleAt(0)}, machine);
+  const auto start_s = [&] {
+    const Resources need = Least({std::max(job.job.size, 1U)}, machine);
+    return Since(0, availability.Earliest(need, PlannedRuntimesS(job)[estimate]).time_s);
+  };
   Plan plan;
   plan.alone_s = plan.after_first_s = start_s();
-  for (const auto& [place, ahead] : site.waiting) {
-    if (place == job.place || plan.planned == kPlannedJobs) break;
-    if (plan.planned == 0) plan.first_s = free.EarliestS(ahead->job.size, runtime_of(*ahead));
-    free.Reserve(ahead->job.size, runtime_of(*ahead));
-    plan.planned_work += static_cast<double>(ahead->ExpectedWork());
+  for (const Ahead& ahead : oldest_) {
+    if (ahead.place == job.place) break;
+    const Resources need = Least({std::max(ahead.size, 1U)}, machine);
+    const Release start = availability.Earliest(need, ahead.runtime_s[estimate]);
+    availability.Book(start, start.time_s + ahead.runtime_s[estimate], need);
+    if (plan.planned == 0) plan.first_s = Since(0, start.time_s);
+    plan.planned_work += static_cast<double>(ahead.work);
     if (++plan.planned == 1) plan.after_first_s = start_s();
   }
   plan.after_all_s = start_s();

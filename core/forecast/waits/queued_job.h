@@ -7,7 +7,7 @@
 
 #include "core/forecast/learner/activity.h"
 #include "core/forecast/learner/calibration.h"
-#include "core/models/waits/wait_counts.h"
+#include "core/models/parts/waits/wait_counts.h"
 
 namespace jobcast::forecast {
 
@@ -23,7 +23,7 @@ inline GroupKeys GroupKeysOf(const Submission& job) {
   const auto [size_class, request_class] = WaitCounts::ClassesOf(job.size, job.requested_s);
   return {ShortKey(kSite),
           ShortKey(kUser, job.user),
-          ShortKey(kKind, job.Kind(), job.details.Resources()),
+          ShortKey(kKind, job.KindKey(), job.details.Resources()),
           ShortKey(kLike, size_class / 2, request_class, job.details.queue),
           SizeClassKey(LiveClass(job.size)),
           ShortKey(kPartition, job.details.queue, job.details.gpus > 0,

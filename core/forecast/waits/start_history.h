@@ -10,6 +10,7 @@ namespace jobcast::forecast {
 
 // Waits are kept as this.
 inline float LogWait(double wait_s) { return Log2(static_cast<float>(kAtOnceS + wait_s)); }
+inline float FineLogWait(double wait_s) { return FineLog2(static_cast<float>(kAtOnceS + wait_s)); }
 
 struct StartHistory {
   // Of the last start, of the last few, and of the last few dozen.

@@ -27,7 +27,7 @@ WaitDistribution::WaitDistribution(const ByWaitBin& hazards, const std::array<fl
   below_.back() = 1;
 }
 
-uint32_t WaitDistribution::QuantileS(float level) const {
+uint32_t WaitDistribution::NetworksQuantileS(float level) const {
   const size_t bin = std::upper_bound(below_.begin(), below_.end() - 1, level) - below_.begin() - 1;
   const float along = (level - below_[bin]) / (below_[bin + 1] - below_[bin]);
   const float low = FineLog2(static_cast<float>(kAtOnceS + kWaitEdgesS[bin]));
@@ -36,15 +36,45 @@ uint32_t WaitDistribution::QuantileS(float level) const {
   return std::clamp(wait_s, kWaitEdgesS[bin], kWaitEdgesS[bin + 1] - 1);
 }
 
+uint32_t WaitDistribution::QuantileS(float level, float networks_level) const {
+  const uint32_t networks_s = NetworksQuantileS(networks_level);
+  const auto least_s = static_cast<uint32_t>(drain_.least_s);
+  if (drain_.share == 0) return std::max(networks_s, least_s);
+  // Straight in the log odds from the median to p10 or p90, and on beyond them.
+  const auto log_odds = [](float p) { return FineLog2(p / (1 - p)); };
+  const float along = std::abs(log_odds(level)) / log_odds(kLevels[2]);
+  const float middle = drain_.log_waits[1];
+  const float drained = middle + along * (drain_.log_waits[level < kLevels[1] ? 0 : 2] - middle);
+  const float log_wait = drain_.share * drained + (1 - drain_.share) * FineLogWait(networks_s);
+  constexpr float kLongestLogWait = 26;  // Two years.
+  const float wait_s = Exp2(Smaller(Larger(log_wait, 0), kLongestLogWait)) - kAtOnceS;
+  return std::max(
+      {static_cast<uint32_t>(Larger(wait_s, 0)), least_s, drain_.only_lengthens ? networks_s : 0});
+}
+
 Quantiles WaitDistribution::quantiles_s() const {
-  return {QuantileS(levels_[0]), QuantileS(levels_[1]), QuantileS(levels_[2])};
+  return {QuantileS(kLevels[0], levels_[0]), QuantileS(kLevels[1], levels_[1]),
+          QuantileS(kLevels[2], levels_[2])};
+}
+
+float WaitDistribution::ChanceAtOnce() const {
+  if (drain_.least_s >= kAtOnceS) return 0;
+  if (drain_.share == 0) return below_[kAtOnceBins];
+  constexpr int kHalvings = 12;
+  float low = 0;
+  float high = 1;
+  for (int i = 0; i < kHalvings; ++i) {
+    const float level = (low + high) / 2;
+    (QuantileS(level, level) < kAtOnceS ? low : high) = level;
+  }
+  return low;
 }
 
 Quantiles WaitDistribution::UntilEndS(const QueuedJob& job) const {
   std::array<float, kParts> waits_s, runtimes_s;
   for (size_t part = 0; part < kParts; ++part) {
     const float level = (static_cast<float>(part) + 0.5F) / kParts;
-    waits_s[part] = static_cast<float>(QuantileS(level));
+    waits_s[part] = static_cast<float>(QuantileS(level, level));
     runtimes_s[part] = RuntimeQuantileS(job, level);
   }
   std::array<float, kParts * kParts> sums_s;

@@ -14,32 +14,82 @@ constexpr double kExaminedShare = 0.3;
 // a job becomes an example with the probability kBurstExamples / sqrt(n).
 constexpr double kBurstExamples = 3;
 
+WaitLearner::Forecast ForecastOf(const Circumstances& circumstances,
+                                 const HazardNetwork::Input& input, const BaseHazards& bases,
+                                 const HazardNetwork& network, const QuantileLevels& levels) {
+  const ByWaitBin& base = bases.scores(BaseHazards::RowOf(circumstances.job.job));
+  const float planned_s = Smaller(circumstances.PlannedWaitS(Occupancy::kByRequest), kLongAgoS);
+  return {{network.Hazards(input, base), levels.levels()}, static_cast<uint32_t>(planned_s)};
+}
+
 }  // namespace
 
 void WaitLearner::EndPretraining() {
   network_.Restart();
   levels_ = {};
   ForgetStarts();
+  throughput_ = {};
+  drains_ = {};
   seen_start_ = 0;
   examples_.clear();
   example_count_ = 0;
 }
 
-Circumstances WaitLearner::CircumstancesOf(const QueuedJob& job, Moment now) const {
-  return Circumstances::Of(job, occupancy_, histories_, procs_, now.at_s, now.hour_of_week);
+uint64_t WaitLearner::Machine() const {
+  const float peak = Smaller(histories_.Get(ShortKey(kSite)).most_procs, 1e15F);
+  return std::max({uint64_t{procs_}, occupancy_.group(ShortKey(kSite)).running_procs,
+                   static_cast<uint64_t>(peak)});
 }
 
-WaitLearner::Forecast WaitLearner::ForecastOf(const Circumstances& circumstances,
-                                              const HazardNetwork::Input& input) const {
-  const ByWaitBin& base = base_.scores(BaseHazards::RowOf(circumstances.job.job));
-  const float planned_s = Smaller(circumstances.PlannedWaitS(Occupancy::kByRequest), kLongAgoS);
-  return {{network_.Hazards(input, base), levels_.levels()}, static_cast<uint32_t>(planned_s)};
+Circumstances WaitLearner::CircumstancesOf(const QueuedJob& job, Moment now) const {
+  const uint64_t machine = Machine();
+  auto circumstances =
+      Circumstances::Of(job, occupancy_, histories_, machine, now.at_s, now.hour_of_week);
+  circumstances.AddPlans(Planner(occupancy_, machine, now.at_s));
+  return circumstances;
+}
+
+WaitDistribution::Drain WaitLearner::DrainOf(const std::optional<DrainTime>& time) const {
+  return time ? drains_.For(*time) : WaitDistribution::Drain();
 }
 
 std::optional<WaitLearner::Forecast> WaitLearner::Consider(const QueuedJob& job, Moment now) const {
   if (seen_start_ == 0) return std::nullopt;
   const Circumstances circumstances = CircumstancesOf(job, now);
-  return ForecastOf(circumstances, HazardNetwork::Input::Of(circumstances));
+  Forecast forecast =
+      ForecastOf(circumstances, HazardNetwork::Input::Of(circumstances), base_, network_, levels_);
+  forecast.wait.MoveTowards(DrainOf(throughput_.Estimate(circumstances, occupancy_)));
+  return forecast;
+}
+
+WaitLearner::Snapshot::Snapshot(const WaitLearner& learner, Moment now)
+    : planner_(learner.occupancy_, learner.Machine(), now.at_s),
+      base_(learner.base_),
+      network_(learner.network_),
+      levels_(learner.levels_) {}
+
+std::unique_ptr<WaitLearner::Snapshot> WaitLearner::SnapshotFor(
+    std::span<const QueuedJob* const> jobs, Moment now) const {
+  if (seen_start_ == 0) return nullptr;
+  std::unique_ptr<Snapshot> snapshot(new Snapshot(*this, now));
+  snapshot->jobs_.reserve(jobs.size());
+  const uint64_t machine = Machine();
+  for (const QueuedJob* job : jobs) {
+    const auto circumstances =
+        Circumstances::Of(*job, occupancy_, histories_, machine, now.at_s, now.hour_of_week);
+    snapshot->jobs_.emplace_back(circumstances,
+                                 DrainOf(throughput_.Estimate(circumstances, occupancy_)));
+  }
+  return snapshot;
+}
+
+WaitLearner::Forecast WaitLearner::Snapshot::Consider(size_t job) const {
+  auto [circumstances, drain] = jobs_[job];
+  circumstances.AddPlans(planner_);
+  Forecast forecast =
+      ForecastOf(circumstances, HazardNetwork::Input::Of(circumstances), base_, network_, levels_);
+  forecast.wait.MoveTowards(drain);
+  return forecast;
 }
 
 std::optional<WaitLearner::Forecast> WaitLearner::Release(PendingJob& job, Moment now) {
@@ -49,31 +99,39 @@ std::optional<WaitLearner::Forecast> WaitLearner::Release(PendingJob& job, Momen
     Rehearse(kRehearsalsAtSubmission, now.at_s);
     const Circumstances circumstances = CircumstancesOf(job, now);
     const auto input = HazardNetwork::Input::Of(circumstances);
-    forecast = ForecastOf(circumstances, input);
+    forecast = ForecastOf(circumstances, input, base_, network_, levels_);
+    const std::optional<DrainTime> time = throughput_.Estimate(circumstances, occupancy_);
     const double luck = random_.Uniform() / kBurstExamples;
     if (luck * luck * circumstances.groups[kKind].ahead < 1) {
       AddExample(job, input, now.at_s);
       job.wait_s = forecast->wait.quantiles_s();
       job.calibrates = 1;
+      if (time) job.drain = {time->its_class, time->log_wait, time->spread, job.wait_s};
     }
+    forecast->wait.MoveTowards(DrainOf(time));
   }
-  MoveTo(job, QueuedJob::kWaiting, now.at_s);
+  MoveTo(job, QueuedJob::kWaiting, job.job, now.at_s);
   return forecast;
 }
 
 void WaitLearner::Hold(PendingJob& job, Moment now) {
   StopWaiting(job, Example::kLeft, now.at_s);
-  MoveTo(job, QueuedJob::kHeld, now.at_s);
+  MoveTo(job, QueuedJob::kHeld, job.job, now.at_s);
 }
 
-std::optional<uint32_t> WaitLearner::Start(PendingJob& job, Moment now) {
+std::optional<uint32_t> WaitLearner::Start(PendingJob& job, const Submission& given, Moment now) {
   std::optional<uint32_t> wait_s;
   if (job.stage == QueuedJob::kWaiting) wait_s = Since(job.since_s, now.at_s);
-  if (job.calibrates != 0 && wait_s) levels_.Learn(job.wait_s, *wait_s);
+  if (job.calibrates != 0 && wait_s) {
+    levels_.Learn(job.wait_s, *wait_s);
+    drains_.Learn(job.drain, *wait_s, now.at_s);
+  }
+  if (wait_s && procs_ > 0) throughput_.Start(job, occupancy_, now.at_s);
   StopWaiting(job, Example::kStarted, now.at_s);
-  MoveTo(job, QueuedJob::kRunning, now.at_s);
+  MoveTo(job, QueuedJob::kRunning, given, now.at_s);
   if (procs_ == 0) return std::nullopt;
   seen_start_ = 1;
+  most_gpus_ = std::max(most_gpus_, occupancy_.group(ShortKey(kSite)).running_gpus);
   if (!wait_s) return std::nullopt;
   for (const uint32_t key : GroupKeysOf(job.job)) {
     histories_.Touch(key).Add(job, *wait_s, occupancy_.group(key));
@@ -82,14 +140,24 @@ std::optional<uint32_t> WaitLearner::Start(PendingJob& job, Moment now) {
   return wait_s;
 }
 
-void WaitLearner::End(PendingJob& job, bool ran, Moment now) {
+void WaitLearner::End(PendingJob& job, std::optional<uint32_t> runtime_s, Moment now) {
   if (seen_start_ != 0) {
+    throughput_.Pass(job.job, occupancy_, Machine(), now.at_s);
+    if (runtime_s) throughput_.Finish(job.job, *runtime_s);
     occupancy_.AdvanceTo(now.at_s);
     if (random_.Uniform() < kExaminedShare) ExamineAWaitingJob(now);
   }
-  StopWaiting(job, Example::kLeft, ran ? job.since_s : now.at_s);
+  StopWaiting(job, Example::kLeft, runtime_s ? job.since_s : now.at_s);
   occupancy_.Remove(job);
   Rehearse(kRehearsalsOtherwise, now.at_s);
+}
+
+void WaitLearner::Redate(PendingJob& job, int64_t since_s, int64_t now_s) {
+  StopWaiting(job, Example::kLeft, job.since_s);
+  occupancy_.AdvanceTo(now_s);
+  occupancy_.Remove(job);
+  job.since_s = since_s;
+  occupancy_.Add(job);
 }
 
 void WaitLearner::Adopt(PendingJob& job, int64_t now_s) {
@@ -99,9 +167,12 @@ void WaitLearner::Adopt(PendingJob& job, int64_t now_s) {
   occupancy_.Add(job);
 }
 
-void WaitLearner::MoveTo(PendingJob& job, QueuedJob::Stage stage, int64_t at_s) {
+void WaitLearner::MoveTo(PendingJob& job, QueuedJob::Stage stage, const Submission& as,
+                         int64_t at_s) {
+  if (seen_start_ != 0) throughput_.Pass(job.job, occupancy_, Machine(), at_s);
   occupancy_.AdvanceTo(at_s);
   occupancy_.Remove(job);
+  job.job = as;
   job.stage = stage;
   job.since_s = at_s;
   job.place = stage == QueuedJob::kWaiting ? ++places_ : 0;
@@ -119,6 +190,7 @@ void WaitLearner::AddExample(PendingJob& job, const HazardNetwork::Input& input,
 
 void WaitLearner::StopWaiting(PendingJob& job, Example::Outcome outcome, int64_t at_s) {
   job.calibrates = 0;
+  job.drain = {};
   uint64_t number = std::exchange(job.last_example, 0);
   while (number > 0 && example_count_ - number < examples_.size()) {
     Example& example = examples_[(number - 1) % kMostExamples];
@@ -159,6 +231,9 @@ void WaitLearner::Transfer(Serializer& state) {
   base_.Transfer(state);
   levels_.Transfer(state);
   histories_.Transfer(state);
+  // Stands until TransferThroughput, if the bytes have that part.
+  if (state.reading())
+    most_gpus_ = static_cast<uint64_t>(Smaller(histories_.Get(ShortKey(kSite)).most_gpus, 1e15F));
   state.Number(seen_start_, 0, 1);
   state.Number(places_, 0, kMostCount);
   state.Number(random_.state());
@@ -174,6 +249,12 @@ void WaitLearner::Transfer(Serializer& state) {
     state.Number(example.at_s, 0, kClockEndS);
     state.Number(example.earlier, 0, number);
   }
+}
+
+void WaitLearner::TransferThroughput(Serializer& state) {
+  throughput_.Transfer(state);
+  drains_.Transfer(state);
+  state.Number(most_gpus_);
 }
 
 void WaitLearner::TransferJob(Serializer& state, PendingJob& job, int64_t now_s) {

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "core/forecast/waits/base_hazards.h"
+#include "core/forecast/waits/drain_calibration.h"
 #include "core/forecast/waits/wait_distribution.h"
 #include "core/stats/split_mix.h"
 
@@ -37,6 +40,24 @@ class WaitLearner {
     uint64_t last_example = 0;  // Examples count from 1.
     Quantiles wait_s{};         // As forecast when it began to wait,
     uint8_t calibrates = 0;     // if this is 1.
+    DrainCalibration::Issued drain;
+  };
+
+  // All of the learner that some forecasts need, so that they can be made while it goes on.
+  class Snapshot {
+   public:
+    // Of the job with this index.
+    Forecast Consider(size_t job) const;
+
+   private:
+    friend class WaitLearner;
+    Snapshot(const WaitLearner& learner, Moment now);
+
+    Planner planner_;
+    BaseHazards base_;
+    HazardNetwork network_;
+    QuantileLevels levels_;
+    std::vector<std::pair<Circumstances, WaitDistribution::Drain>> jobs_;
   };
 
   // Without a machine it forecasts nothing, and costs next to nothing.
@@ -49,20 +70,29 @@ class WaitLearner {
   // What is left of a waiting job's wait. Any other is taken as beginning to wait now. There is no
   // forecast until a job has started, since the scheduler may not be sending starts.
   std::optional<Forecast> Consider(const QueuedJob& job, Moment now) const;
+  // Null likewise. Copying takes a small part of the time of forecasting.
+  std::unique_ptr<Snapshot> SnapshotFor(std::span<const QueuedJob* const> jobs, Moment now) const;
+  // The machine may have grown since the model was fitted.
+  uint64_t Machine() const;
+  uint64_t most_gpus() const { return most_gpus_; }
 
   // A new job is a held one, until it is released.
   std::optional<Forecast> Release(PendingJob& job, Moment now);
   void Hold(PendingJob& job, Moment now);
-  // Returns the wait, unless the job was held.
-  std::optional<uint32_t> Start(PendingJob& job, Moment now);
-  // `ran` says that it finished, so that if it had not started, its start was missed.
-  void End(PendingJob& job, bool ran, Moment now);
+  // Returns the wait, unless the job was held. From now on the job is `given`.
+  std::optional<uint32_t> Start(PendingJob& job, const Submission& given, Moment now);
+  // With a runtime it finished, so that if it had not started, its start was missed.
+  void End(PendingJob& job, std::optional<uint32_t> runtime_s, Moment now);
+  // After a wrong clock: the job reached its stage at `since_s`, and teaches nothing so far.
+  void Redate(PendingJob& job, int64_t since_s, int64_t now_s);
   // Takes in a job of a tracker that was saved without waits.
   void Adopt(PendingJob& job, int64_t now_s);
 
   // Then TransferJob for each unfinished job, whose `job` is set.
   void Transfer(Serializer& state);
   void TransferJob(Serializer& state, PendingJob& job, int64_t now_s);
+  // The part that format 3 added.
+  void TransferThroughput(Serializer& state);
 
  private:
   struct Example {
@@ -77,9 +107,9 @@ class WaitLearner {
   };
 
   Circumstances CircumstancesOf(const QueuedJob& job, Moment now) const;
-  Forecast ForecastOf(const Circumstances& circumstances, const HazardNetwork::Input& input) const;
+  WaitDistribution::Drain DrainOf(const std::optional<DrainTime>& time) const;
   void StopWaiting(PendingJob& job, Example::Outcome outcome, int64_t at_s);
-  void MoveTo(PendingJob& job, QueuedJob::Stage stage, int64_t at_s);
+  void MoveTo(PendingJob& job, QueuedJob::Stage stage, const Submission& as, int64_t at_s);
   void AddExample(PendingJob& job, const HazardNetwork::Input& input, int64_t at_s);
   void ExamineAWaitingJob(Moment now);
   void Rehearse(int examples, int64_t now_s);
@@ -89,6 +119,9 @@ class WaitLearner {
   HazardNetwork network_;
   QuantileLevels levels_;
   Slots<StartHistory> histories_{kHistories};
+  Throughput throughput_;
+  DrainCalibration drains_;
+  uint64_t most_gpus_ = 0;  // In use at once.
   uint8_t seen_start_ = 0;
   uint64_t places_ = 0;
   SplitMix random_;

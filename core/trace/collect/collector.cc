@@ -7,6 +7,7 @@
 #include "core/base/text.h"
 #include "core/trace/collect/application.h"
 #include "core/trace/collect/column_memory.h"
+#include "core/trace/collect/overload.h"
 #include "core/trace/collect/survey.h"
 #include "jobcast/v1/log.pb.h"
 
@@ -86,18 +87,23 @@ Collector::Collector(const v1::ReadOptions& options, uint64_t most_jobs, Ledger&
 
 void Collector::BeginFile(const std::string& name) {
   ledger_.BeginFile(name);
+  site_ = 0;
   if (!files_.empty() && files_.back().first == trace_.jobs()) files_.pop_back();
   files_.emplace_back(trace_.jobs(), name);
 }
 
 void Collector::Add(const Record& record) {
-  if (const std::string_view reason = selection_.Excludes(record); !reason.empty()) {
-    return ledger_.Skip(reason);
+  counts_gpus_ |= record.job.gpus != kUnknown && !record.gpus_are_unlisted;
+  if (const std::string_view reason = selection_.ExcludesByTime(record); !reason.empty()) {
+    return Exclude(record, reason, /*for_its_time=*/true);
+  }
+  if (const std::string_view reason = selection_.ExcludesByKind(record); !reason.empty()) {
+    return Exclude(record, reason, /*for_its_time=*/false);
   }
   if (trace_.jobs() == most_jobs_) {
     return ledger_.Fail(ResourceExhausted(
         "the log passes the limit of {} jobs; {}", FormatCount(most_jobs_),
-        selection_.has_time_range() ? "pick a shorter time" : "--since and --until pick a part"));
+        selection_.has_time_range() ? "pick a shorter time" : "`since` and `until` pick a part"));
   }
   if (std::max({record.user.size(), record.queue.size(), record.partition.size()}) > kLongestName) {
     return ledger_.Broken("overlong names",
@@ -108,21 +114,39 @@ void Collector::Add(const Record& record) {
   }
   zone_.Observe(record);
   Job job = record.job;
-  job.user = Number(record.user, users_, trace_.user_names);
+  job.user = Number(AtItsSite(record.user), users_, trace_.user_names);
   job.queue =
       Number(record.queue.empty() ? record.partition : record.queue, queues_, trace_.queue_names);
   if (!record.job_name.empty() && record.application.empty()) {
     ApplicationOf(record.job_name.substr(0, kLongestName), application_);
     job.application = NumberIfRoom(application_, applications_, trace_.application_names);
   } else {
-    job.application = NumberIfRoom(record.application, applications_, trace_.application_names);
+    job.application =
+        NumberIfRoom(AtItsSite(record.application), applications_, trace_.application_names);
   }
-  job.account = NumberIfRoom(record.account, accounts_, trace_.account_names);
+  job.account = NumberIfRoom(AtItsSite(record.account), accounts_, trace_.account_names);
+  job.qos = NumberIfRoom(record.qos, qos_, trace_.qos_names);
+  trace_.size_unit = record.size_unit;
   if (keys_.size() == keys_.capacity()) MakeRoom();
   trace_.Append(job);
   keys_.push_back(record.key);
   lines_.push_back(ledger_.line_number());
   ledger_.Keep();
+}
+
+void Collector::Exclude(const Record& record, std::string_view reason, bool for_its_time) {
+  ledger_.Skip(reason);
+  if (!for_its_time) {
+    if (unchosen_.size() < most_jobs_) unchosen_.push_back(JobExtent::Of(record.job));
+  } else if (selection_.IsCarriedOver(record) && selection_.ExcludesByKind(record).empty() &&
+             earlier_.size() < most_jobs_) {
+    earlier_.emplace_back(record.key, record.job);
+  }
+}
+
+std::string_view Collector::AtItsSite(std::string_view name) {
+  if (site_ == 0 || name.empty()) return name;
+  return name_at_site_ = fmt::format("{} of site {}", name, site_ + 1);
 }
 
 void Collector::MakeRoom() {
@@ -159,7 +183,7 @@ uint32_t Collector::NumberIfRoom(std::string_view name, Names& names,
   name = name.substr(0, kLongestName);
   if (list.size() < kMostNames || names.numbers.contains(std::string(name)))
     return Number(name, names, list);
-  ledger_.Repair("accounts or applications past the limit on their number, left out");
+  ledger_.Repair("accounts, applications or QOS past the limit on their number, left out");
   return kUnknown;
 }
 
@@ -173,6 +197,28 @@ void Collector::DeclareZone(std::string_view zone) {
 
 void Collector::DeclareOffset(int64_t offset_s) {
   if (zone_.DeclareOffset(offset_s)) selection_.UseCalendar(zone_.calendar());
+}
+
+void Collector::DeclareNumbering(std::string_view site) {
+  if (sites_.size() == kMostNames) return;
+  site_ =
+      sites_.try_emplace(std::string(site.substr(0, kLongestName)), sites_.size()).first->second;
+  if (site_ > 0) {
+    ledger_.Note(
+        "the files number their users, accounts and applications each for itself, so those are "
+        "kept "
+        "apart");
+  }
+}
+
+void Collector::DeclareOrigin(std::string_view origin, std::string_view start) {
+  if (!origin.starts_with("jobcast ")) return;
+  // The streams of one model have the same users, whatever their seeds.
+  const size_t digest = origin.rfind("(digest ");
+  if (digest == std::string_view::npos)
+    return DeclareNumbering(fmt::format("{} {}", start, origin));
+  origin.remove_prefix(digest);
+  DeclareNumbering(TakeUntil(origin, ')'));
 }
 
 void Collector::Rearrange(const std::vector<uint32_t>& order) {
@@ -261,41 +307,94 @@ void Collector::ReportFlurries(v1::ReadReport& report) {
   Drop(in_flurry, "in a flurry");
 }
 
-MachineSource Collector::SizeMachine() {
+void Collector::SizeMachine() {
   const uint32_t largest = std::ranges::max(trace_.size);
   if (chosen_procs_ != 0 || declared_procs_ != 0) {
     trace_.procs = chosen_procs_ != 0 ? chosen_procs_ : std::max(declared_procs_, largest);
-    return chosen_procs_ != 0 ? MachineSource::kOption : MachineSource::kLog;
+    trace_.procs_source = chosen_procs_ != 0          ? MachineSource::kOption
+                          : largest > declared_procs_ ? MachineSource::kLargestJob
+                                                      : MachineSource::kLog;
+    return;
   }
   trace_.procs = PeakUse(trace_);
+  const bool is_largest = trace_.procs == largest;
+  trace_.procs_source = is_largest ? MachineSource::kLargestJob : MachineSource::kPeakUse;
   ledger_.Note(fmt::format(
-      "the log does not give the machine's size, so it is taken as {}, {}; --procs sets it",
-      FormatCount(trace_.procs),
-      trace_.procs == largest ? "the largest job" : "the most in use at once"));
-  return MachineSource::kJobs;
+      "the log does not give the machine's size, so it is taken as {}, {}; `procs` sets it",
+      FormatCount(trace_.procs), is_largest ? "the largest job" : "the most in use at once"));
+}
+
+Coverage Collector::CoverageOfAllJobs() {
+  std::vector<JobExtent> all = std::move(unchosen_);
+  if (all.size() == most_jobs_) return {};  // Some are missing, and would look like a hole.
+  std::ranges::stable_sort(all, {}, &JobExtent::submit_time);
+  all.reserve(all.size() + trace_.jobs());
+  for (size_t i = 0; i < trace_.jobs(); ++i) {
+    Job job = trace_.times(i);
+    job.size = trace_.size[i];
+    all.push_back(JobExtent::Of(job));
+  }
+  std::ranges::inplace_merge(all, all.end() - std::ssize(trace_.size), {}, &JobExtent::submit_time);
+  return FindCoverage(all);
 }
 
 Coverage Collector::ReportCoverage(v1::ReadReport& report) {
-  Coverage coverage = FindCoverage(trace_);
+  Coverage coverage = CoverageOfAllJobs();
+  const std::vector<int64_t>& times = trace_.submit_time;
+  const auto misses_chosen_jobs = [&](const Uncovered& time) {
+    return time.end_time < times.front() + (time.Holds(time.end_time) ? 0 : 1) ||
+           time.begin_time > times.back() - (time.Holds(time.begin_time) ? 0 : 1);
+  };
+  std::erase_if(coverage.uncovered, misses_chosen_jobs);
+  std::erase_if(coverage.lulls, misses_chosen_jobs);
+
   std::vector<bool> is_outside(trace_.jobs());
   for (const Uncovered& time : coverage.uncovered) {
     v1::ReadReport::Uncovered& shown = *report.add_uncovered();
     shown.set_begin_time(time.begin_time);
     shown.set_end_time(time.end_time);
-    shown.set_jobs(time.end - time.begin);
     shown.set_reason(std::string(time.reason));
-    shown.set_set_aside(!whole_span_);
-    for (size_t i = time.begin; i < time.end; ++i) is_outside[i] = true;
+    for (size_t i = std::ranges::lower_bound(times, time.begin_time) - times.begin();
+         i < times.size() && times[i] <= time.end_time; ++i) {
+      if (!time.Holds(times[i])) continue;
+      is_outside[i] = true;
+      shown.set_jobs(shown.jobs() + 1);
+    }
   }
   for (const Uncovered& lull : coverage.lulls) {
     ledger_.Note(
         fmt::format("next to nothing was submitted for {} from {:.10}; it is kept, as a lull",
                     FormatDuration(lull.end_time - lull.begin_time), FormatUtc(lull.begin_time)));
   }
-  if (whole_span_) return {};
+  const size_t first_kept =
+      std::find(is_outside.begin(), is_outside.end(), false) - is_outside.begin();
+  // Whoever chooses only such jobs wants them.
+  if (whole_span_ || first_kept == trace_.jobs()) return {};
+  for (v1::ReadReport::Uncovered& shown : *report.mutable_uncovered()) shown.set_set_aside(true);
+  for (size_t i = 0; i < first_kept; ++i) earlier_.emplace_back(JobKey(), trace_.job(i));
   Drop(is_outside, "outside the periods that the log covers");
   Drop(FindStrayEnds(trace_), "ending over a year after the last submission");
   return coverage;
+}
+
+void Collector::CarryOver() {
+  constexpr int64_t kLongestRunS = 365 * kDayS;  // As for stray ends: a date is wrong.
+  const auto content = [](const std::pair<JobKey, Job>& each) {
+    const auto& [key, job] = each;
+    return std::tuple(job.StartTime(), job.submit_time, key.bits(), job.runtime_s, job.size);
+  };
+  std::ranges::stable_sort(earlier_, {}, content);
+  for (size_t i = 0; i < earlier_.size(); ++i) {
+    auto [key, job] = earlier_[i];
+    const bool is_repeat = i > 0 && key.known() && content(earlier_[i]) == content(earlier_[i - 1]);
+    if (is_repeat || job.EndTime() <= trace_.submit_time.front() || job.runtime_s > kLongestRunS ||
+        job.size > trace_.procs) {
+      continue;
+    }
+    job.user = job.queue = job.account = job.application = job.qos = kUnknown;
+    trace_.carried_over.push_back(job);
+  }
+  earlier_ = {};
 }
 
 StatusOr<Trace> Collector::Finish(v1::ReadReport& report) {
@@ -304,14 +403,21 @@ StatusOr<Trace> Collector::Finish(v1::ReadReport& report) {
   trace_.calendar = zone_.Settle(ledger_);
   ReportFlurries(report);
   // Jobs from before a dump's window are set aside, but they did hold processors in it.
-  const MachineSource machine_source = SizeMachine();
+  SizeMachine();
   const Coverage coverage = ReportCoverage(report);
+  CarryOver();
+  if (!counts_gpus_ && !trace_.gpus.empty()) {
+    trace_.gpus = {};
+    ledger_.Note(
+        "no job's TRES name a GPU, so GPUs are unknown: the site may not account for them");
+  }
   lines_ = std::vector<uint32_t>();
   read_as_ = std::vector<uint32_t>();
   Renumber(trace_.user, trace_.user_names);
   Renumber(trace_.queue, trace_.queue_names);
   Renumber(trace_.account, trace_.account_names);
   Renumber(trace_.application, trace_.application_names);
+  Renumber(trace_.qos, trace_.qos_names);
   for (size_t i = 0; i < trace_.queue_names.size() && !trace_.interactive_queue; ++i) {
     if (StartsWithAnyCase(trace_.queue_names[i], "interactive")) trace_.interactive_queue = i;
   }
@@ -320,11 +426,15 @@ StatusOr<Trace> Collector::Finish(v1::ReadReport& report) {
   report.set_first_submit_time(trace_.submit_time.front());
   report.set_last_submit_time(trace_.submit_time.back());
   report.set_procs(trace_.procs);
+  report.set_procs_source(std::string(NameOf(trace_.procs_source)));
+  report.set_size_unit(std::string(NameOf(trace_.size_unit)));
+  report.set_carried_over_jobs(trace_.carried_over.size());
   report.set_time_zone(trace_.calendar.zone());
   CloseHoles(coverage, trace_);
   report.set_span_s(trace_.SpanS());
+  if (trace_.SpanS() > 0) report.set_load(trace_.Load());
   if (trace_.Load() > kHighestPlausibleLoad) {
-    trace_.overload_cause = WhyOverloaded(trace_, machine_source);
+    trace_.overload_cause = WhyOverloaded(trace_);
   }
   return std::move(trace_);
 }

@@ -10,15 +10,12 @@
 
 #include "core/trace/collect/coverage.h"
 #include "core/trace/collect/ledger.h"
-#include "core/trace/collect/overload.h"
 #include "core/trace/collect/record.h"
 #include "core/trace/collect/selection.h"
 #include "core/trace/collect/site_zone.h"
 #include "core/trace/values/numbers.h"
 
 namespace jobcast {
-
-enum class SizeUnit : uint8_t { kCpus, kNodes, kGpus };
 
 // The options that readers need, free of protobuf.
 struct ReaderOptions {
@@ -53,6 +50,11 @@ class Collector {
   void DeclareProcs(int64_t procs);
   void DeclareZone(std::string_view zone);
   void DeclareOffset(int64_t offset_s);
+  // The users, accounts and applications of this file's further jobs are numbers that mean
+  // something only at `site`. Those of two sites are kept apart.
+  void DeclareNumbering(std::string_view site);
+  // The same for a file that jobcast wrote, by its origin and the time at which it starts.
+  void DeclareOrigin(std::string_view origin, std::string_view start);
 
   // Sorts by submit time and then identifier, drops repeats, and numbers users and queues in order
   // of appearance, so that neither the format nor the order of rows shows in the result. Sets aside
@@ -70,14 +72,19 @@ class Collector {
   // The same for names that a job can do without, however long or many they are.
   uint32_t NumberIfRoom(std::string_view name, Names& names, std::vector<std::string>& list);
   void MakeRoom();
+  void Exclude(const Record& record, std::string_view reason, bool for_its_time);
+  // Valid until the next call.
+  std::string_view AtItsSite(std::string_view name);
   void Rearrange(const std::vector<uint32_t>& order);
   void MoveToJob(size_t index);
   // Leaves out sorted jobs.
   void Drop(const std::vector<bool>& dropped, std::string_view reason);
   void SortAndDropRepeats();
   void ReportFlurries(v1::ReadReport& report);
-  MachineSource SizeMachine();
+  void SizeMachine();
+  Coverage CoverageOfAllJobs();
   Coverage ReportCoverage(v1::ReadReport& report);
+  void CarryOver();
 
   ReaderOptions options_;
   const uint64_t most_jobs_;
@@ -98,7 +105,16 @@ class Collector {
   Names queues_;
   Names accounts_;
   Names applications_;
-  std::string application_;  // Of the latest job.
+  Names qos_;
+  std::string application_;   // Of the latest job.
+  bool counts_gpus_ = false;  // Some job, chosen or not, shows that the log would list GPUs.
+
+  std::vector<JobExtent> unchosen_;  // Those in the time range, up to the limit on jobs.
+  std::vector<std::pair<JobKey, Job>> earlier_;  // Those that may reach into it from before.
+
+  absl::flat_hash_map<std::string, uint32_t> sites_;  // Numbered from 0.
+  uint32_t site_ = 0;
+  std::string name_at_site_;
 };
 
 }  // namespace jobcast

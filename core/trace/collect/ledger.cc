@@ -98,10 +98,11 @@ void Ledger::Skip(std::string_view reason, uint64_t count) {
   }
 }
 
-void Ledger::Repair(std::string_view reason) {
+void Ledger::Repair(std::string_view reason, std::string_view detail) {
   if (Tally* tally = Count(*report_.mutable_repaired(), reason)) {
     tally->set_first_place(Place());
-    tally->set_first_detail(Excerpt(line_));
+    tally->set_first_detail(detail.empty() ? Excerpt(line_) : std::string(detail));
+    tally->set_explained(!detail.empty());
   }
 }
 

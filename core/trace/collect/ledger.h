@@ -42,7 +42,8 @@ class Ledger {
   // Each of these is about the current line.
   void Keep() { ++sound_in_file_; }
   void Skip(std::string_view reason, uint64_t count = 1);
-  void Repair(std::string_view reason);
+  // Without a `detail`, the report shows how the line begins.
+  void Repair(std::string_view reason, std::string_view detail = {});
   void Broken(std::string_view reason, std::string_view detail);
   void Fail(const Status& error);
 

@@ -26,7 +26,7 @@ bool MostRunFarPastTheirRequests(const Trace& trace) {
 
 }  // namespace
 
-std::string WhyOverloaded(const Trace& trace, MachineSource source) {
+std::string WhyOverloaded(const Trace& trace) {
   constexpr int64_t kLongestUsualLimitS = 30 * kDayS;  // Few sites let a job run longer.
   const uint32_t long_runtime_s = RuntimeQuantile(trace, 0.95);
   if (long_runtime_s > kLongestUsualLimitS || MostRunFarPastTheirRequests(trace)) {
@@ -51,18 +51,18 @@ std::string WhyOverloaded(const Trace& trace, MachineSource source) {
                 "its jobs were all submitted within {}, so it is too short or its submit "
                 "times are not in seconds; or else ",
                 FormatDuration(trace.SpanS()));
-  if (source == MachineSource::kJobs) {
+  if (trace.procs_source >= MachineSource::kPeakUse) {
     return fmt::format(
-        "{}the machine is likely larger than {}, which is a guess from the jobs; --procs gives its "
+        "{}the machine is likely larger than {}, which is a guess from the jobs; `procs` gives its "
         "size",
         too_short, FormatCount(trace.procs));
   }
-  const bool is_chosen = source == MachineSource::kOption;
+  const bool is_chosen = trace.procs_source == MachineSource::kOption;
   return fmt::format(
       "{}a machine of {}, {}, is likely too small, or counts nodes where the jobs count CPUs{}{}",
-      too_short, FormatCount(trace.procs), is_chosen ? "as chosen" : "as the log says",
+      too_short, FormatCount(trace.procs), NameOf(trace.procs_source),
       has_waits ? fmt::format(" ({} were in use at once)", FormatCount(peak)) : "",
-      is_chosen ? "" : "; --procs gives its size");
+      is_chosen ? "" : "; `procs` gives its size");
 }
 
 }  // namespace jobcast

@@ -33,6 +33,10 @@ struct Record {
   std::string_view account;
   std::string_view application;
   std::string_view job_name;  // Stands for the application, once its counters are removed.
+  std::string_view qos;
+  SizeUnit size_unit = SizeUnit::kCpus;
+  // It has 0 GPUs only because its TRES name none, as they never do where GPUs are not accounted.
+  bool gpus_are_unlisted = false;
   // How its submit time was written: off a wall clock, or with an offset from UTC, or neither.
   bool is_local = false;
   int32_t offset_s = 0;

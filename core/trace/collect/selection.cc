@@ -13,7 +13,7 @@ StatusOr<uint32_t> StateBit(std::string_view name) {
        {JobState::kCompleted, JobState::kFailed, JobState::kCancelled, JobState::kTimeout}) {
     if (EqualsAnyCase(name, StateName(state))) return 1U << static_cast<int>(state);
   }
-  return InvalidArgument("--state {} is unknown: give completed, failed, cancelled or timeout",
+  return InvalidArgument("`state` {} is unknown: give completed, failed, cancelled or timeout",
                          Quoted(name));
 }
 
@@ -29,8 +29,8 @@ StatusOr<std::optional<Selection::Bound>> Selection::ParseBound(std::string_view
 
 StatusOr<Selection> Selection::From(const v1::ReadOptions& options) {
   Selection selection;
-  ASSIGN_OR_RETURN(selection.since_, ParseBound("--since", options.since()));
-  ASSIGN_OR_RETURN(selection.until_, ParseBound("--until", options.until()));
+  ASSIGN_OR_RETURN(selection.since_, ParseBound("`since`", options.since()));
+  ASSIGN_OR_RETURN(selection.until_, ParseBound("`until`", options.until()));
   selection.queues_.insert(options.queues().begin(), options.queues().end());
   selection.partitions_.insert(options.partitions().begin(), options.partitions().end());
   selection.users_.insert(options.users().begin(), options.users().end());
@@ -41,7 +41,7 @@ StatusOr<Selection> Selection::From(const v1::ReadOptions& options) {
   selection.min_runtime_s_ = options.min_runtime_s();
   if (options.has_procs()) {
     if (options.procs() == 0 || options.procs() > kLargestValue) {
-      return InvalidArgument("--procs {} must be from 1 to {}", options.procs(), kLargestValue);
+      return InvalidArgument("`procs` {} must be from 1 to {}", options.procs(), kLargestValue);
     }
     selection.largest_size_ = options.procs();
   }
@@ -59,31 +59,41 @@ void Selection::AllowAlias(bool is_partition, std::string_view number, std::stri
   if (names.contains(number)) names.emplace(name);
 }
 
-std::string_view Selection::Excludes(const Record& record) const {
+bool Selection::Precedes(int64_t time, const Record& record, const Bound& bound) const {
+  // Until the zone is known, a job's own offset tells its local time.
+  const bool by_offset = bound.is_local && !has_calendar_;
+  return time + (by_offset ? record.offset_s : 0) < bound.time;
+}
+
+std::string_view Selection::ExcludesByTime(const Record& record) const {
+  const int64_t time = record.job.submit_time;
+  if (since_ && Precedes(time, record, *since_)) return "submitted before `since`";
+  return until_ && !Precedes(time, record, *until_) ? "submitted from `until` on" : "";
+}
+
+bool Selection::IsCarriedOver(const Record& record) const {
+  return since_ && Precedes(record.job.submit_time, record, *since_) &&
+         !Precedes(record.job.EndTime(), record, *since_);
+}
+
+std::string_view Selection::ExcludesByKind(const Record& record) const {
   const auto lacks = [](const Names& names, std::string_view name) {
     return !names.empty() && !names.contains(ToUtf8(name));
   };
   const Job& job = record.job;
-  const auto precedes = [&](const Bound& bound) {
-    // Until the zone is known, a job's own offset tells its local time.
-    const bool by_offset = bound.is_local && !has_calendar_;
-    return job.submit_time + (by_offset ? record.offset_s : 0) < bound.time;
-  };
-  if (since_ && precedes(*since_)) return "submitted before --since";
-  if (until_ && !precedes(*until_)) return "submitted from --until on";
   // Most schedulers have only one of the two, so each stands in for the other.
   if (lacks(queues_, record.queue.empty() ? record.partition : record.queue)) {
-    return "not in a chosen --queue";
+    return "not in a chosen `queue`";
   }
   if (lacks(partitions_, record.partition.empty() ? record.queue : record.partition)) {
-    return "not in a chosen --partition";
+    return "not in a chosen `partition`";
   }
-  if (lacks(users_, record.user)) return "not of a chosen --user";
+  if (lacks(users_, record.user)) return "not of a chosen `user`";
   if (states_ != 0 && (states_ >> static_cast<int>(job.state) & 1) == 0) {
-    return "not in a chosen --state";
+    return "not in a chosen `state`";
   }
-  if (job.runtime_s < min_runtime_s_) return "shorter than --min-runtime";
-  return job.size > largest_size_ ? "larger than --procs" : "";
+  if (job.runtime_s < min_runtime_s_) return "shorter than `min_runtime_s`";
+  return job.size > largest_size_ ? "larger than `procs`" : "";
 }
 
 }  // namespace jobcast

@@ -26,8 +26,11 @@ class Selection {
   void AllowAlias(bool is_partition, std::string_view number, std::string_view name);
 
   bool has_time_range() const { return since_ || until_; }
-  // Why the job is left out; empty if it is kept.
-  std::string_view Excludes(const Record& record) const;
+  // Why the job is left out for its time, or for what else it is; empty if it is kept.
+  std::string_view ExcludesByTime(const Record& record) const;
+  std::string_view ExcludesByKind(const Record& record) const;
+  // Whether it was submitted before the time range, and had not ended when that began.
+  bool IsCarriedOver(const Record& record) const;
 
  private:
   using Names = std::set<std::string, std::less<>>;
@@ -38,6 +41,7 @@ class Selection {
   };
 
   static StatusOr<std::optional<Bound>> ParseBound(std::string_view option, std::string_view text);
+  bool Precedes(int64_t time, const Record& record, const Bound& bound) const;
 
   std::optional<Bound> since_;
   std::optional<Bound> until_;

@@ -22,13 +22,13 @@ bool SiteZone::DeclareName(std::string_view zone, Ledger& ledger) {
   declared_name_ = zone;
   if (source_ == Source::kName) {
     ledger.Note(
-        "the log names several time zones, and the first is used; --timezone names another");
+        "the log names several time zones, and the first is used; `time_zone` names another");
     return false;
   }
   const StatusOr<Calendar> calendar = Calendar::ForZone(zone);
   if (!calendar.ok()) {
     ledger.Note(
-        fmt::format("the log's time zone {} is unknown; --timezone names it", Quoted(zone)));
+        fmt::format("the log's time zone {} is unknown; `time_zone` names it", Quoted(zone)));
     return false;
   }
   calendar_ = *calendar;
@@ -71,9 +71,10 @@ Calendar SiteZone::FromOffsets(Ledger& ledger) const {
     best = *zone;
     most_days = days;
   }
-  ledger.Note(fmt::format(
-      "days begin as in {}, which has {} offsets of the log's times; --timezone names another zone",
-      best.zone(), most_days == std::ssize(offsets_) ? "the" : "the commonest"));
+  ledger.Note(
+      fmt::format("days begin as in {}, which has {} offsets of the log's times; `time_zone` names "
+                  "another zone",
+                  best.zone(), most_days == std::ssize(offsets_) ? "the" : "the commonest"));
   return best;
 }
 
@@ -82,9 +83,9 @@ Calendar SiteZone::Settle(Ledger& ledger) const {
   if (has_offsets_ && !offsets_.empty()) return FromOffsets(ledger);
   ledger.Note(has_local_times_
                   ? "the log names no time zone, so its times are read as they stand, as if UTC; "
-                    "--timezone names the site's zone"
+                    "`time_zone` names the site's zone"
                   : "the log's times are in UTC and it names no time zone, so its days begin at "
-                    "midnight UTC; --timezone names the site's zone");
+                    "midnight UTC; `time_zone` names the site's zone");
   return calendar_;
 }
 

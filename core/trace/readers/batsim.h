@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/trace/readers/json_values.h"
+#include "core/trace/readers/json/json_values.h"
 
 namespace jobcast {
 

@@ -3,6 +3,7 @@
 #include "core/trace/readers/listings.h"
 #include "core/trace/readers/lsf_resources.h"
 #include "core/trace/values/dates.h"
+#include "core/trace/values/gpus.h"
 
 namespace jobcast {
 namespace {
@@ -48,17 +49,24 @@ std::string_view BjobsState(const NamedValues& job) {
 
 }  // namespace
 
+bool HasBjobsFields(const NamedValues& job) {
+  const auto has = [&](auto... names) { return (job.Has(names) || ...); };
+  return has("SUBMIT_TIME") && (has("RUN_TIME") || (has("START_TIME") && has("FINISH_TIME"))) &&
+         has("NALLOC_SLOT", "SLOTS", "NREQ_SLOT", "MIN_REQ_PROC", "EXEC_HOST");
+}
+
 void AddBjobsJob(const NamedValues& job, Ledger& ledger, RowReader& rows) {
   if (job.Has("ERROR")) return ledger.Skip("objects that are no job");
   const auto has = [&](auto... names) { return (job.Has(names) || ...); };
-  if (!has("SUBMIT_TIME") || !(has("RUN_TIME") || (has("START_TIME") && has("FINISH_TIME"))) ||
-      !has("NALLOC_SLOT", "SLOTS", "NREQ_SLOT", "MIN_REQ_PROC", "EXEC_HOST")) {
+  if (!HasBjobsFields(job)) {
     return ledger.Fail(InvalidArgument(
         "this bjobs output lacks the submit time, the runtime or the size; run: bjobs -u all -d "
         "-json -o "
         "'jobid jobindex stat user queue submit_time start_time finish_time run_time runtimelimit "
-        "nalloc_slot nreq_slot exec_host exit_reason effective_resreq proj_name job_name'"));
+        "nalloc_slot nreq_slot exec_host exit_reason effective_resreq proj_name job_name'; "
+        "or, since bjobs reaches back only an hour by default, give the files lsb.acct*"));
   }
+  ledger.Note("bjobs reaches back only an hour by default; the files lsb.acct* hold the whole log");
   // The finish time of a job that has not ended is an estimate.
   if (const std::string_view phase = job["STAT"];
       !phase.empty() && phase != "DONE" && phase != "EXIT") {
@@ -88,7 +96,7 @@ void AddBjobsJob(const NamedValues& job, Ledger& ledger, RowReader& rows) {
   row.Set(Field::kTotalCpu, job["CPU_USED"]);
   resources.Fill(job.Any({"EFFECTIVE_RESREQ", "COMBINED_RESREQ"}), row);
   if (!has("EFFECTIVE_RESREQ", "COMBINED_RESREQ", "GPU_NUM")) row.Clear(Field::kGpus);
-  if (job.Count("GPU_NUM") > 0) row.Set(Field::kGpus, job["GPU_NUM"]);
+  if (!AsksForNone(job["GPU_NUM"])) row.Set(Field::kGpus, job["GPU_NUM"]);
   row.Set(Field::kName, job["JOB_NAME"]);
   row.Set(Field::kAccount,
           job["PROJ_NAME"] == "default" ? job["USER_GROUP"] : job.Any({"PROJ_NAME", "USER_GROUP"}));

@@ -157,15 +157,15 @@ class FixedWidthReader {
       if (has_days) ledger_.Repair("long times cut by sacct, read without their last digits");
       row.Set(field, has_days ? text : "");
     }
-    if (is_cut(kUser) || is_cut(kPartition)) {
+    if (is_cut(kUser) || is_cut(kPartition) || is_cut(kQos)) {
       ledger_.Repair("names cut by sacct, so that some may merge; sacct -P cuts nothing");
     }
-    for (const Field field : {kTres, kAskedTres, kGres}) {
+    for (const Field field : {kTres, kAskedTres, kGres, kAskedGres}) {
       if (!is_cut(field)) continue;
       const SizeUnit unit = log_.options().size_unit;
       const bool is_needed = unit == SizeUnit::kCpus ? !row.Has(kCpus) && !row.Has(kAskedCpus)
                                                      : unit == SizeUnit::kGpus || !row.Has(kNodes);
-      if (is_needed && (field != kGres || unit == SizeUnit::kGpus)) return Refuse(row, field);
+      if (is_needed && (IsTres(field) || unit == SizeUnit::kGpus)) return Refuse(row, field);
     }
     return true;
   }

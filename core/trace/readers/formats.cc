@@ -11,6 +11,7 @@ constexpr Format kFormats[] = {
     {"qstat", IsQstat, ReadQstat},
     {"class_ads", IsClassAds, ReadClassAds},
     {"fixed_width", IsFixedWidth, ReadFixedWidth},
+    {"bjobs_table", IsBjobsTable, ReadBjobsTable},
     {"table", IsTable, ReadTable},
     {"jobcomp", IsJobcomp, ReadJobcomp},
     {"pbs", IsPbs, ReadPbs},
@@ -81,7 +82,7 @@ std::string WhyNotALog(std::string_view head, const ReaderOptions& options) {
   return fmt::format(
       "the format of {} is unknown; a log is SWF, GWF, the accounts of Slurm, PBS, Grid Engine, "
       "LSF, "
-      "HTCondor or Flux, a Batsim workload, CSV or JSON, and --columns names the columns of any "
+      "HTCondor or Flux, a Batsim workload, CSV or JSON, and `columns` names the columns of any "
       "other table",
       first_line);
 }

@@ -27,6 +27,16 @@ std::span<const Format> Formats();
 const Format* FindFormat(std::string_view head, const ReaderOptions& options);
 std::string WhyNotALog(std::string_view head, const ReaderOptions& options);
 
+// `line` from `opening` on, if only what grep puts before a line, such as "jobs.1:57:", precedes
+// that.
+inline std::string_view WithoutGrepPrefix(std::string_view line, std::string_view opening) {
+  constexpr size_t kLongestPrefix = 300;
+  const size_t at = line.substr(0, kLongestPrefix).find(opening);
+  const bool has_prefix = at != std::string_view::npos && at > 0 && line[at - 1] == ':' &&
+                          line.substr(0, at).find_first_of("\"={[") == std::string_view::npos;
+  return has_prefix ? line.substr(at) : line;
+}
+
 // Whether one of the first lines of `head` passes `test`. A title or a prompt may come before it.
 template <typename Test>
 bool AnyEarlyLine(std::string_view head, Test test) {

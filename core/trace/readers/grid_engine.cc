@@ -1,5 +1,4 @@
-#include <cmath>
-
+#include "core/trace/readers/grid_engine_request.h"
 #include "core/trace/readers/listings.h"
 #include "core/trace/readers/readers.h"
 #include "core/trace/readers/table_layout.h"
@@ -29,8 +28,8 @@ constexpr size_t kCpu = 36;
 constexpr size_t kCategory = 39;
 constexpr size_t kLeastCells = 43;
 
-// Removes the cells that colons in the job's name have added. Gives whether they are a record.
-bool AlignRecord(Cells& cells) {
+// How many cells more than usual precede the job's number; nothing if the cells are no record.
+std::optional<size_t> ExtraCells(const Cells& cells) {
   constexpr size_t kLongestCode = 4;
   for (size_t extra = 0; extra + kLeastCells <= cells.size(); ++extra) {
     const auto is_number = [&](size_t index) {
@@ -38,13 +37,57 @@ bool AlignRecord(Cells& cells) {
     };
     if (is_number(kJobNumber) && is_number(kSubmission) && is_number(kStarted) &&
         is_number(kEnded) && is_number(kFailed) && cells[kFailed + extra].size() <= kLongestCode) {
-      cells[kNameOfJob + extra] = {cells[kNameOfJob].begin(), cells[kNameOfJob + extra].end()};
-      cells.erase(cells.begin() + kNameOfJob,
-                  cells.begin() + static_cast<int64_t>(kNameOfJob + extra));
-      return true;
+      return extra;
     }
   }
-  return false;
+  return std::nullopt;
+}
+
+// The reporting file begins each record with a time and a type, which may follow a file's name and
+// a line's number from grep. Gives where the type is; 0 if the cells have none.
+size_t FindReportingType(const Cells& cells) {
+  constexpr std::string_view kTypes[] = {
+      "acct",   "new_job",         "job_log",  "job_done", "queue",   "queue_consumable",
+      "host",   "host_consumable", "sharelog", "new_ar",   "ar_attr", "ar_log",
+      "ar_acct"};
+  constexpr size_t kShortestTime = 9;
+  for (size_t i = 1; i < std::min<size_t>(cells.size(), 4); ++i) {
+    if (std::ranges::count(kTypes, cells[i]) > 0 && cells[i - 1].size() >= kShortestTime &&
+        ParseDigits(cells[i - 1]))
+      return i;
+  }
+  return 0;
+}
+
+// The extra cells are a prefix or colons in the job's name, which qsub does not allow. Gives how
+// many are a prefix. `of_all` is the least that any of the file's first records has.
+size_t PrefixCells(const Cells& cells, size_t extra, size_t of_all) {
+  if (const size_t type = FindReportingType(cells); type > 0) return std::min(type + 1, extra);
+  for (size_t i = 0; i <= extra; ++i) {
+    if (cells[i].ends_with(".q")) return i;  // As most queues are named.
+  }
+  const bool names_a_file = cells[0].find('/') != std::string_view::npos ||
+                            cells[0].starts_with("accounting") || ParseDigits(cells[0]);
+  return names_a_file ? extra : std::min(extra, of_all);
+}
+
+size_t LeastExtraCells(std::string_view head) {
+  CellSplitter splitter;
+  std::optional<size_t> least;
+  AnyEarlyLine(head, [&](std::string_view line) {
+    if (const auto extra = ExtraCells(splitter.Split(line, ":", false)))
+      least = std::min(*extra, least.value_or(*extra));
+    return least == 0;
+  });
+  return least.value_or(0);
+}
+
+// Removes the extra cells, so that each field is in its place.
+void AlignRecord(Cells& cells, size_t extra, size_t prefix) {
+  cells.erase(cells.begin(), cells.begin() + static_cast<int64_t>(prefix));
+  const size_t last = kNameOfJob + extra - prefix;
+  cells[last] = {cells[kNameOfJob].begin(), cells[last].end()};
+  cells.erase(cells.begin() + kNameOfJob, cells.begin() + static_cast<int64_t>(last));
 }
 
 // The category is the job's options, and may hold colons. The I/O wait after it has decimals.
@@ -58,47 +101,21 @@ size_t EndOfCategory(const Cells& cells) {
   return kCategory + 1;
 }
 
-// The value in "-l h_rt=60,gpu=1" of the first of `names` that is there.
-std::string_view Requested(std::string_view options,
-                           std::initializer_list<std::string_view> names) {
-  for (const std::string_view name : names) {
-    for (std::string_view rest = options; !rest.empty();) {
-      std::string_view word = rest.substr(0, rest.find_first_of(", "));
-      rest.remove_prefix(std::min(word.size() + 1, rest.size()));
-      if (TakeUntil(word, '=') == name && !word.empty() && IsDigit(word[0])) return word;
-    }
-  }
-  return {};
-}
-
-std::string TimeLimit(std::string_view options) {
-  std::string limit(Requested(options, {"h_rt", "s_rt"}));
-  std::ranges::replace(limit, '\xFF', ':');  // Univa's stand-in for a colon.
-  if (limit.ends_with(':')) limit += '0';    // "2::" is two hours.
-  if (const size_t gap = limit.find("::"); gap != std::string::npos) limit.insert(gap + 1, "0");
-  return limit;
-}
-
-// Memory is asked for each slot, in bytes. A unit in lower case counts in thousands.
-std::string MemoryPerSlot(std::string_view options) {
-  const std::string_view text = Requested(
-      options,
-      {"m_mem_free", "mem_req", "h_rss", "h_vmem", "mem_free", "virtual_free", "h_data", "s_vmem"});
-  const std::optional<Memory> memory = ParseMemory(text, {.mib = 0x1p-20});
-  if (!memory) return std::string(text);
-  const size_t thousands = std::string_view("kmgt").find(text.back()) + 1;
-  return fmt::format("{:.3f}Mc", memory->mib * std::pow(1000.0 / 1024, thousands));
-}
-
 // `row` has the job's own fields, and `options` are those that it was submitted with.
 void AddJob(Row& row, std::string_view options, RowReader& rows) {
-  const std::string limit = TimeLimit(options);
-  const std::string memory = MemoryPerSlot(options);
-  const std::string_view gpus = Requested(options, {"gpu", "gpus", "ngpus", "gpu_card"});
+  const GridEngineRequest request(options);
+  const std::string limit = request.TimeLimit();
+  const std::string memory = request.Memory(ParseDigits(row[Field::kCpus].text).value_or(1));
+  const std::string gpus = request.Gpus();
   row.Set(Field::kRequested, limit);
   row.Set(Field::kMemory, memory);
-  if (!options.empty()) row.Set(Field::kGpus, gpus.empty() ? "0" : gpus);
+  if (!options.empty()) row.Set(Field::kGpus, gpus);
   rows.Add(row);
+}
+
+// The reporting file has such a record each midnight for a job that is running.
+bool IsInterim(std::string_view exit_status) {
+  return exit_status == "-1" || exit_status == "4294967295";
 }
 
 // "sge" is the account of a job that names none.
@@ -132,6 +149,9 @@ void AddGridEngineJob(const NamedValues& job, Ledger& ledger, RowReader& rows) {
       submit.ends_with(" 1969") || job["qsub_time"] == "-/-") {
     return ledger.Skip("tasks of parallel jobs");
   }
+  if (job.Has("type") && (job["type"] != "acct" || IsInterim(job["exit_status"]))) {
+    return ledger.Skip("records other than a job's end");
+  }
   if (!job.Has("slots")) return ledger.Broken("records cut short", "the record has no slots");
   const std::string_view task = job.Any({"task_number", "taskid"});
   Row row;
@@ -153,8 +173,10 @@ void AddGridEngineJob(const NamedValues& job, Ledger& ledger, RowReader& rows) {
 
 bool IsGridEngine(std::string_view head, const ReaderOptions& /*options*/) {
   CellSplitter splitter;
-  return AnyEarlyLine(
-      head, [&](std::string_view line) { return AlignRecord(splitter.Split(line, ":", false)); });
+  return AnyEarlyLine(head, [&](std::string_view line) {
+    const Cells& cells = splitter.Split(line, ":", false);
+    return ExtraCells(cells) || FindReportingType(cells) > 0;
+  });
 }
 
 void ReadGridEngine(TextStream& text, Collector& log) {
@@ -162,11 +184,18 @@ void ReadGridEngine(TextStream& text, Collector& log) {
   ledger.FoundFormat("gridengine");
   RowReader rows(log, Dialect::kScheduler);
   CellSplitter splitter;
+  const size_t extra_in_all = LeastExtraCells(text.Head());
   bool has_records = false;
   for (std::string_view line; ledger.NextLine(text, line);) {
     if (line.starts_with('#')) continue;
     Cells& cells = splitter.Split(line, ":", false);
-    if (!AlignRecord(cells)) {
+    const size_t type = FindReportingType(cells);
+    if (type > 0 && cells[type] != "acct") {
+      ledger.Skip("records other than a job's end");
+      continue;
+    }
+    const std::optional<size_t> extra = ExtraCells(cells);
+    if (!extra) {
       has_records ? ledger.Broken("lines that are no record",
                                   fmt::format("the line is not {} or more fields with a job's "
                                               "number and times in their places",
@@ -175,6 +204,11 @@ void ReadGridEngine(TextStream& text, Collector& log) {
       continue;
     }
     has_records = true;
+    AlignRecord(cells, *extra, PrefixCells(cells, *extra, extra_in_all));
+    if (type > 0 && IsInterim(cells[kExitStatus])) {
+      ledger.Skip("records other than a job's end");
+      continue;
+    }
     const size_t io_wait = EndOfCategory(cells);
     if (cells[kStarted] == "0") {
       ledger.Skip("never ran");

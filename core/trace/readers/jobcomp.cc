@@ -4,7 +4,12 @@
 namespace jobcast {
 namespace {
 
+std::string_view JobcompRecord(std::string_view line) {
+  return WithoutGrepPrefix(Trim(line), "JobId=");
+}
+
 bool BeginsRecord(std::string_view line) {
+  line = JobcompRecord(line);
   return line.starts_with("JobId=") && line.find(" UserId=") != std::string_view::npos;
 }
 
@@ -43,7 +48,9 @@ Row ParseRecord(std::string_view line, ColumnNames& names) {
       if (key == "Account" && !IsAbsent(value)) row.Set(Field::kAccount, value);
       if (key == "Cluster") row.Set(Field::kCluster, value);
       if (key == "Tres") row.Set(Field::kAskedTres, value);
-      if (key == "Gres") row.Set(Field::kGres, value);
+      if (key == "Gres") row.Set(Field::kAskedGres, value);
+      if (key == "QOS") row.Set(Field::kQos, value);
+      if (key == "EligibleTime") row.Set(Field::kEligible, value);
     }
   }
   return part == kAfterFolder ? row : Row();
@@ -64,18 +71,18 @@ void ReadJobcomp(TextStream& text, Collector& log) {
   std::string record;
   bool has_submit_times = false;
   for (std::string_view line; ledger.NextLine(text, line);) {
-    if (!BeginsRecord(Trim(line))) {
+    if (!BeginsRecord(line)) {
       record.empty()
           ? ledger.Skip("text above the jobs")
           : ledger.Broken("lines that are no record", "the line has no JobId and UserId");
       continue;
     }
-    record = Trim(line);
+    record = JobcompRecord(line);
     // A line break in the name or the folder continues the record.
     const uint64_t line_number = ledger.line_number();
     for (std::string_view last = record, next; last.find(" ExitCode=") == std::string_view::npos &&
                                                record.size() < kMostBytes && text.NextLine(next);) {
-      if (next.starts_with("JobId=")) {
+      if (JobcompRecord(next).starts_with("JobId=")) {
         text.UnreadLine();
         break;
       }
@@ -83,7 +90,10 @@ void ReadJobcomp(TextStream& text, Collector& log) {
       last = next;
     }
     ledger.MoveTo(line_number, record, text.line_is_open());
-    const Row row = ParseRecord(record, names);
+    Row row = ParseRecord(record, names);
+    if (row[Field::kEligible].text.end() == record.data() + record.size() && text.line_is_open()) {
+      row.Clear(Field::kEligible);  // It may be cut short.
+    }
     const bool ends_in_submit_time =
         row.Has(Field::kSubmit) && row[Field::kSubmit].text.end() == record.data() + record.size();
     if (!row.Has(Field::kCpus) || (has_submit_times && !row.Has(Field::kSubmit)) ||

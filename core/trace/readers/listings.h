@@ -14,8 +14,9 @@ using AddListedJob = void(const NamedValues& job, Ledger& ledger, RowReader& row
 AddListedJob AddQstatJob;
 // `qacct -j`, and the JSON Lines of Open Cluster Scheduler's accounting file.
 AddListedJob AddGridEngineJob;
-// `bjobs -json`.
+// `bjobs -o`, as JSON or as a table. It needs the submit time, the runtime and the size.
 AddListedJob AddBjobsJob;
+bool HasBjobsFields(const NamedValues& job);
 // `flux jobs --json`.
 AddListedJob AddFluxJob;
 

@@ -50,6 +50,7 @@ constexpr size_t kEventTime = 2;
 constexpr size_t kJobId = 3;
 constexpr size_t kProcessors = 6;
 constexpr size_t kSubmitTime = 7;
+constexpr size_t kBeginTime = 8;
 constexpr size_t kStartTime = 10;
 constexpr size_t kUserName = 11;
 constexpr size_t kQueueAt = 12;
@@ -69,6 +70,7 @@ constexpr size_t kLimitToRequest = 3;
 
 // A type in capitals, then a version: "JOB_FINISH" "10.1"
 bool BeginsLsfRecord(std::string_view line) {
+  line = WithoutGrepPrefix(line, "\"");
   const size_t end = line.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_2", 1);
   return line.starts_with('"') && end > 4 && end != std::string_view::npos &&
          line.substr(end).starts_with("\" \"") && end + 3 < line.size() && IsDigit(line[end + 3]);
@@ -122,6 +124,7 @@ void AddFinishedJob(const Fields& fields, Ledger& ledger, RowReader& rows) {
   row.Set(Field::kUser, fields[kUserName]);
   row.Set(Field::kQueue, fields[kQueueAt]);
   row.Set(Field::kSubmit, fields[kSubmitTime]);
+  row.Set(Field::kEligible, fields[kBeginTime]);  // 0 without bsub -b.
   row.Set(Field::kStart, fields[kStartTime]);
   row.Set(Field::kEnd, fields[kEventTime]);
   row.Set(Field::kRequested, ParseDigits(fields[limit]) ? fields[limit] : "");
@@ -154,7 +157,7 @@ void ReadLsf(TextStream& text, Collector& log) {
           : ledger.Broken("lines that are no record", "the line has no type and version");
       continue;
     }
-    record = Trim(line);
+    record = WithoutGrepPrefix(Trim(line), "\"");
     // A command may hold line breaks.
     const uint64_t line_number = ledger.line_number();
     auto quotes = std::ranges::count(record, '"');

@@ -23,8 +23,9 @@ class LsfResources {
   void Fill(std::string_view request, Row& row);
 
  private:
-  // The job's whole amount of `name`; 0 if it reserves none.
-  double Reserved(std::string_view request, std::string_view name) const;
+  // The job's whole amount of what `item` reserves, as a row's text; `item` itself if it is not
+  // read.
+  std::string WholeAmount(std::string_view item) const;
 
   std::set<std::string_view> names_;
   int64_t slots_ = 0;

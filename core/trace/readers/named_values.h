@@ -44,7 +44,11 @@ class NamedValues {
     }
     return {};
   }
-  int64_t Count(std::string_view name) const { return ParseDigits((*this)[name]).value_or(0); }
+  int64_t Count(std::string_view name) const {
+    std::string_view text = (*this)[name];
+    if (text.ends_with(".0")) text.remove_suffix(2);  // As pandas writes a column with gaps.
+    return ParseDigits(text).value_or(0);
+  }
 
  private:
   const Pair* Find(std::string_view name) const {

@@ -3,14 +3,21 @@
 #include "core/trace/readers/listings.h"
 #include "core/trace/readers/readers.h"
 #include "core/trace/rows/scheduler_words.h"
+#include "core/trace/values/gpus.h"
 
 namespace jobcast {
 namespace {
 
-// "04/15/2024 09:30:00;E;812.server;user=ann queue=batch ..."
-bool IsRecord(std::string_view line) {
-  return line.size() > 22 && line[2] == '/' && line[5] == '/' && line[13] == ':' &&
-         line[19] == ';' && line[21] == ';';
+// "04/15/2024 09:30:00;E;812.server;user=ann queue=batch ...", without whatever grep or syslog put
+// before it; empty if the line is no record.
+std::string_view PbsRecord(std::string_view line) {
+  constexpr size_t kDateLength = 19;
+  const size_t end_of_date = line.find(';');
+  if (end_of_date == std::string_view::npos || end_of_date < kDateLength) return {};
+  line.remove_prefix(end_of_date - kDateLength);
+  const bool is_record =
+      line.size() > 22 && line[2] == '/' && line[5] == '/' && line[13] == ':' && line[21] == ';';
+  return is_record ? line : std::string_view();
 }
 
 // Torque does not quote a job's name, which comes early; so, but for the user, the last value wins.
@@ -42,6 +49,11 @@ struct Resources {
   double memory_mib = 0;
 };
 
+bool CountsGpusInPbs(std::string_view name) {
+  return name == "ngpus" || name == "gpus" || name == "gpu" || name == "ngpu" ||
+         name == "naccelerators";
+}
+
 // A plain number counts bytes.
 double Mib(std::string_view memory) {
   return ParseMemory(memory, {.mib = 0x1p-20}).value_or(Memory()).mib;
@@ -62,7 +74,7 @@ Resources SumChunks(std::string_view chunks) {
       if (key == "mem") each.memory_mib = Mib(value);
       const int64_t count = bounded(ParseDigits(TakeUntil(value, '#')).value_or(0));
       if (key == "ppn" || key == "ncpus") each.cpus = count;
-      if (key == "gpus" || key == "ngpus") each.gpus = count;
+      if (CountsGpusInPbs(key)) each.gpus = std::max(each.gpus, count);
     }
     total = {bounded(total.nodes + each.nodes), bounded(total.cpus + each.nodes * each.cpus),
              bounded(total.gpus + each.nodes * each.gpus),
@@ -105,9 +117,29 @@ int64_t FirstAboveZero(std::initializer_list<int64_t> counts) {
   return found == counts.end() ? 0 : *found;
 }
 
+// Some sites write the request for nodes into nodect, or keep only neednodes.
+Resources AskedNodes(const NamedValues& job) {
+  const std::string_view nodect = job["Resource_List.nodect"];
+  const std::string_view nodes = job.Any({"Resource_List.nodes", "Resource_List.neednodes"});
+  return SumChunks(nodes.empty() && nodect.find(':') != std::string_view::npos ? nodect : nodes);
+}
+
+// Torque 6 lists the tasks of its -L requests, as in "req_information.gpus.0".
+int64_t GpusOfTasks(const NamedValues& job) {
+  constexpr std::string_view kGpus = "req_information.gpus.";
+  double gpus = 0;
+  for (const auto& [name, value] : job.pairs()) {
+    if (!name.starts_with(kGpus)) continue;
+    const int64_t tasks =
+        job.Count(fmt::format("req_information.task_count.{}", name.substr(kGpus.size())));
+    gpus += 1.0 * ParseDigits(value).value_or(0) * std::max<int64_t>(tasks, 1);
+  }
+  return static_cast<int64_t>(std::min(gpus, kLargestValue + 1.0));
+}
+
 Resources Allocation(const NamedValues& job) {
   const Resources select = SumChunks(job["Resource_List.select"]);
-  const Resources nodes = SumChunks(job["Resource_List.nodes"]);
+  const Resources nodes = AskedNodes(job);
   const int64_t ncpus = job.Count("Resource_List.ncpus");
   // With `select`, ncpus is the total. Torque may leave it at a default of 1 beside `nodes`.
   const int64_t asked = select.nodes > 0
@@ -123,19 +155,59 @@ Resources Allocation(const NamedValues& job) {
           {job.Count("total_execution_slots"),
            std::max(asked > 0 ? asked : job.Count("resources_used.ncpus"), hosts.cpus)}),
       .gpus = FirstAboveZero({job.Count("Resource_List.ngpus"), select.gpus, nodes.gpus,
-                              job.Count("Resource_List.gpus")})};
+                              job.Count("Resource_List.gpus"), job.Count("Resource_List.gpu"),
+                              job.Count("Resource_List.naccelerators"),
+                              SumHosts(job["exec_gpus"]).cpus, GpusOfTasks(job)})};
+}
+
+// The first resource in the job's request, or in its chunks, that `is_wanted` by its name and is
+// not 0, as "name=value". A property of nodes counts as one.
+template <typename Test>
+std::string FindResource(const NamedValues& job, Test is_wanted) {
+  constexpr std::string_view kList = "Resource_List.";
+  for (auto [name, value] : job.pairs()) {
+    if (!name.starts_with(kList)) continue;
+    name.remove_prefix(kList.size());
+    if (is_wanted(name) && !AsksForNone(value)) return fmt::format("{}={}", name, value);
+    if (name != "select" && name != "gres" && name != "feature" && !name.starts_with("node"))
+      continue;
+    for (bool is_first = name != "gres" && name != "feature"; !value.empty();) {
+      const size_t end = std::min(value.find_first_of(":+"), value.size());
+      const std::string_view item = value.substr(0, end);
+      std::string_view amount = item;
+      const std::string_view key = TakeUntil(amount, '=');
+      // A chunk may begin with a host's name.
+      if (is_wanted(key) && (key == item ? !is_first : !AsksForNone(amount)))
+        return std::string(item);
+      is_first = end < value.size() && value[end] == '+';
+      value.remove_prefix(std::min(end + 1, value.size()));
+    }
+  }
+  return "";
+}
+
+// These two give a row's text: an amount, or else a request that is not understood.
+
+std::string GpusText(const NamedValues& job, const Resources& allocation) {
+  if (allocation.gpus > 0) return std::to_string(allocation.gpus);
+  // Moab's generic resources count for each task, which the record does not show.
+  const std::string unread = FindResource(job, MayNameGpus);
+  return unread.empty() ? "0" : unread;
 }
 
 // mem and vmem are for the whole job, and pmem and pvmem for each process.
-double MemoryMib(const NamedValues& job, int64_t cpus) {
+std::string MemoryText(const NamedValues& job, int64_t cpus) {
   const auto processes = static_cast<double>(cpus);
   for (const double mib :
        {Mib(job["Resource_List.mem"]), SumChunks(job["Resource_List.select"]).memory_mib,
         Mib(job["Resource_List.pmem"]) * processes, Mib(job["Resource_List.vmem"]),
         Mib(job["Resource_List.pvmem"]) * processes}) {
-    if (mib > 0) return mib;
+    if (mib > 0) return fmt::format("{:.3f}", mib);
   }
-  return 0;
+  return FindResource(job, [](std::string_view name) {
+    return name.ends_with("mem") && !MayNameGpus(name) && !name.starts_with("big") &&
+           !name.starts_with("hi");
+  });
 }
 
 std::string_view PbsAccount(const NamedValues& job) {
@@ -160,16 +232,18 @@ void AddPbsJob(std::string_view id, const NamedValues& job, Row& row, Ledger& le
   const Resources allocation = Allocation(job);
   const std::string cpus = std::to_string(allocation.cpus);
   const std::string nodes = std::to_string(allocation.nodes);
-  const std::string gpus = std::to_string(allocation.gpus);
+  const std::string gpus = GpusText(job, allocation);
   row.Set(Field::kId, id);
   row.Set(Field::kQueue, job["queue"]);
   row.Set(Field::kSubmit, job.Any({"ctime", "qtime"}));
+  row.Set(Field::kEligible, job["etime"]);
+  row.Set(Field::kQos, job["Resource_List.qos"]);
   row.Set(Field::kRequested, job["Resource_List.walltime"]);
   row.Set(Field::kTotalCpu, job["resources_used.cput"]);
   row.Set(Field::kCpus, cpus);
   row.Set(Field::kNodes, nodes);
   row.Set(Field::kGpus, gpus);
-  const std::string memory_mib = fmt::format("{:.3f}", MemoryMib(job, allocation.cpus));
+  const std::string memory_mib = MemoryText(job, allocation.cpus);
   row.Set(Field::kMemory, memory_mib);
   row.Set(Field::kAccount, PbsAccount(job));
   row.Set(Field::kName, job.Any({"jobname", "Job_Name"}));
@@ -205,7 +279,7 @@ void AddQstatJob(const NamedValues& job, Ledger& ledger, RowReader& rows) {
 }
 
 bool IsPbs(std::string_view head, const ReaderOptions& /*options*/) {
-  return AnyEarlyLine(head, IsRecord);
+  return AnyEarlyLine(head, [](std::string_view line) { return !PbsRecord(line).empty(); });
 }
 
 void ReadPbs(TextStream& text, Collector& log) {
@@ -215,8 +289,8 @@ void ReadPbs(TextStream& text, Collector& log) {
   NamedValues job;
   bool has_records = false;
   for (std::string_view line; ledger.NextLine(text, line);) {
-    line = Trim(line);
-    if (!IsRecord(line)) {
+    line = PbsRecord(Trim(line));
+    if (line.empty()) {
       has_records ? ledger.Broken("lines that are no record",
                                   "the line does not begin with a date, a time and a type")
                   : ledger.Skip("text above the jobs");

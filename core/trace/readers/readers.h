@@ -41,6 +41,10 @@ void ReadGridEngine(TextStream& text, Collector& log);
 bool IsLsf(std::string_view head, const ReaderOptions& options);
 void ReadLsf(TextStream& text, Collector& log);
 
+// The table of LSF's `bjobs -o`, with any delimiter or none.
+bool IsBjobsTable(std::string_view head, const ReaderOptions& options);
+void ReadBjobsTable(TextStream& text, Collector& log);
+
 // Grid Engine's `qacct -j`.
 bool IsQacct(std::string_view head, const ReaderOptions& options);
 void ReadQacct(TextStream& text, Collector& log);

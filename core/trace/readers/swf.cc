@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <optional>
+#include <utility>
 
 #include "core/base/text.h"
 
@@ -109,7 +110,7 @@ class Reader {
 
   void Read(TextStream& text) {
     if (log_.options().size_unit != SizeUnit::kCpus) {
-      ledger_.Fail(InvalidArgument("SWF and GWF count processors only: leave out --size-unit"));
+      ledger_.Fail(InvalidArgument("SWF and GWF count processors only: leave out `size_unit`"));
     }
     for (std::string_view line; ledger_.NextLine(text, line);) {
       const char first = Trim(line)[0];
@@ -143,6 +144,9 @@ class Reader {
     if (key == "timezonestring") log_.DeclareZone(word);
     if (key == "timezone" && is_number) log_.DeclareOffset(number);
     if (key == "maxprocs") log_.DeclareProcs(number);
+    if (key == "note" && comment.starts_with("jobcast ")) origin_ = comment;
+    if (key == "computer" || key == "installation")
+      site_ = (site_ + std::string(comment)).substr(0, Collector::kLongestName);
     if (key == "unixstarttime") {
       start_time_ = std::max<int64_t>(number, 0);
       is_unix_.reset();
@@ -161,6 +165,9 @@ class Reader {
   }
 
   void ReadRow(std::string_view line) {
+    if (!origin_.empty())
+      log_.DeclareOrigin(std::exchange(origin_, ""), std::to_string(start_time_));
+    if (!site_.empty()) log_.DeclareNumbering(std::exchange(site_, ""));
     Split(line, cells_);
     if (columns_ == 0) {
       if (!IsDigit(Trim(line)[0]) && !IsRow(Trim(line))) return ledger_.Skip("text above the jobs");
@@ -290,6 +297,8 @@ class Reader {
   bool has_swf_comments_ = false;
   int64_t start_time_ = 0;
   std::optional<bool> is_unix_;
+  std::string origin_;  // These two are what the comments since the last row have said.
+  std::string site_;
   Names queues_;
   Names partitions_;
   std::map<uint64_t, Parts> parts_;

@@ -68,7 +68,7 @@ class TableReader {
                                                               : "csv");
     if (!layout_.has_header && names_.in_order().empty()) {
       ledger_.Note(
-          "there is no header, so Open XDMoD's columns are assumed; --columns names others");
+          "there is no header, so Open XDMoD's columns are assumed; `columns` names others");
     }
     const Dialect dialect = layout_.dialect;
     if (rows_ && rows_->dialect() == dialect) return;

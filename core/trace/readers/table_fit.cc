@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "core/trace/rows/row_meaning.h"
+#include "core/trace/rows/scheduler_words.h"
 
 namespace jobcast {
 namespace {
@@ -16,14 +18,30 @@ bool IsNeeded(Field field) {
          field == kRuntime || field == kWalltime || IsTimestamp(field) || IsCount(field);
 }
 
+// What is assumed of the lists in a row of sacct with commas. Each is tried if those before it
+// fail.
+enum class Lists : uint8_t {
+  kAny,
+  kPartitions,  // Only a job that never started lists several partitions.
+  kWholeTres,   // The column beside a list of TRES takes none of its items.
+  kSortedTres,  // And two lists of TRES part where the order of their items begins again.
+};
+
+bool IsSortedList(std::string_view list) {
+  for (std::string_view last; !list.empty();) {
+    const std::string_view item = TakeUntil(list, ',');
+    if (item < std::exchange(last, item)) return false;
+  }
+  return true;
+}
+
 // Searches the ways to share cells among columns.
 class Fitter {
  public:
-  // Only a job that never started lists several partitions, so that is tried apart.
-  Fitter(const TableLayout& layout, const Cells& cells, bool partition_lists)
+  Fitter(const TableLayout& layout, const Cells& cells, Lists lists)
       : layout_(layout),
         cells_(cells),
-        partition_lists_(partition_lists),
+        lists_(lists),
         trial_(layout.columns.size()),
         in_doubt_(layout.columns.size()) {}
 
@@ -49,8 +67,9 @@ class Fitter {
   }
 
   bool MaySpan(Field field) const {
-    const bool is_list = field == kNodeList || field == kTres || field == kAskedTres ||
-                         field == kGres || (field == kPartition && partition_lists_);
+    const bool is_list = field == kNodeList || IsTres(field) || field == kGres ||
+                         field == kAskedGres ||
+                         (field == kPartition && lists_ >= Lists::kPartitions);
     return IsText(field) || (is_list && layout_.delimiter == ",") || MayBeSplitNumber(field);
   }
 
@@ -71,6 +90,8 @@ class Fitter {
     for (size_t last = cell; is_new && last + columns - column <= cells_.size() && budget_ > 0;
          ++last) {
       if (is_number && last - cell == kMostPartsOfNumber) break;
+      // A spreadsheet split a list of TRES at its commas, and saved it with another delimiter.
+      if (last > cell && layout_.delimiter != "," && IsTresItem(cells_[cell])) break;
       const std::string_view joined =
           last == cell ? cells_[cell] : std::string_view(cells_[cell].begin(), cells_[last].end());
       if (!Try(column, joined) || !Place(column + 1, last + 1)) continue;
@@ -82,6 +103,15 @@ class Fitter {
 
   bool Try(size_t column, std::string_view text) {
     trial_[column] = text;
+    if (IsTres(layout_.columns[column]->field)) {
+      if (lists_ == Lists::kSortedTres && !IsSortedList(text)) return false;
+      // Every list has the CPUs.
+      if (lists_ >= Lists::kWholeTres && !text.empty() && TresValue(text, "cpu").empty())
+        return false;
+    } else if (lists_ >= Lists::kWholeTres && (IsTresItem(text.substr(0, text.find(','))) ||
+                                               IsTresItem(text.substr(text.rfind(',') + 1)))) {
+      return false;
+    }
     return --budget_ > 0 && LooksLike(*layout_.columns[column], text, layout_.dialect);
   }
 
@@ -89,13 +119,15 @@ class Fitter {
   void Accept(size_t columns) {
     if (found_.empty()) found_ = trial_;
     for (size_t i = 0; i < columns; ++i) {
-      if (layout_.columns[i]->is_read() && trial_[i] != found_[i]) in_doubt_[i] = true;
+      if (layout_.columns[i]->is_read() && layout_.columns[i]->field != kOrigin &&
+          trial_[i] != found_[i])
+        in_doubt_[i] = true;
     }
   }
 
   const TableLayout& layout_;
   const Cells& cells_;
-  const bool partition_lists_;
+  const Lists lists_;
   std::map<std::pair<size_t, size_t>, bool> placed_;
   Cells trial_;
   Cells found_;
@@ -110,9 +142,13 @@ Fit FitToColumns(const TableLayout& layout, Cells& cells) {
   constexpr size_t kMostColumns = 1000;  // The search recurses.
   if (cells.size() < layout.columns.size() || layout.columns.size() > kMostColumns)
     return Fit::kNone;
-  const Fit fit = Fitter(layout, cells, false).Run(cells);
-  if (fit != Fit::kNone || layout.delimiter != "," || !layout.is_sacct()) return fit;
-  return Fitter(layout, cells, true).Run(cells);
+  if (layout.delimiter != "," || !layout.is_sacct())
+    return Fitter(layout, cells, Lists::kAny).Run(cells);
+  for (const Lists lists :
+       {Lists::kAny, Lists::kPartitions, Lists::kWholeTres, Lists::kSortedTres}) {
+    if (const Fit fit = Fitter(layout, cells, lists).Run(cells); fit != Fit::kNone) return fit;
+  }
+  return Fit::kNone;
 }
 
 }  // namespace jobcast

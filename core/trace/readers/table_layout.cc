@@ -138,7 +138,9 @@ std::optional<TableLayout> LayoutFromHeader(std::string_view line, ColumnNames& 
     most_fields = fields.count();
     best = std::move(layout);
   }
-  if (best) best->dialect = DialectOf(best->columns);
+  if (!best) return best;
+  best->dialect = DialectOf(best->columns);
+  ReadAs(best->dialect, names, best->columns);
   return best;
 }
 

@@ -43,7 +43,7 @@ struct TableLayout {
 // Reads `line` as a header, with the delimiter that gives the most known names; at least two.
 std::optional<TableLayout> LayoutFromHeader(std::string_view line, ColumnNames& names);
 
-// The layout of which `line` is a row: the columns that --columns lists, else Open XDMoD's.
+// The layout of which `line` is a row: the columns that `columns` lists, else Open XDMoD's.
 std::optional<TableLayout> LayoutFromRow(std::string_view line, ColumnNames& names);
 
 }  // namespace jobcast

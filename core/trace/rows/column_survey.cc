@@ -72,6 +72,7 @@ class ColumnSurvey::Surveyor {
     for (const Column* column : columns_) FindNotation(*column);
     FindClock();
     if (IsAnyones(dialect_)) {
+      if (dialect_ == Dialect::kNextflow) FindRawTrace();
       FindRuntimeUnit();
       FindPandasDurations();
       FindRequestUnit();
@@ -98,12 +99,18 @@ class ColumnSurvey::Surveyor {
   const Column* WithoutUnit(Field field) {
     const Column* column = Holding(field);
     if (column == nullptr || Now(*column).unit_s != 0) return nullptr;
-    return Poll(values_[column], IsBareNumber).Most() ? column : nullptr;
+    const auto is_plain = [&](auto text) { return IsBareNumber(text) || Number(text) >= 0; };
+    return Poll(values_[column], is_plain).Most() ? column : nullptr;
   }
   std::optional<double> Number(std::string_view text) const {
     Conventions conventions = conventions_;
     const Parsed<double> number = ParseNumber(text, conventions);
     return number.ok() ? std::optional(number.value) : std::nullopt;
+  }
+  // Whether some job has more than 0 in `column`, which may be null.
+  bool HasAny(const Column* column) {
+    return column != nullptr &&
+           std::ranges::any_of(values_[column], [&](auto text) { return Number(text) != 0; });
   }
   void SetUnit(const Column& column, std::pair<double, std::string_view> unit,
                std::string_view why) {
@@ -131,7 +138,9 @@ class ColumnSurvey::Surveyor {
     // As a duration in nanoseconds would not, dates lie close together.
     const bool are_alike =
         Poll(texts, [&](auto text) { return text.size() == texts[0].size(); }).Most();
-    if (IsDuration(column.field) && dates.NearlyAll(1) && are_alike) {
+    if (column.needs_dates) {
+      if (!dates.NearlyAll(1)) Change(column).field = kNone;
+    } else if (IsDuration(column.field) && dates.NearlyAll(1) && are_alike) {
       // "queue_time" and "request_time" are when a job came, at some sites.
       const bool is_submit = column.field != kRuntime && Holding(kSubmit) == nullptr;
       Change(column).field = is_submit ? kSubmit : kNone;
@@ -143,10 +152,6 @@ class ColumnSurvey::Surveyor {
 
   void FindNotation(const Column& column) {
     const Texts& texts = values_[&column];
-    if ((column.field == kId || column.field == kRawId) && dialect_ == Dialect::kSlurm) {
-      const Votes floats = Poll(texts, [](auto text) { return text.ends_with(".0"); });
-      if (floats.in_favour == floats.cases) Change(column).notation = Notation::kFloatIds;
-    }
     if (!IsCount(Now(column).field) || column.notation != Notation::kPlain) return;
     const Column* start = Holding(kStart);
     const bool is_batsims = start != nullptr && start->name == "starting_time";
@@ -155,8 +160,11 @@ class ColumnSurvey::Surveyor {
       const std::optional<double> number = Number(text);
       return number && *number != std::floor(*number);
     };
-    if (StartsWithAnyCase(column.name, "allocated") &&
-        (is_batsims || std::ranges::any_of(texts, has_range))) {
+    if ((column.field == kCpus || column.field == kAskedCpus) && IsAnyones(dialect_) &&
+        !HasAny(&column) && (HasAny(Holding(kGpus)) || HasAny(Holding(kNodes)))) {
+      Change(column).notation = Notation::kUncounted;
+    } else if (StartsWithAnyCase(column.name, "allocated") &&
+               (is_batsims || std::ranges::any_of(texts, has_range))) {
       Change(column).notation = Notation::kIdSet;
     } else if (IsAnyones(dialect_) && Poll(texts, is_share).in_favour > 1 + texts.size() / 100) {
       Change(column).notation = Notation::kShares;  // More of them than slips would be.
@@ -209,15 +217,28 @@ class ColumnSurvey::Surveyor {
     }
   }
 
+  bool TimesAreMilliseconds() {
+    const auto is_ms = [&](auto text) { return Number(text) > 1e11 && Number(text) < 1e13; };
+    const Column* time = Holding(kSubmit) != nullptr ? Holding(kSubmit) : Holding(kStart);
+    return time != nullptr && Poll(values_[time], is_ms).Most();
+  }
+
+  // With trace.raw, Nextflow writes all times in milliseconds, and memory in bytes.
+  void FindRawTrace() {
+    if (!TimesAreMilliseconds()) return;
+    for (const Field field : {kRuntime, kResponse, kRequested}) {
+      if (const Column* column = WithoutUnit(field)) {
+        SetUnit(*column, kOtherUnits[0], "as in any raw trace of Nextflow");
+      }
+    }
+    const Column* memory = Holding(kMemory);
+    if (memory != nullptr && memory->memory.mib == 0) Change(*memory).memory.mib = 0x1p-20;
+  }
+
   // pandas writes times and durations alike in milliseconds, which whole seconds give away.
   void FindPandasDurations() {
-    const Column* submit = Holding(kSubmit);
     const Column* runtime = Holding(kRuntime);
-    const bool times_are_ms = submit != nullptr && Poll(values_[submit], [&](auto text) {
-                                                     return Number(text).value_or(0) > 1e11 &&
-                                                            Number(text).value_or(0) < 1e13;
-                                                   }).Most();
-    if (!times_are_ms && (runtime == nullptr || Now(*runtime).unit_s != 1e-3)) return;
+    if (!TimesAreMilliseconds() && (runtime == nullptr || Now(*runtime).unit_s != 1e-3)) return;
     for (const Field field : {kRuntime, kWait, kRequested, kWalltime}) {
       const Column* column = WithoutUnit(field);
       if (column == nullptr || (field == kRuntime && Agreement(*column, 1).Most())) continue;

@@ -19,10 +19,9 @@ ColumnNames::ColumnNames(std::span<const std::string> options) {
     Column column = UsualColumn(meaning);
     if (!column.is_read() && meaning != "ignore") {
       status_.Update(InvalidArgument(
-          "--columns: {} is unknown; before the = put submit_time, start_time, end_time, "
+          "`columns`: {} is unknown; before the = put submit_time, start_time, end_time, "
           "runtime_s, requested_s, wait_s, size, nodes, gpus, memory_mib, job, user, queue, "
-          "account, "
-          "name, state or ignore",
+          "qos, eligible_time, account, name, state or ignore",
           Quoted(meaning)));
     }
     column.name = name;
@@ -32,7 +31,7 @@ ColumnNames::ColumnNames(std::span<const std::string> options) {
   }
   if (!in_order_.empty() && !pairs_.empty()) {
     status_.Update(InvalidArgument(
-        "--columns takes either a name for each column or pairs such as runtime_s=Duration"));
+        "`columns` takes either a name for each column or pairs such as runtime_s=Duration"));
   }
 }
 
@@ -56,10 +55,14 @@ const Column& ColumnNames::Find(std::string_view name) {
   return found_[std::string(name)] = std::move(column);
 }
 
+const Column& ColumnNames::Holding(Field field, const Column& column) {
+  return reread_.try_emplace({field, column.name}, Column{column.name, field, 1}).first->second;
+}
+
 Status ColumnNames::CheckPairsUsed() const {
   for (const auto& [simple, pair] : pairs_) {
     if (pair.used) continue;
-    return InvalidArgument("--columns names {}, but there is no such column",
+    return InvalidArgument("`columns` names {}, but there is no such column",
                            Quoted(pair.column.name));
   }
   return OkStatus();

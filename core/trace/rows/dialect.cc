@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/trace/input/text_stream.h"
 #include "core/trace/rows/usual_names.h"
 
 namespace jobcast {
@@ -36,11 +37,29 @@ bool IsSacct(Columns columns) {
 Dialect DialectOf(Columns columns) {
   if (CountNamed(columns, {"qdate", "remotewallclocktime"}) > 0) return Dialect::kCondor;
   if (CountNamed(columns, {"podphase"}) > 0) return Dialect::kPods;
+  const int64_t of_nextflow = CountNamed(columns, {"realtime", "nativeid"});
+  if (of_nextflow > 0 && of_nextflow + CountNamed(columns, {"duration", "taskid", "hash"}) >= 2) {
+    return Dialect::kNextflow;
+  }
+  if (CountNamed(columns, {"tresallocstr", "tresreqstr"}) > 0 &&
+      CountNamed(columns, {"jobstate", "timelimit"}) == 2 &&
+      std::ranges::count(columns, kRuntime, &Column::field) == 0) {
+    return Dialect::kSlurmQueue;
+  }
   if (CountNamed(columns, {"timesubmit"}) > 0 &&
       CountNamed(columns, {"idjob", "tresalloc", "cpusreq"}) > 0) {
     return Dialect::kSlurmDatabase;
   }
   return IsSacct(columns) ? Dialect::kSlurm : Dialect::kTable;
+}
+
+void ReadAs(Dialect dialect, ColumnNames& names, std::span<const Column*> columns) {
+  if (dialect != Dialect::kNextflow) return;
+  for (const Column*& column : columns) {
+    if (column->is_chosen()) continue;
+    if (EqualsAnyCase(column->name, "duration")) column = &names.Holding(kResponse, *column);
+    if (EqualsAnyCase(column->name, "time")) column = &names.Holding(kRequested, *column);
+  }
 }
 
 std::string MissingFrom(Columns columns, std::span<const std::string> given) {
@@ -58,7 +77,7 @@ std::string MissingFrom(Columns columns, std::span<const std::string> given) {
   };
   need(has(kSubmit, kStart), "submit time", "submit_time");
   need(has(kRuntime, kWalltime) || (has(kEnd) && has(kStart, kWait)), "runtime", "runtime_s");
-  need(has(kCpus, kAskedCpus, kNodes, kGpus, kTres, kAskedTres, kGres), "size", "size");
+  need(has(kCpus, kAskedCpus, kNodes, kGpus, kTres, kAskedTres, kGres, kAskedGres), "size", "size");
   if (missing.empty()) return "";
   if (!given.empty()) {
     return fmt::format("no column is known to hold the {}; add {} to the columns that were named",
@@ -66,15 +85,22 @@ std::string MissingFrom(Columns columns, std::span<const std::string> given) {
   }
   if (DialectOf(columns) == Dialect::kSlurm) {
     return fmt::format(
-        "this sacct output shows no {}; run: sacct -a -X -D -P -S now-365days -o "
-        "JobID,JobIDRaw,User,Partition,Submit,Start,End,Elapsed,Timelimit,NCPUS,NNodes,AllocTRES,"
-        "ReqMem,Account,State,NodeList,JobName",
+        "this sacct output shows no {}; run: sacct -a -X -D -P -S now-7days -o "
+        "JobID,JobIDRaw,User,Partition,QOS,Submit,Eligible,Start,End,Elapsed,Timelimit,NCPUS,"
+        "NNodes,"
+        "AllocTRES,ReqMem,Account,State,NodeList,JobName, and the same for each earlier week",
+        ListOf(missing));
+  }
+  if (DialectOf(columns) == Dialect::kNextflow) {
+    return fmt::format(
+        "this Nextflow trace shows no {}; set trace.fields = "
+        "'task_id,name,status,cpus,time,memory,queue,submit,start,complete,realtime'",
         ListOf(missing));
   }
   if (CountNamed(columns, {"owner", "submitted", "runtime", "st"}) == 4) {
     return "HTCondor's default table shows no CPUs and no year; run: condor_history -json";
   }
-  return fmt::format("no column is known to hold the {}; name it with --columns {}",
+  return fmt::format("no column is known to hold the {}; name it with `columns` {}",
                      ListOf(missing), names);
 }
 

@@ -44,7 +44,7 @@ void DurationCheck::Add(const Row& row, const RowMeaning& meaning) {
 }
 
 void DurationCheck::Finish(const ReaderOptions& options, Ledger& ledger) const {
-  const std::string_view flag = options.columns.empty() ? "--columns" : "naming it as";
+  const std::string_view flag = options.columns.empty() ? "`columns`" : "naming it as";
   const auto advice = [&](std::string_view field, const Column& column) {
     return fmt::format("{0} {1}_s={2} says so; {1}_min, {1}_h and {1}_ms give other units", flag,
                        field, column.name);

@@ -151,7 +151,15 @@ Column GuessFromWords(std::string_view name, bool has_unit) {
   if (!words) return {};
   const uint32_t senses = words->senses | (has_unit ? uint32_t{kTime} : 0);
   const Field field = (senses & (kCpu | kNode | kGpu)) != 0 ? CountOf(senses) : TimeOf(senses);
-  if (field == Field::kNone) return {};
+  if (field == Field::kNone) {
+    // "begin" or "complete" alone is a time if its values are, and no other column gives that time.
+    const bool is_event = senses == kSubmitted || senses == kStarted || senses == kEnded;
+    if (!is_event) return {};
+    return {.field = TimeOf(senses | kTime),
+            .rank = 10 * kAfterKnownNames + words->rank,
+            .is_guess = true,
+            .needs_dates = true};
+  }
   return {.field = field,
           .rank = kAfterKnownNames + words->rank,
           .notation = (senses & kMilli) != 0 ? Notation::kThousandths : Notation::kPlain,

@@ -63,12 +63,12 @@ class Interpreter {
            doubt == Doubt::kDateOrder
                ? Shown(field) +
                      " may have the day or the month first, and no date in the file "
-                     "shows which; give --date-order dmy or mdy"
+                     "shows which; give `date_order` dmy or mdy"
            : doubt == Doubt::kDecimalMark
                ? Shown(field) +
                      " may have decimals or thousands, and no number in the file shows "
-                     "which; give --decimal point or comma"
-               : fmt::format("{0} may be seconds or a spreadsheet's date; give --columns "
+                     "which; give `decimal_mark` point or comma"
+               : fmt::format("{0} may be seconds or a spreadsheet's date; give `columns` "
                              "submit_s={1} or submit_days={1}",
                              Shown(field), row_[field].column->name));
   }
@@ -118,7 +118,7 @@ class Interpreter {
     if (column.unit_s == 0 && IsAnyones(dialect_) && colons == 1 &&
         Text(field).find_first_of("-.") == std::string_view::npos) {
       Settle(Verdict::kRefuse, {},
-             fmt::format("{0} may be minutes and seconds, or hours and minutes; give --columns "
+             fmt::format("{0} may be minutes and seconds, or hours and minutes; give `columns` "
                          "{1}_s={2} for the first or {1}_min={2} for the second",
                          Shown(field),
                          field == kRequested ? "requested"
@@ -162,6 +162,63 @@ class Interpreter {
     return timestamp.value;
   }
 
+  void LeaveOut(Field field) {
+    meaning_.LeaveOut("a time of eligibility or suspension that cannot be right, left unknown",
+                      row_[field]);
+  }
+
+  // Of a column that holds a detail of the job's times.
+  std::optional<int64_t> DetailS(Field field) {
+    if (IsUnknown(field)) return std::nullopt;
+    const double unit_s = row_[field].column->unit_s;
+    // A number in a column "reserved" or "held" may as well be a flag.
+    if (field < kSuspended && unit_s == 0 && IsBareNumber(Text(field))) return std::nullopt;
+    Conventions conventions = conventions_;
+    const Parsed<double> seconds =
+        ParseDuration(Text(field), unit_s == 0 ? 1 : unit_s, conventions);
+    if (seconds.ok() && seconds.value >= 0 && seconds.value <= kLargestValue) {
+      return std::llround(seconds.value);
+    }
+    if (IsDigit(Text(field)[0])) LeaveOut(field);
+    return std::nullopt;
+  }
+
+  // From the submission to the time in the column of eligibility.
+  std::optional<int64_t> UntilEligibleS() {
+    if (IsUnknown(kEligible) || !std::ranges::any_of(Text(kEligible), IsDigit)) return std::nullopt;
+    Conventions conventions = conventions_;
+    Interpreter apart(row_, dialect_, options_, conventions);  // Its verdict is not the job's.
+    const std::optional<Timestamp> eligible = apart.Time(kEligible);
+    const int64_t submit_time = meaning_.record.job.submit_time;
+    if (eligible && eligible->time < kDayS && submit_time > 365 * kDayS) return std::nullopt;
+    if (!eligible) {
+      LeaveOut(kEligible);
+      return std::nullopt;
+    }
+    return std::max<int64_t>(apart.Between(submit_time, *eligible), 0);
+  }
+
+  void ReadHold() {
+    Job& job = meaning_.record.job;
+    Field source = kHeld;
+    std::optional<int64_t> held_s = DetailS(kHeld);
+    if (!held_s) {
+      source = kEligible;
+      held_s = UntilEligibleS();
+    }
+    if (!held_s && job.wait_s != kUnknown) {
+      source = kSinceEligible;
+      if (const auto queued_s = DetailS(kSinceEligible))
+        held_s = std::max<int64_t>(job.wait_s - *queued_s, 0);
+    }
+    if (!held_s) return;
+    // Clocks differ by a second or so. Beyond that, the time is of a later run of the job.
+    constexpr int64_t kSlackS = 5;
+    const int64_t longest_s = std::min(job.wait_s, kLargestValue);
+    if (*held_s > longest_s + kSlackS) return LeaveOut(source);
+    job.held_s = std::min(*held_s, longest_s);
+  }
+
   // The Unix time of `timestamp`, which is known not to come before `earliest`.
   int64_t Resolve(const Timestamp& timestamp, int64_t earliest = 0) const {
     if (!timestamp.is_local || !options_.local_zone) return timestamp.time;
@@ -198,17 +255,14 @@ class Interpreter {
       Skip("ran on the submit host, as DAGMan does");
     }
     for (const Field field : {kId, kRawId}) {
-      const std::string_view id = Text(field);
-      if (id.empty()) continue;
-      const bool is_float = row_[field].column->notation == Notation::kFloatIds;
-      if (IsStep(id, dialect_ == Dialect::kSlurm && !is_float)) Skip("steps of jobs");
-      if (id.find("_[") != std::string_view::npos) Skip(kNeverRan);
+      if (Text(field).find("_[") != std::string_view::npos) Skip(kNeverRan);
     }
     phase_ = dialect_ == Dialect::kSlurmDatabase ? ParseSlurmState(Text(kState))
              : dialect_ == Dialect::kCondor      ? ParseCondorState(Text(kState), CondorExit())
                                                  : ParseState(Text(kState));
     if (dialect_ == Dialect::kPods && !IsUnknown(kEnd)) phase_.is_running = false;
     if (phase_.is_running) Skip(kStillRunning);
+    if (phase_.is_waiting && dialect_ == Dialect::kSlurmQueue) Skip(kNeverRan);
     if (EqualsAnyCase(Text(kNodeList), "none assigned") || Text(kNodeList) == "(null)") {
       Skip(kNeverRan);
     }
@@ -219,7 +273,7 @@ class Interpreter {
     if (!row_.Has(kWalltime)) return std::nullopt;
     if (row_.Has(kStart) && row_.Has(kEnd)) {
       meaning_.notes.Add(
-          "walltime is not read; if it is the request, give --columns requested_s=NAME");
+          "walltime is not read; if it is the request, give `columns` requested_s=NAME");
       return std::nullopt;
     }
     return Duration(kWalltime);
@@ -236,15 +290,18 @@ class Interpreter {
     if (start && zero_is_never && start->time < kDayS) start.reset();
     const bool has_ended = end && !(zero_is_never && end->time < kDayS);
 
+    // A job that Slurm cancelled while it waited has an end. One whose wait is unknown has none.
+    const bool is_undated = Text(kEnd) == "Unknown" && row_.Has(kState) && !phase_.is_waiting;
+    const bool is_done = stated_s && (phase_.state == JobState::kCompleted || is_undated);
     const bool ran_a_while =
-        !IsSlurms(dialect_) && !HasFixedFields(dialect_) && stated_s.value_or(0) > 0;
+        !HasFixedFields(dialect_) && (stated_s.value_or(0) > 0 || (is_done && IsSlurms(dialect_)));
     // HTCondor leaves out the attributes that a job does not have.
     const bool lacks_start = !start && (row_.Has(kStart) || dialect_ == Dialect::kCondor);
     if ((lacks_start && !ran_a_while) || (phase_.is_waiting && !has_ended)) {
       return Skip(kNeverRan);
     }
     if (row_.Has(kEnd) && !has_ended &&
-        (!stated_s || (IsSlurms(dialect_) && phase_.state == JobState::kUnknown))) {
+        (!stated_s || (IsSlurms(dialect_) && !lacks_start && phase_.state == JobState::kUnknown))) {
       return Skip(kStillRunning);
     }
     if (!row_.Has(kSubmit) && start) {
@@ -263,7 +320,11 @@ class Interpreter {
       job.wait_s = std::clamp<int64_t>(wait_s, 0, kLargestValue);
     } else {
       job.wait_s = Duration(kWait).value_or(kUnknown);
+      if (const auto response_s = DetailS(kResponse); response_s && stated_s) {
+        job.wait_s = std::max<int64_t>(*response_s - *stated_s, 0);
+      }
     }
+    ReadHold();
     if (has_ended) {
       const Remarks repairs = meaning_.repairs;
       const int64_t since_submit_s = Resolve(*end, job.submit_time) - job.submit_time;
@@ -300,9 +361,10 @@ class Interpreter {
                     fmt::format("{} does not follow {}", Shown(kEnd), Shown(start)));
     }
     job.runtime_s = runtime_s;
-    if (dialect_ == Dialect::kSlurmDatabase && !stated_s) {
-      // As sacct's Elapsed does. Until a job is resumed, the column holds a Unix time.
-      const int64_t suspended_s = ParseDigits(Text(kSuspended)).value_or(0);
+    // sacct's Elapsed leaves out suspensions, but HTCondor's wall clock does not.
+    if (!stated_s || dialect_ == Dialect::kCondor) {
+      // Until a job is resumed, Slurm's database holds a Unix time there.
+      const int64_t suspended_s = DetailS(kSuspended).value_or(0);
       if (suspended_s <= runtime_s) job.runtime_s = runtime_s - suspended_s;
     }
     if (IsSlurms(dialect_) && job.runtime_s == 0 && Text(kNodeList).empty()) {
@@ -315,28 +377,35 @@ class Interpreter {
   // The first count above 0 of the allocated and the requested, by column and by TRES.
   uint32_t Resource(Field allocated, Field asked, std::string_view tres_name) {
     uint32_t count = Count(allocated).value_or(0);
-    if (count == 0) count = CountInList(row_, kTres, tres_name, meaning_);
+    if (count == 0) count = CountInList(row_, kTres, tres_name);
     if (count == 0) count = Count(asked).value_or(0);
-    return count > 0 ? count : CountInList(row_, kAskedTres, tres_name, meaning_);
+    return count > 0 ? count : CountInList(row_, kAskedTres, tres_name);
   }
 
   void ReadSize() {
     const bool has_tres = row_.Has(kTres) || row_.Has(kAskedTres);
-    const bool has_cpus = has_tres || row_.Has(kCpus) || row_.Has(kAskedCpus);
-    SizeUnit unit = options_.size_unit;
-    const bool has_gpus = row_.Has(kGpus) || row_.Has(kGres);
+    const auto counts = [&](Field field) {
+      return row_.Has(field) && row_[field].column->notation != Notation::kUncounted;
+    };
+    const bool has_cpus = has_tres || counts(kCpus) || counts(kAskedCpus);
+    SizeUnit& unit = meaning_.record.size_unit = options_.size_unit;
+    const bool has_gpus = row_.Has(kGpus) || row_.Has(kGres) || row_.Has(kAskedGres);
     if (unit == SizeUnit::kCpus && !has_cpus && (row_.Has(kNodes) || has_gpus)) {
+      // Traces of GPU clusters leave their CPUs at 0, and their jobs share nodes.
+      const bool is_gpu_trace = has_gpus && (row_.Has(kCpus) || row_.Has(kAskedCpus));
+      const bool by_nodes = row_.Has(kNodes) && !(is_gpu_trace && row_[kNodes].column->is_guess);
       if (options_.size_unit_is_chosen) {
         return Settle(
             Verdict::kRefuse, {},
             fmt::format("no column is known to count CPUs, only {}; name one as size=NAME "
                         "among the columns, or count those",
-                        row_.Has(kNodes) ? "nodes" : "GPUs"));
+                        by_nodes ? "nodes" : "GPUs"));
       }
-      unit = row_.Has(kNodes) ? SizeUnit::kNodes : SizeUnit::kGpus;
-      meaning_.notes.Add(row_.Has(kNodes) ? "the log does not count CPUs, so sizes are nodes"
-                                          : "the log does not count CPUs, so sizes are GPUs");
+      unit = by_nodes ? SizeUnit::kNodes : SizeUnit::kGpus;
+      meaning_.notes.Add(by_nodes ? "the log does not count CPUs, so sizes are nodes"
+                                  : "the log does not count CPUs, so sizes are GPUs");
     }
+    const uint32_t gpus = meaning_.record.job.gpus;
     uint32_t& size = meaning_.record.job.size;
     if (unit == SizeUnit::kCpus) {
       size = Resource(kCpus, kAskedCpus, "cpu");
@@ -349,13 +418,18 @@ class Interpreter {
       if (!has_tres && !(nodes ? row_.Has(kNodes) : has_gpus)) {
         return Settle(
             Verdict::kRefuse, {},
-            fmt::format("--size-unit {0}: the log does not count {0}{1}", nodes ? "nodes" : "gpus",
+            fmt::format("`size_unit` {0}: the log does not count {0}{1}", nodes ? "nodes" : "gpus",
                         dialect_ == Dialect::kSlurm ? "; ask sacct for AllocTRES" : ""));
       }
-      size = nodes ? Resource(kNodes, kNone, "node") : Resource(kGpus, kNone, "gres/gpu");
-      if (!nodes && meaning_.record.job.gpus != kUnknown) size = meaning_.record.job.gpus;
+      size = nodes              ? Resource(kNodes, kNone, "node")
+             : gpus != kUnknown ? gpus
+                                : Count(kGpus).value_or(0);
     }
-    if (size == 0) Skip(unit == SizeUnit::kGpus ? "used no GPU" : "no size");
+    if (size > 0) return;
+    if (unit == SizeUnit::kGpus)
+      return Skip(gpus == 0 ? "used no GPU" : "an unknown number of GPUs");
+    Skip(gpus != 0 && gpus != kUnknown ? "no size but its GPUs, which `size_unit` gpus counts"
+                                       : "no size");
   }
 
   std::string_view Name(Field field) const {
@@ -404,6 +478,7 @@ class Interpreter {
     record.user = Name(kUser);
     record.queue = Name(kQueue);
     record.partition = Name(kPartition);
+    if (!IsUnknown(kQos)) record.qos = Name(kQos);
     if (!IsUnknown(kAccount)) record.account = Name(kAccount);
     if (!IsUnknown(kApplication)) record.application = Name(kApplication);
     if (!IsUnknown(kName)) record.job_name = Text(kName);
@@ -418,6 +493,13 @@ class Interpreter {
 };
 
 }  // namespace
+
+void RowMeaning::LeaveOut(std::string_view why, const Row::Cell& cell) {
+  if (std::ranges::count(unread, why, [](const auto& each) { return each.first; }) > 0) return;
+  unread.emplace_back(why, cell.column == nullptr
+                               ? ""
+                               : fmt::format("{} {}", cell.column->name, Quoted(cell.text)));
+}
 
 RowMeaning Interpret(const Row& row, Dialect dialect, const ReaderOptions& options,
                      Conventions& conventions) {
@@ -435,8 +517,11 @@ bool LooksLike(const Column& column, std::string_view text, Dialect dialect) {
     return !text.empty() && IsDigit(text[0]);
   }
   if (IsAbsent(text)) return true;
-  if (field == kOtherDuration) return !is_sacct || (is_clock && IsDigit(text[0]));
-  if (field <= kName || field == kAccount || field == kApplication) return true;
+  if (field == kEligible) return !is_sacct || IsDigit(text[0]);
+  if (field == kOtherDuration || IsTimeDetail(field)) {
+    return !is_sacct || (is_clock && IsDigit(text[0]));
+  }
+  if (field <= kOrigin || field == kQos || field == kAccount || field == kApplication) return true;
   if (field == kMemory) return !is_sacct || IsDigit(text[0]);
   if (IsTimestamp(field)) {
     return IsCompactDate(text) || ParseTimestamp(text, conventions).doubt != Doubt::kMalformed;
@@ -448,7 +533,7 @@ bool LooksLike(const Column& column, std::string_view text, Dialect dialect) {
   }
   if (IsCount(field)) return ParseCount(text, conventions).doubt != Doubt::kMalformed;
   if (field == kState) return ParseState(text).is_known || (!is_sacct && IsBareNumber(text));
-  if (field == kTres || field == kAskedTres) return IsTresList(text);
+  if (IsTres(field)) return IsTresList(text);
   if (field == kNodeList) {
     return std::ranges::count(text, '[') == std::ranges::count(text, ']') &&
            text.find_first_of("=:") == std::string_view::npos;

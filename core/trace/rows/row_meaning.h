@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/trace/collect/collector.h"
 #include "core/trace/rows/dialect.h"
@@ -23,12 +24,15 @@ class Remarks {
   const std::string_view* end() const { return all_.data() + count_; }
 
  private:
-  std::array<std::string_view, 4> all_;
+  std::array<std::string_view, 8> all_;
   size_t count_ = 0;
 };
 
 struct RowMeaning {
   enum class Verdict : uint8_t { kJob, kSkip, kBroken, kInDoubt, kRefuse };
+
+  // Reports a value that cannot be read, and whose loss loses no job.
+  void LeaveOut(std::string_view why, const Row::Cell& cell);
 
   Verdict verdict = Verdict::kJob;
   std::string_view reason;  // Why it is skipped or broken.
@@ -38,6 +42,7 @@ struct RowMeaning {
   Record record;
   Remarks repairs;
   Remarks notes;
+  std::vector<std::pair<std::string_view, std::string>> unread;  // Why, and which value.
   std::optional<int64_t> end_minus_start_s;
   std::optional<int64_t> end_minus_submit_s;
 };

@@ -7,6 +7,7 @@
 #include "core/trace/rows/duration_check.h"
 #include "core/trace/rows/held_rows.h"
 #include "core/trace/rows/row_meaning.h"
+#include "core/trace/rows/steps.h"
 
 namespace jobcast {
 
@@ -30,13 +31,15 @@ class RowReader {
   void Survey();
   void Read(const Row& row);
   void Apply(const Row& row, const RowMeaning& meaning);
-  void NoteColumns(const Row& row);
+  void NoteColumns(const Row& row, SizeUnit unit);
+  void NoteSource(const Row& row);
 
   Collector& log_;
   Ledger& ledger_;
   const Dialect dialect_;
   Conventions conventions_;
   ColumnSurvey survey_;
+  StepFinder steps_;
   bool is_surveyed_;
   HeldRows waiting_;
   std::string doubt_;  // What the first of them lacks.

@@ -4,6 +4,8 @@
 
 #include "core/trace/input/text_stream.h"
 #include "core/trace/rows/scheduler_words.h"
+#include "core/trace/rows/usual_names.h"
+#include "core/trace/values/gpus.h"
 
 namespace jobcast {
 namespace {
@@ -23,8 +25,8 @@ class ResourceReader {
     }
     // HTCondor counts what each host gets.
     const double hosts = dialect_ == Dialect::kCondor ? std::max(nodes, 1.0) : 1;
-    if (nodes > 0) job.nodes = Stored(nodes);
-    if (const std::optional<double> gpus = Gpus(nodes)) job.gpus = Stored(*gpus * hosts);
+    if (nodes > 0) job.nodes = Stored(nodes, kNodes);
+    if (const std::optional<double> gpus = Gpus(nodes)) job.gpus = Stored(*gpus * hosts, kGpus);
     const std::optional<Memory> memory = AskedMemory();
     if (!memory) return;
     const double times = memory->per == Per::kCpu    ? Amount(kCpus, kAskedCpus, "cpu").value_or(0)
@@ -36,7 +38,7 @@ class ResourceReader {
     } else if (times == 0) {
       meaning_.repairs.Add("memory for each node or CPU, without their number, left out");
     } else {
-      job.memory_mib = Stored(std::max(memory->mib * times * hosts, 1.0));
+      job.memory_mib = Stored(std::max(memory->mib * times * hosts, 1.0), kMemory);
     }
   }
 
@@ -47,11 +49,13 @@ class ResourceReader {
     return IsAbsent(text) || text == "-1" || text.ends_with('+') ? std::string_view() : text;
   }
 
-  void LeaveOut() { meaning_.repairs.Add("nodes, GPUs or memory that cannot be read, left out"); }
+  void LeaveOut(Field field) {
+    meaning_.LeaveOut("nodes, GPUs or memory that cannot be read, left unknown", row_[field]);
+  }
 
-  uint32_t Stored(double amount) {
+  uint32_t Stored(double amount, Field field) {
     if (amount <= kLargestValue) return std::llround(amount);
-    LeaveOut();
+    LeaveOut(field);
     return kUnknown;
   }
 
@@ -63,7 +67,7 @@ class ResourceReader {
     if (count.ok() && count.value >= 0) {
       return std::ceil(count.value / (notation == Notation::kThousandths ? 1000 : 1));
     }
-    LeaveOut();
+    LeaveOut(field);
     return std::nullopt;
   }
 
@@ -72,8 +76,8 @@ class ResourceReader {
     std::optional<double> amount;
     for (const Field field : {allocated, kTres, asked, kAskedTres}) {
       if (amount.value_or(0) > 0 || Text(field).empty()) continue;
-      if (field == kTres || field == kAskedTres) {
-        amount = CountInList(row_, field, tres_name, meaning_);
+      if (IsTres(field)) {
+        amount = CountInList(row_, field, tres_name);
       } else if (const std::optional<double> count = Count(field)) {
         amount = count;
       }
@@ -81,25 +85,65 @@ class ResourceReader {
     return amount;
   }
 
-  std::optional<double> Gpus(double nodes) {
-    const std::optional<double> gpus = Amount(kGpus, kNone, "gres/gpu");
-    if (gpus.value_or(0) > 0 || !row_.Has(kGres) || row_[kGres].text.ends_with('+')) {
-      // HTCondor leaves out what a job did not ask for.
-      return dialect_ == Dialect::kCondor && row_.Has(kGpus) ? gpus.value_or(0) : gpus;
+  // The whole job's GPUs by one column that has a value; nothing if that is not understood.
+  std::optional<double> GpusIn(Field field, double nodes) {
+    const std::string_view text = Text(field);
+    if (field == kGpus && (IsBareNumber(text) || row_[field].column->notation == Notation::kIdSet ||
+                           text.find(':') == std::string_view::npos)) {
+      return Count(field);
     }
-    // Slurm's accounting has the job's total, which is never below its nodes. A table's "gres" is
-    // what --gres asks for each node.
-    const double count = CountInList(row_, kGres, "gres/gpu", meaning_);
-    const bool is_per_node =
-        count < nodes || (!IsSlurms(dialect_) && EqualsAnyCase(row_[kGres].column->name, "gres"));
-    return is_per_node ? count * std::max(nodes, 1.0) : count;
+    if (IsTres(field) && IsDigit(text[0])) {
+      const uint32_t count = NumberedTresCount(text, "gres/gpu");
+      if (count > 0) {
+        meaning_.notes.Add(
+            "TRES above 1000 are numbered by the site; the lowest is taken for GPUs");
+      }
+      return count;
+    }
+    using enum GpuRequest::Each;
+    const std::optional<GpuRequest> request = ParseGpus(text);
+    if (request && request->count == 0 && field != kGpus) return 0;
+    if (request && request->count > 0 && request->each != kTask && request->each != kSocket) {
+      if (field == kGpus || IsTres(field) || request->each == kJob) return request->count;
+      // Slurm's accounting has the job's total, which is never below its nodes. A table's "gres" is
+      // what --gres asks for each node.
+      const std::string name = Simplify(row_[field].column->name);
+      const bool says_per_node = request->each == kNode || name.ends_with("pernode");
+      const bool is_per_node =
+          says_per_node || request->count < nodes || (!IsSlurms(dialect_) && name == "gres");
+      if (!says_per_node || nodes > 0)
+        return request->count * (is_per_node ? std::max(nodes, 1.0) : 1);
+    }
+    LeaveOut(field);
+    return std::nullopt;
+  }
+
+  // The first count above 0, the allocated ones first. It is 0 only if all that the row says of
+  // GPUs is understood.
+  std::optional<double> Gpus(double nodes) {
+    bool is_unread = false;
+    bool is_stated = false;
+    bool is_unlisted = false;
+    for (const Field field : {kGpus, kTres, kAskedTres, kGres, kAskedGres}) {
+      const std::optional<double> count = Text(field).empty() ? 0 : GpusIn(field, nodes);
+      if (count > 0) return count;
+      is_unread |= !count || row_[field].text.ends_with('+');
+      // sacct leaves the GRES empty, and HTCondor leaves out what a job did not ask for.
+      const bool may_be_empty = field == kGpus ? dialect_ == Dialect::kCondor : !IsTres(field);
+      if (!Text(field).empty() || (row_.Has(field) && may_be_empty)) {
+        (IsTres(field) ? is_unlisted : is_stated) = true;
+      }
+    }
+    if (is_unread || (!is_stated && !is_unlisted)) return std::nullopt;
+    meaning_.record.gpus_are_unlisted = !is_stated;
+    return 0;
   }
 
   std::optional<Memory> InList(Field field) {
     const std::string_view list = Text(field);
     if (list.empty()) return std::nullopt;
     const std::string_view value = TresValue(list, IsDigit(list[0]) ? "2" : "mem");
-    return value.empty() ? std::nullopt : Parse(value, {.mib = 1});
+    return value.empty() ? std::nullopt : Parse(field, value, {.mib = 1});
   }
 
   std::optional<Memory> InColumn() {
@@ -107,16 +151,16 @@ class ResourceReader {
     Memory unit = row_[kMemory].column->memory;
     if (unit.mib == 0 && !IsAnyones(dialect_)) unit.mib = 1;
     if (dialect_ == Dialect::kSlurmDatabase && unit.per == Per::kJob) unit.per = Per::kNode;
-    if (unit.mib > 0 || !IsBareNumber(Text(kMemory))) return Parse(Text(kMemory), unit);
+    if (unit.mib > 0 || !IsBareNumber(Text(kMemory))) return Parse(kMemory, Text(kMemory), unit);
     meaning_.notes.Add(
         "a column of memory names no unit, and is not read; a name such as memory_gb or "
         "memory_per_cpu_mb for it gives one");
     return std::nullopt;
   }
 
-  std::optional<Memory> Parse(std::string_view text, Memory unit) {
+  std::optional<Memory> Parse(Field field, std::string_view text, Memory unit) {
     const std::optional<Memory> memory = ParseMemory(text, unit, conventions_);
-    if (!memory) LeaveOut();
+    if (!memory) LeaveOut(field);
     return memory;
   }
 
@@ -142,14 +186,9 @@ void ReadResources(const Row& row, Dialect dialect, Conventions conventions, Row
   ResourceReader(row, dialect, conventions, meaning).Run();
 }
 
-uint32_t CountInList(const Row& row, Field list, std::string_view name, RowMeaning& meaning) {
+uint32_t CountInList(const Row& row, Field list, std::string_view name) {
   const std::string_view text = row[list].text;
-  if (text.empty() || !IsDigit(text[0]) || list == kGres) return TresCount(text, name);
-  const uint32_t count = NumberedTresCount(text, name);
-  if (name == "gres/gpu" && count > 0) {
-    meaning.notes.Add("TRES above 1000 are numbered by the site; the lowest is taken for GPUs");
-  }
-  return count;
+  return text.empty() || !IsDigit(text[0]) ? TresCount(text, name) : NumberedTresCount(text, name);
 }
 
 }  // namespace jobcast

@@ -5,10 +5,10 @@
 namespace jobcast {
 
 // Adds the nodes, GPUs and memory to a job whose size is known. A value that cannot be read is left
-// out as a repair: it loses no job.
+// unknown and reported: it never becomes 0, and loses no job.
 void ReadResources(const Row& row, Dialect dialect, Conventions conventions, RowMeaning& meaning);
 
-// The count of "cpu", "node" or "gres/gpu" in a row's list of TRES or GRES; 0 if it has none.
-uint32_t CountInList(const Row& row, Field list, std::string_view name, RowMeaning& meaning);
+// The count of "cpu" or "node" in a row's list of TRES; 0 if it has none.
+uint32_t CountInList(const Row& row, Field list, std::string_view name);
 
 }  // namespace jobcast

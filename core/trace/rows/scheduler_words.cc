@@ -24,15 +24,15 @@ Phase ParseState(std::string_view text) {
   // make room counts as cancelled.
   static const std::pair<Phase, std::string_view> kWords[] = {
       {ended(JobState::kCompleted),
-       "completed cd done success succeeded pass complete jobend completed_successfully"},
+       "completed cd done success succeeded pass complete cached jobend completed_successfully"},
       {ended(JobState::kFailed),
        "failed f node_fail nf out_of_memory oom boot_fail bf exit error fail jobfail "
        "completed_failed"},
       {ended(JobState::kCancelled),
-       "cancelled ca canceled killed preempted pr requeued rq jobcancel completed_killed"},
+       "cancelled ca canceled killed preempted pr requeued rq aborted jobcancel completed_killed"},
       {ended(JobState::kTimeout), "timeout to deadline dl completed_walltime_reached"},
       {ended(JobState::kUnknown), "resizing rs"},
-      {{.is_known = true, .is_running = true}, "running r suspended s"},
+      {{.is_known = true, .is_running = true}, "running r suspended s configuring"},
       // jobcomp shows a run that was requeued as pending.
       {{.is_known = true, .is_waiting = true, .state = JobState::kCancelled},
        "pending pd queued revoked rv rejected"}};
@@ -69,31 +69,10 @@ Phase ParseCondorState(std::string_view text, std::string_view exit_code) {
                                                                         : kStates[*code]);
 }
 
-bool IsStep(std::string_view id, bool is_slurm) {
-  // A spreadsheet may have written the number as 1.2E+06.
-  if (is_slurm)
-    return id.find('.') != std::string_view::npos && Lower(id).find("e+0") == std::string::npos;
-  return id.ends_with(".batch") || id.ends_with(".extern") || id.ends_with(".interactive");
-}
-
 uint32_t TresCount(std::string_view list, std::string_view name) {
-  // A total ("gres/gpu=2") stands beside its parts ("gres/gpu:a100=2") or they stand alone. Before
-  // TRES, the same was written "gpu:a100:2".
-  if (name.starts_with("gres/")) name.remove_prefix(5);
-  double of_types = 0;
-  while (!list.empty()) {
-    std::string_view item = TakeUntil(list, ',');
-    if (item.starts_with("gres/")) item.remove_prefix(5);
-    const size_t sign = item.find_last_of("=:");
-    if (!item.starts_with(name) || item.find_first_of("=:") != name.size()) continue;
-    Conventions conventions{.decimal_mark = '.'};
-    const Parsed<double> count = ParseCount(item.substr(sign + 1), conventions);
-    if (!count.ok() || count.value < 0) continue;
-    if (sign == name.size())
-      return static_cast<uint32_t>(std::min<double>(count.value, kLargestValue));
-    of_types += count.value;
-  }
-  return static_cast<uint32_t>(std::min<double>(of_types, kLargestValue));
+  Conventions conventions{.decimal_mark = '.'};
+  const Parsed<double> count = ParseCount(TresValue(list, name), conventions);
+  return count.ok() ? static_cast<uint32_t>(std::clamp<double>(count.value, 0, kLargestValue)) : 0;
 }
 
 std::string_view TresValue(std::string_view list, std::string_view name) {
@@ -162,6 +141,14 @@ bool IsTresList(std::string_view text) {
     names.push_back(item.substr(0, sign));
   }
   return true;
+}
+
+bool IsTresItem(std::string_view text) {
+  const std::string_view name = TakeUntil(text, '=');
+  return !text.empty() && IsDigit(text[0]) &&
+         (name == "billing" || name == "cpu" || name == "mem" || name == "node" ||
+          name == "energy" || name == "vmem" || name == "pages" ||
+          name.find('/') != std::string_view::npos);
 }
 
 }  // namespace jobcast

@@ -24,10 +24,7 @@ Phase ParseState(std::string_view text);
 Phase ParseSlurmState(std::string_view text);
 Phase ParseCondorState(std::string_view text, std::string_view exit_code);
 
-// Whether `id` names a step, as "12.batch" does. "12.0" is one only in Slurm's own output.
-bool IsStep(std::string_view id, bool is_slurm);
-
-// The count of `name` in a list such as "cpu=8,gres/gpu:a100=2,node=1"; 0 if it has none.
+// The count of `name` in a list such as "cpu=8,node=1"; 0 if it has none.
 uint32_t TresCount(std::string_view list, std::string_view name);
 // The value of `name` in such a list, as it is written; empty if it has none.
 std::string_view TresValue(std::string_view list, std::string_view name);
@@ -36,6 +33,8 @@ std::string_view TresValue(std::string_view list, std::string_view name);
 uint32_t NumberedTresCount(std::string_view list, std::string_view name);
 // Whether `text` is one such list, and not two run together.
 bool IsTresList(std::string_view text);
+// Whether it is one item of such a list, as "mem=4G" is.
+bool IsTresItem(std::string_view text);
 
 // How many nodes "n[1-3,7],r[1-2]n[1-4],login" names; nothing if it is no such list.
 std::optional<int64_t> HostListSize(std::string_view list);

@@ -21,13 +21,13 @@ struct Aliases {
 // From sacct and Slurm's database, HTCondor, Batsim, and the logs published by ALCF, NREL, LANL,
 // RIKEN (three to six letters each), SenseTime and Alibaba.
 constexpr Aliases kAliases[] = {
-    {kOtherDuration, "",
-     "suspended systemcpu usercpu cputime reserved planned resvcpu plannedcpu avecpu mincpu"},
+    {kOtherDuration, "", "systemcpu usercpu cputime resvcpu plannedcpu avecpu mincpu"},
     {kFreeText, "",
-     "submitline workdir comment admincomment systemcomment constraints extra "
+     "submitline workdir admincomment systemcomment constraints extra "
      "container stdin stdout stderr licenses flags wckey reason command args arguments "
      "commandline script description title note notes comments message workingdirectory cwd"},
     {kName, "name", "jobname name jobbatchname jnam cmd executable"},
+    {kOrigin, "origin", "origin comment"},
     {kId, "job", "jobid job jobnumber idjob jid id jobno jobnum cobaltjobid"},
     {kRawId, "job", "jobidraw"},
     {kTask, "task", "arraytaskid idarraytask arrayindex taskid tasknumber procid"},
@@ -37,21 +37,29 @@ constexpr Aliases kAliases[] = {
      "hasheduser"},
     {kQueue, "queue", "queue queuename qname queueid jobqueue queuenumber"},
     {kPartition, "partition", "partition partitionname partitionid partitionnumber vc"},
+    {kQos, "QOS", "qos qosname qualityofservice qosraw idqos qosid"},
     {kAccount, "account",
      "account accountname accountid project projectname projectid projectnamegenid acctgroup "
      "accountinggroup group groupname groupid idgroup gid"},
     {kApplication, "application", "application applicationname app appname executablenumber"},
     {kMemory, "memory", ""},  // By the words in its name.
-    {kState, "state", "state jobstate finalstate status jobstatus exitstate podphase"},
+    {kState, "state", "state jobstate finalstate status jobstatus exitstate podphase stat"},
     {kExitCode, "exit code", "exitcode exitstatus"},
     {kExitSignal, "exit signal", "exitsignal"},
     {kUniverse, "universe", "jobuniverse"},
-    {kSuspended, "time suspended", "timesuspended"},
     {kNodeList, "node list", "nodelist"},
-    {kTres, "TRES", "alloctres tresalloc tres"},
-    {kAskedTres, "TRES", "reqtres tresreq"},
-    {kGres, "GRES", "reqgres gresreq allocgres gresalloc gres"},
+    {kTres, "TRES", "alloctres tresalloc tresallocstr tres"},
+    {kAskedTres, "TRES", "reqtres tresreq tresreqstr"},
+    {kGres, "GRES", "allocgres gresalloc"},
+    {kAskedGres, "GRES", "reqgres gresreq gres trespernode grespernode"},
     {kTimeZone, "time zone", "timezone"},
+    {kEligible, "eligible time",
+     "eligible eligibletime timeeligible etime eligibleat eligibletimestamp eligibledate"},
+    {kHeld, "time held", "held heldtime timeheld holdtime"},
+    {kSinceEligible, "time queued", "planned reserved eligiblewait"},
+    {kSuspended, "time suspended",
+     "suspended timesuspended suspendedtime cumulativesuspensiontime"},
+    {kResponse, "response time", ""},  // Only Nextflow's.
     {kSubmit, "submit time",
      "submittime submit submissiontime submission submitted submittedat submittedtime timesubmit "
      "subtime submittimestamp arrivaltime arrival queuedtimestamp queuedat ctime submitdate "
@@ -64,7 +72,7 @@ constexpr Aliases kAliases[] = {
      "completiontime enddate completiondate edt"},
     {kWait, "wait", "wait waittime waitingtime queuewait waitduration"},
     {kRuntime, "runtime",
-     "runtime elapsedraw elapsed elapsedtime duration executiontime exectime usedwalltime "
+     "runtime elapsedraw elapsed elapsedtime realtime duration executiontime exectime usedwalltime "
      "walltimeused resourcesusedwalltime wallduration ruwallclock wallclock runduration "
      "remotewallclocktime"},
     {kRequested, "requested time",
@@ -77,10 +85,11 @@ constexpr Aliases kAliases[] = {
     {kCpus, "size",
      "alloccpus ncpus allocatedcpus cpusalloc cpus numcpus cpucount cores ncores numcores "
      "corecount coresused numcoresalloc processors numprocessors allocatedprocessors procs nprocs "
-     "nproc numprocs proccnt slots size jobsize cpusprovisioned cnumat allocatedresources"},
+     "nproc numprocs proccnt slots size jobsize cpusprovisioned cnumat allocatedresources "
+     "nallocslot"},
     {kAskedCpus, "size",
      "reqcpus cpusreq requestedcpus coresrequested requestedcores numcoresreq requestedprocessors "
-     "reqprocs reqnprocs requestednumberofresources requestcpus resourcelistncpus cnumr"},
+     "reqprocs reqnprocs requestednumberofresources requestcpus resourcelistncpus cnumr nreqslot"},
     {kNodes, "nodes",
      "allocnodes nnodes nodesalloc nodesused numnodes nodecount nodecnt nodect nodes reqnodes "
      "nodesrequested nnuma nnumr maxhosts"},
@@ -115,7 +124,7 @@ const std::map<std::string, Column>& KnownColumns() {
       for (std::string_view names = aliases.names; !names.empty();) {
         const std::string name(TakeUntil(names, ' '));
         (*all)[name] = {.field = aliases.field, .rank = ++rank};
-        if (!IsTimestamp(aliases.field) && !IsDuration(aliases.field)) continue;
+        if (aliases.field < kEligible || IsCount(aliases.field)) continue;
         ForEachUnit([&](std::string_view unit, double unit_s) {
           all->try_emplace(name + std::string(unit),
                            Column{{}, aliases.field, rank, unit_s, unit == "utc"});

@@ -117,7 +117,8 @@ bool TakeWord(std::string_view& text, Parts& parts) {
   while (length < text.size() && absl::ascii_isalpha(text[length])) ++length;
   const std::string_view word = text.substr(0, length);
   text.remove_prefix(length);
-  if (EqualsAnyCase(word, "t")) return true;
+  // LSF marks the time at which a job really ended with an L.
+  if (EqualsAnyCase(word, "t") || (word == "L" && parts.has_clock)) return true;
   if (EqualsAnyCase(word, "z") || word == "UTC" || word == "GMT") {
     parts.offset_s = 0;
     return true;

@@ -12,15 +12,15 @@ namespace {
 class Adjuster final : public Writer {
  public:
   Adjuster(std::unique_ptr<Writer> writer, v1::WriteOptions options, ColumnSet left_out,
-           std::string flags)
+           std::string said)
       : writer_(std::move(writer)),
         options_(std::move(options)),
         left_out_(left_out),
-        flags_(std::move(flags)) {}
+        said_(std::move(said)) {}
 
   std::string_view Begin(const WorkloadHeader& given) override {
     WorkloadHeader header = given;
-    header.origin += " with" + flags_;
+    header.origin += " with" + said_;
     if (left_out_.Has(JobColumn::queue)) header.queue_names.clear();
     if (options_.has_node_size()) header.nodes = NodesFor(header.procs);
     return writer_->Begin(header);
@@ -74,7 +74,7 @@ class Adjuster final : public Writer {
   const std::unique_ptr<Writer> writer_;
   const v1::WriteOptions options_;
   const ColumnSet left_out_;
-  const std::string flags_;
+  const std::string said_;
   std::vector<uint32_t> runtime_s_, requested_s_, memory_mib_, nodes_;
 };
 
@@ -87,34 +87,34 @@ StatusOr<JobColumn> OptionalColumnNamed(std::string_view name) {
     if (Column::kName == name) found = Column::kId;
   });
   if (found) return *found;
-  return InvalidArgument("--without {}: give {}", Quoted(name), ListOf(names));
+  return InvalidArgument("`without` {}: give {}", Quoted(name), ListOf(names));
 }
 
 }  // namespace
 
 StatusOr<std::unique_ptr<Writer>> Adjusting(std::unique_ptr<Writer> writer,
-                                            const v1::WriteOptions& options) {
-  std::string flags;
+                                            const v1::WriteOptions& options, OptionNames names) {
+  std::string said;
   Status status;
-  const auto take = [&](bool given, std::string_view flag, uint64_t value, double least) {
+  const auto take = [&](bool given, std::string_view option, uint64_t value, double least) {
     if (!given) return;
-    status.Update(CheckRange(flag, static_cast<double>(value), least, kLargestValue));
-    flags += fmt::format(" {} {}", flag, value);
+    status.Update(CheckRange(option, static_cast<double>(value), least, kLargestValue));
+    said += fmt::format(" {} {}", option, value);
   };
-  take(options.has_least_runtime_s(), "--least-runtime", options.least_runtime_s(), 0);
-  take(options.has_default_request_s(), "--default-request", options.default_request_s(), 1);
-  take(options.has_default_memory_mib(), "--default-memory", options.default_memory_mib(), 1);
-  take(options.has_node_size(), "--node-size", options.node_size(), 1);
+  take(options.has_least_runtime_s(), "`least_runtime_s`", options.least_runtime_s(), 0);
+  take(options.has_default_request_s(), "`default_request_s`", options.default_request_s(), 1);
+  take(options.has_default_memory_mib(), "`default_memory_mib`", options.default_memory_mib(), 1);
+  take(options.has_node_size(), "`node_size`", options.node_size(), 1);
   RETURN_IF_ERROR(status);
   ColumnSet left_out;
   for (const std::string& name : options.without()) {
     ASSIGN_OR_RETURN(const JobColumn column, OptionalColumnNamed(name));
-    if (!left_out.Has(column)) flags += " --without " + name;
+    if (!left_out.Has(column)) said += " `without` " + name;
     left_out.Set(column, true);
   }
-  if (options.has_speed_up()) flags += fmt::format(" --speed-up {}", options.speed_up());
-  if (flags.empty()) return writer;
-  return std::make_unique<Adjuster>(std::move(writer), options, left_out, std::move(flags));
+  if (options.has_speed_up()) said += fmt::format(" `speed_up` {}", options.speed_up());
+  if (said.empty()) return writer;
+  return std::make_unique<Adjuster>(std::move(writer), options, left_out, Respelled(said, names));
 }
 
 }  // namespace jobcast

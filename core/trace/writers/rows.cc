@@ -28,6 +28,7 @@ class RowWriter final : public Writer {
     const auto quote = kJson ? JsonString : CsvString;
     start_time_ = header.start_time;
     for (const std::string& name : header.queue_names) queues_.push_back(quote(name));
+    for (const std::string& name : header.qos_names) qos_.push_back(quote(name));
     about_ = fmt::format(
         fmt::runtime(kJson ? ",\"machine_procs\":{},\"time_zone\":{},\"origin\":{}" : ",{},{},{}"),
         header.procs, quote(header.time_zone), quote(header.origin));
@@ -89,6 +90,8 @@ class RowWriter final : public Writer {
       Cell(pen, Column::kName, kQuote, StateName(values[job]), kQuote);
     } else if (Column::kId == JobColumn::queue && values[job] < queues_.size()) {
       Cell(pen, Column::kName, queues_[values[job]]);
+    } else if (Column::kId == JobColumn::qos && values[job] < qos_.size()) {
+      Cell(pen, Column::kName, qos_[values[job]]);
     } else {
       Cell(pen, Column::kName, values[job] + (Column::kKind == ColumnKind::kIndex ? 1 : 0));
     }
@@ -97,6 +100,7 @@ class RowWriter final : public Writer {
   std::string text_;
   std::string about_;  // What the file says about itself, on its first job.
   std::vector<std::string> queues_;
+  std::vector<std::string> qos_;
   int64_t start_time_ = 0;
   uint64_t written_ = 0;
 };

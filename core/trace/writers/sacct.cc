@@ -27,8 +27,9 @@ std::string Time(int64_t time) {
 std::string Heading(const JobColumns& jobs) {
   return fmt::format(
       "JobID|User|Account|Partition|Submit|{}Elapsed|Timelimit|NCPUS|NNodes|{}AllocTRES|State|"
-      "JobName|Comment\n",
-      jobs.wait_s.empty() ? "" : "Start|End|", jobs.gpus.empty() ? "" : "NGPUS|");
+      "JobName|Comment{}{}\n",
+      jobs.wait_s.empty() ? "" : "Start|End|", jobs.gpus.empty() ? "" : "NGPUS|",
+      jobs.qos.empty() ? "" : "|QOS", jobs.held_s.empty() ? "" : "|Eligible");
 }
 
 class SacctWriter final : public Writer {
@@ -36,6 +37,8 @@ class SacctWriter final : public Writer {
   std::string_view Begin(const WorkloadHeader& header) override {
     start_time_ = header.start_time;
     for (const std::string& name : header.queue_names) queues_.push_back(SacctCell(name));
+    for (const std::string& name : header.qos_names) qos_.push_back(SacctCell(name));
+    is_schedule_ = header.is_schedule;
     origin_ = SacctCell(header.origin);
     return {};
   }
@@ -50,10 +53,13 @@ class SacctWriter final : public Writer {
       PutNames(pen, jobs, i);
       PutTimes(pen, jobs, i);
       PutResources(pen, jobs, i);
-      pen.Put(kStates[static_cast<size_t>(StateAt(jobs, i))], "|");
+      pen.Put(NeverRan(jobs, i) ? "PENDING" : kStates[static_cast<size_t>(StateAt(jobs, i))], "|");
       const uint32_t application = ValueAt(jobs.application, i);
       if (application != kUnknown) pen.Put(JobName(application));
-      pen.Put("|", written_ == 1 ? origin_ : "", "\n");
+      pen.Put("|", written_ == 1 ? origin_ : "");
+      if (!jobs.qos.empty()) pen.Put("|", jobs.qos[i] < qos_.size() ? qos_[jobs.qos[i]] : "");
+      if (!jobs.held_s.empty()) pen.Put("|", TimeAfter(jobs, i, jobs.held_s[i]));
+      pen.Put("\n");
     }
     return pen.written();
   }
@@ -61,6 +67,18 @@ class SacctWriter final : public Writer {
   std::string_view End() override { return text_ = written_ == 0 ? Heading({}) : ""; }
 
  private:
+  bool NeverRan(const JobColumns& jobs, size_t job) const {
+    return is_schedule_ && ValueAt(jobs.wait_s, job) == kUnknown;
+  }
+
+  // `known_s` and `more_s` after the job's submission, in sacct's word for it if the first is
+  // unknown.
+  std::string TimeAfter(const JobColumns& jobs, size_t job, uint32_t known_s,
+                        uint32_t more_s = 0) const {
+    if (known_s == kUnknown) return "Unknown";
+    return Time(std::min(start_time_ + jobs.submit_s[job] + known_s + more_s, kLatestTime));
+  }
+
   void PutNames(Pen& pen, const JobColumns& jobs, size_t job) const {
     if (const uint32_t user = ValueAt(jobs.user, job); user != kUnknown) pen.Put("user", user + 1);
     pen.Put("|");
@@ -71,17 +89,13 @@ class SacctWriter final : public Writer {
   }
 
   void PutTimes(Pen& pen, const JobColumns& jobs, size_t job) const {
-    const int64_t submit_time = start_time_ + jobs.submit_s[job];
-    pen.Put(Time(submit_time), "|");
+    pen.Put(Time(start_time_ + jobs.submit_s[job]), "|");
     if (!jobs.wait_s.empty()) {
-      // A job without a start would be taken for one that never ran.
-      const int64_t start_time =
-          submit_time + (jobs.wait_s[job] == kUnknown ? 0 : jobs.wait_s[job]);
-      pen.Put(Time(std::min(start_time, kLatestTime)), "|",
-              Time(std::min(start_time + jobs.runtime_s[job], kLatestTime)), "|");
+      pen.Put(TimeAfter(jobs, job, jobs.wait_s[job]), "|",
+              TimeAfter(jobs, job, jobs.wait_s[job], jobs.runtime_s[job]), "|");
     }
     const uint32_t requested_s = ValueAt(jobs.requested_s, job);
-    pen.Put(SlurmDuration(jobs.runtime_s[job]), "|",
+    pen.Put(SlurmDuration(NeverRan(jobs, job) ? 0 : jobs.runtime_s[job]), "|",
             requested_s == kUnknown ? "UNLIMITED" : SlurmDuration(requested_s), "|");
   }
 
@@ -103,6 +117,8 @@ class SacctWriter final : public Writer {
   std::string text_;
   std::string origin_;
   std::vector<std::string> queues_;
+  std::vector<std::string> qos_;
+  bool is_schedule_ = false;
   int64_t start_time_ = 0;
   uint64_t written_ = 0;
 };

@@ -4,6 +4,7 @@
 // times of several runs. On both sides, reading and scaling the data are not timed.
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <ctime>
@@ -11,7 +12,7 @@
 #include <string>
 #include <vector>
 
-#include "core/models/clusters/partition.h"
+#include "core/models/families/clusters/partition.h"
 #include "core/stats/clustering/dbscan.h"
 #include "core/stats/clustering/gaussian_mixture.h"
 #include "core/stats/distributions/hyper_gamma.h"

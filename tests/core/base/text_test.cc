@@ -1,6 +1,6 @@
 #include "core/base/text.h"
 
-#include <google/protobuf/stubs/common.h>
+#include <simdjson.h>
 
 #include "core/base/digest.h"
 #include "core/base/utf8.h"
@@ -17,13 +17,12 @@ TEST(Printable, KeepsUtf8AndSpellsOutWhatCouldSteerATerminal) {
   EXPECT_EQ(Printable("\xed\xa0\x80"), "\\xed\\xa0\\x80");  // A surrogate.
 }
 
-TEST(Utf8, AgreesWithProtobufsValidator) {
+TEST(Utf8, AgreesWithSimdjsonsValidator) {
   for (int opening = 0; opening < 0x10000; ++opening) {
     for (const char* rest : {"", "a", "\x80", "\xbf\xbf", "\x80\xc0"}) {
       const std::string text =
           std::string{static_cast<char>(opening >> 8), static_cast<char>(opening)} + rest;
-      ASSERT_EQ(IsUtf8(text), google::protobuf::internal::IsStructurallyValidUTF8(text))
-          << Printable(text);
+      ASSERT_EQ(IsUtf8(text), simdjson::validate_utf8(text)) << Printable(text);
     }
   }
 }

@@ -9,7 +9,7 @@
 #include "core/forecast/online/hash.h"
 #include "core/forecast/timeline.h"
 #include "core/forecast/tracker.h"
-#include "core/models/fit.h"
+#include "core/models/fitting/fit.h"
 #include "jobcast/v1/forecast.pb.h"
 #include "tests/support/toy_log.h"
 

@@ -1,5 +1,4 @@
 // How a tracker takes its events: in order, out of order, twice, and across a restart.
-#include <malloc.h>
 
 #include "core/base/digest.h"
 #include "core/forecast/time_spans.h"
@@ -210,7 +209,7 @@ TEST(Events, AnIdMayBeUsedAgainOnceItsJobHasEnded) {
 // Ever new users and ids, and every other job never ends.
 void ExpectFlatMemory(uint64_t events) {
   Tracker tracker = NewTracker();
-  const auto in_use = [] { return static_cast<double>(mallinfo2().uordblks + mallinfo2().hblkhd); };
+  const auto in_use = [] { return static_cast<double>(HeapBytes()); };
   const uint64_t jobs = events * 2 / 3;
   double when_full = 0;
   for (uint64_t i = 0; i < jobs; ++i) {

@@ -79,13 +79,14 @@ TEST(Sections, ATrackerThatLacksAnyOneOpensAndKeepsTheRest) {
     ASSERT_OK(restored);
     const std::string again = restored->Save();
     EXPECT_TRUE(again.starts_with(content.substr(0, begin)));
-    if (name != "journal") {
+    // The throughput is that of the waits, and begins again with them.
+    if (name != "journal" && name != "waits") {
       EXPECT_NE(again.find(content.substr(end)), std::string::npos);
     }
     Feed(*restored, std::span(events).subspan(400));
     EXPECT_EQ(Described(*restored).unfinished_jobs(), 0);
   }
-  EXPECT_EQ(sections, 21);
+  EXPECT_EQ(sections, 23);
 }
 
 // The outcome is the user's number, and 8 more for a large job.
@@ -101,7 +102,7 @@ constexpr Context kByUser = {"user", 1, 60,
 constexpr Context kBySize = {"size", 2, 60,
                              [](uint32_t id, auto& s) { return ShortKey(id, s.job.size); }};
 constexpr Context kByKind = {"kind", 3, 60,
-                             [](uint32_t id, auto& s) { return ShortKey(id, s.job.Kind()); }};
+                             [](uint32_t id, auto& s) { return ShortKey(id, s.job.KindKey()); }};
 constexpr Expert kFirstClass = {"first", [](const Evidence&) { return OneHot(0); }};
 constexpr Expert kLastClass = {"last", [](const Evidence&) { return OneHot(kLiveClasses - 1); }};
 constexpr Category kSize = {"size", [](auto& s) { return LiveClass(s.job.size); }};

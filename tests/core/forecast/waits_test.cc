@@ -15,6 +15,7 @@ namespace jobcast {
 namespace {
 
 using forecast::Occupancy;
+using forecast::Planner;
 using forecast::QueuedJob;
 using testing::ElementsAre;
 using testing::HasSubstr;
@@ -42,7 +43,7 @@ v1::ListWaitingJobsResponse Listed(const Tracker& tracker, int64_t time = 0, siz
   v1::ListWaitingJobsRequest request;
   request.set_time(time);
   v1::ListWaitingJobsResponse list;
-  EXPECT_OK(tracker.ListWaiting(request, most, list));
+  tracker.ListWaiting(request, most).value()(list, [] {});
   return list;
 }
 
@@ -75,14 +76,15 @@ TEST(Plan, IsThatOfAPlannerThatTriesEverySecond) {
       job.since_s = kNowS;
       const auto span = [&] { return std::span(used).subspan(start_s, job.job.requested_s); };
       for (start_s = 0; std::ranges::max(span()) + job.job.size > kProcs;) ++start_s;
-      ASSERT_EQ(PlanFor(job, occupancy, Occupancy::kByRequest, kProcs, kNowS).after_all_s, start_s);
+      ASSERT_EQ(Planner(occupancy, kProcs, kNowS).For(job, Occupancy::kByRequest).after_all_s,
+                start_s);
       for (uint32_t& procs : span()) procs += job.job.size;
       job.stage = i < 4 ? QueuedJob::kRunning : QueuedJob::kWaiting;
       job.place = i < 4 ? 0 : i;
       occupancy.Add(job);
     }
     // A waiting job is planned behind only those before it.
-    EXPECT_EQ(PlanFor(jobs.back(), occupancy, Occupancy::kByRequest, kProcs, kNowS).after_all_s,
+    EXPECT_EQ(Planner(occupancy, kProcs, kNowS).For(jobs.back(), Occupancy::kByRequest).after_all_s,
               start_s);
   }
 }
@@ -147,9 +149,9 @@ TEST(Waits, NoAnswerDependsOnALaterStart) {
 TEST(Waits, AreLearntUnderSchedulersThatItWasNotShown) {
   Trace log = ToyLog(6000, 2);
   for (const char* name : {"fcfs", "shortest-first"}) {
-    const auto waits_s =
-        SimulateWaits(JobsOf(log, log.requested_s), 80,
-                      *std::ranges::find(Policies(), std::string_view(name), &PolicyKind::name));
+    const auto waits_s = SimulateWaits(
+        log, {80}, *std::ranges::find(Policies(), std::string_view(name), &Policy::name),
+        log.requested_s);
     std::ranges::copy(waits_s, log.wait_s.begin());
     const v1::TrackerScores scores = ScoresOn(log);
     for (const auto& wait : {scores.wait(), scores.queued_wait()}) {
@@ -187,7 +189,7 @@ TEST(Waits, TheBaselineAndTheLossAreThoseWorkedOutByHand) {
 TEST(Waits, TheFittedLogsWaitsServeOnTheFirstDay) {
   // The site makes every job wait for ten minutes longer than EASY would.
   const auto site = [](Trace log) {
-    const auto waits_s = SimulateWaits(JobsOf(log, log.requested_s), log.procs, EasyPolicy());
+    const auto waits_s = SimulateWaits(log, {log.procs}, EasyPolicy(), log.requested_s);
     std::ranges::transform(waits_s, log.wait_s.begin(), [](int64_t s) { return s + 600; });
     return log;
   };
@@ -214,7 +216,9 @@ TEST(Waits, JobsThatStillWaitAreEvidence) {
     Send(tracker, Finish(id, time + 60, 60));
   }
   EXPECT_GT(Planned(tracker, 1, "quick").wait().at_once(), 0.9);
-  EXPECT_GT(Planned(tracker, 1, "stuck").wait().p50_s(), 12 * kHourS);
+  v1::Event another = Submit("another", time + 60, "ada", 3600, 1);
+  another.set_queue("stuck");
+  EXPECT_GT(Answer(tracker, another).wait().p50_s(), 12 * kHourS);
 }
 
 TEST(Waits, AWaitingJobsForecastAllowsForTheTimeWaited) {
@@ -278,7 +282,7 @@ TEST(Waits, AreListedByUserAndByPageAndSurviveAMove) {
     std::vector<std::string> found;
     do {
       v1::ListWaitingJobsResponse page;
-      EXPECT_OK(tracker.ListWaiting(request, 2, page));
+      tracker.ListWaiting(request, 2).value()(page, [] {});
       for (const v1::WaitingJob& job : page.jobs()) found.push_back(job.id());
       request.set_page_token(page.next_page_token());
     } while (!request.page_token().empty());
@@ -289,8 +293,7 @@ TEST(Waits, AreListedByUserAndByPageAndSurviveAMove) {
   request.set_user("ada");
   EXPECT_THAT(ids(request), ElementsAre("0", "4"));
   request.set_page_token("x");
-  v1::ListWaitingJobsResponse page;
-  EXPECT_TRUE(IsInvalid(tracker.ListWaiting(request, 2, page), "page_token"));
+  EXPECT_TRUE(IsInvalid(tracker.ListWaiting(request, 2), "page_token"));
 }
 
 TEST(Details, ANameOrAQueueTellsRuntimesApart) {
@@ -312,6 +315,112 @@ TEST(Details, ANameOrAQueueTellsRuntimesApart) {
     EXPECT_GT(Described(tracker).scores().runtime().tracker_accuracy(), 0.9);
     EXPECT_EQ(tracker.Save().find("solve"), std::string::npos);
   }
+}
+
+// A site at which one job of 4 processors has started in the queue "main".
+Tracker AfterOneStart() {
+  Tracker tracker = NewTracker();
+  v1::Event first = Submit("first", kMonday);
+  first.set_queue("main");
+  Send(tracker, first);
+  Send(tracker, Start("first", kMonday));
+  return tracker;
+}
+
+TEST(Caveats, AJobThatCannotStartOrHasNoPrecedentGetsNoWait) {
+  Tracker tracker = AfterOneStart();
+  EXPECT_TRUE(Planned(tracker, 4, "main").has_wait());
+  EXPECT_FALSE(Planned(tracker, 4, "main").has_caveat());
+
+  v1::Event gpus = Submit("gpus", kMonday + 1);
+  gpus.set_gpus(9999);
+  v1::Event barred = Submit("barred", kMonday + 2);
+  barred.set_cannot_start("PartitionTimeLimit");
+  const auto expect = [](const auto& answer, v1::Caveat::Kind kind, const char* words) {
+    EXPECT_FALSE(answer.has_wait()) << words;
+    EXPECT_EQ(answer.caveat().kind(), kind) << words;
+    EXPECT_THAT(answer.caveat().reason(), HasSubstr(words));
+  };
+  expect(Planned(tracker, 4, "mian"), v1::Caveat::KIND_NO_PRECEDENT, "may not exist");
+  expect(Planned(tracker, 32, "main"), v1::Caveat::KIND_NO_PRECEDENT, "over 4 processors");
+  expect(Answer(tracker, Submit("huge", kMonday, "ada", 60, 99'999)), v1::Caveat::KIND_CANNOT_START,
+         "99,999");
+  expect(Answer(tracker, gpus), v1::Caveat::KIND_NO_PRECEDENT, "9,999 GPUs");
+  expect(Answer(tracker, barred), v1::Caveat::KIND_CANNOT_START, "PartitionTimeLimit");
+
+  tracker = Tracker::Restore(tracker.model(), tracker.Save()).value();
+  expect(Listed(tracker).jobs(2), v1::Caveat::KIND_CANNOT_START, "PartitionTimeLimit");
+  Send(tracker, EventOf(v1::Event::KIND_ELIGIBLE, "barred", kMonday + 9));
+  EXPECT_TRUE(Listed(tracker).jobs(2).has_wait());
+}
+
+TEST(Caveats, ADeadFeedWithholdsWaits) {
+  Tracker tracker = AfterOneStart();
+  Send(tracker, Submit("second", kMonday + 1));
+  EXPECT_TRUE(Listed(tracker, kMonday + 600).jobs(0).has_wait());
+  const v1::WaitingJob late = Listed(tracker, kMonday + 365 * kDayS).jobs(0);
+  EXPECT_FALSE(late.has_wait());
+  EXPECT_EQ(late.caveat().kind(), v1::Caveat::KIND_SILENT_FEED);
+}
+
+TEST(Waits, AClockThatIsSetBackLeavesNoJobWithItsLeap) {
+  Tracker tracker = AfterOneStart();
+  Send(tracker, Submit("waits", kMonday + 10));
+  for (int i = 0; i < 100; ++i) Send(tracker, Submit(fmt::format("a{}", i), kMonday + 49 * kDayS));
+  for (int i = 0; i < 100; ++i) Send(tracker, Submit(fmt::format("b{}", i), kMonday + 100 + i));
+  const v1::ListWaitingJobsResponse list = Listed(tracker, 0, 1000);
+  EXPECT_EQ(list.time(), kMonday + 199);
+  EXPECT_EQ(list.jobs(0).waited_s(), 189);
+  for (const v1::WaitingJob& job : list.jobs()) ASSERT_LT(job.waited_s(), 200) << job.id();
+}
+
+TEST(Waits, TheLastTaskOfAnArrayIsToldTheTimeThatTheOthersTake) {
+  constexpr int kTasks = 20'000;
+  Tracker tracker = NewTracker();
+  const uint32_t procs = tracker.model()->procs();
+  const auto id = [](int64_t task) { return std::to_string(task); };
+  for (int task = 0; task < kTasks; ++task)
+    Send(tracker, Submit(id(task), kMonday, "ada", 4000, 1));
+  for (int64_t task = 0; task < 3 * int64_t{procs}; ++task) {
+    const int64_t time = kMonday + task / procs * kHourS;
+    if (task >= procs) Send(tracker, Finish(id(task - procs), time, kHourS));
+    Send(tracker, Start(id(task), time));
+  }
+  const v1::Forecast last = Answer(tracker, Submit("last", kMonday + 2 * kHourS, "ada", 4000, 1));
+  const double due_s = (1.0 * kTasks / procs - 2) * kHourS;
+  EXPECT_NEAR(last.wait().p50_s() / due_s, 1, 0.1);
+  EXPECT_LT(last.wait().p10_s(), due_s);
+  EXPECT_GT(last.wait().p90_s(), due_s);
+}
+
+TEST(Waits, WhatJobsAreGivenCountsAndNotWhatTheyAskFor) {
+  const auto busy_after = [](uint32_t asked) {
+    Tracker tracker = NewTracker();
+    for (int64_t i = 0; i < 300; ++i) {
+      const std::string id = std::to_string(i);
+      v1::Event start = Start(id, kMonday + i * 600);
+      start.set_size(64);
+      Send(tracker, Submit(id, start.time(), "ada", 600, asked));
+      Send(tracker, start);
+      Send(tracker, Finish(id, start.time() + 500, 500));
+    }
+    v1::Outlook outlook;
+    EXPECT_OK(tracker.LookAhead(kDayS, std::nullopt, outlook));
+    return outlook.proc_hours().p50();
+  };
+  EXPECT_NEAR(busy_after(1) / busy_after(64), 1, 0.05);
+}
+
+TEST(Waits, APageIsOfTheMomentAtWhichItWasAskedFor) {
+  Tracker tracker = AfterOneStart();
+  Send(tracker, Submit("second", kMonday + 1));
+  const std::string then = Listed(tracker).SerializeAsString();
+  const Tracker::PageWriter write = tracker.ListWaiting({}, 100).value();
+  Send(tracker, Start("second", kMonday + 900));
+  tracker = NewTracker();
+  v1::ListWaitingJobsResponse page;
+  write(page, [] {});
+  EXPECT_EQ(page.SerializeAsString(), then);
 }
 
 }  // namespace

@@ -1,10 +1,10 @@
 #include <cmath>
 
-#include "core/models/fit.h"
-#include "core/models/model_file.h"
-#include "core/models/model_format.h"
-#include "core/models/stream.h"
-#include "core/models/what_if.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/storage/model_file.h"
+#include "core/models/storage/model_format.h"
+#include "core/models/streams/stream.h"
+#include "core/models/streams/what_if.h"
 #include "jobcast/v1/stored_model.pb.h"
 #include "jobcast/v1/stream.pb.h"
 #include "tests/support/testing.h"
@@ -21,7 +21,7 @@ StatusOr<ModelPtr> Fit(const Trace& trace, const OptionValues& options = {}) {
 template <typename Change>
 StatusOr<ModelPtr> LoadChanged(Change change) {
   v1::StoredModel stored;
-  stored.ParseFromString(Fit(ToyLog(500)).value()->bytes());
+  EXPECT_TRUE(stored.ParseFromString(Fit(ToyLog(500)).value()->bytes()));
   change(stored);
   return Model::Load(stored.SerializeAsString());
 }
@@ -97,7 +97,7 @@ TEST(Checkpoint, StoresNoValueOutsideItsRange) {
 TEST(WhatIf, RefusesWhatCannotBeReached) {
   const ModelPtr model = Fit(ToyLog(500)).value();
   const auto open = [&](uint32_t procs, double load) {
-    return NewWhatIfGenerator(*model, {}, procs, load);
+    return NewWhatIfGenerator(*model, {}, procs, load, Progress::Ignored());
   };
   EXPECT_TRUE(IsInvalid(open(0, 0.5), "procs is 0"));
   EXPECT_TRUE(IsInvalid(open(64, 80), "where 1 fills the machine"));

@@ -1,15 +1,13 @@
-#include "core/models/closed_loop.h"
-
-#include <malloc.h>
+#include "core/models/streams/closed_loop.h"
 
 #include <algorithm>
 #include <cmath>
 #include <map>
 #include <set>
 
-#include "core/models/fit.h"
-#include "core/models/stream.h"
-#include "core/models/token.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/streams/stream.h"
+#include "core/models/streams/token.h"
 #include "jobcast/v1/closed_loop.pb.h"
 #include "tests/support/testing.h"
 #include "tests/support/toy_log.h"
@@ -214,7 +212,7 @@ TEST(ClosedLoop, KeepsItsMemoryFlatOverYears) {
       finished.clear();
       for (size_t i = 0; i < answer.jobs.jobs(); ++i) finished.push_back(FinishOf(answer, i));
     }
-    return mallinfo2().uordblks + mallinfo2().hblkhd;
+    return HeapBytes();
   };
   const size_t early = bytes_after(1);
   const uint64_t early_jobs = answer.first_job;
@@ -238,7 +236,7 @@ TEST(ClosedLoop, RefusesModelsThatDoNotReactAndBadOptions) {
     return ClosedLoop::Open(model, options, kRoomy).status();
   };
   EXPECT_TRUE(IsError(open(FitFamilyNamed("markov"), RunOptions()), StatusCode::kFailedPrecondition,
-                      "--family users"));
+                      "`family` users"));
   EXPECT_TRUE(IsError(open(FitFamilyNamed("users", {{"arrivals", "poisson"}}), RunOptions()),
                       StatusCode::kFailedPrecondition, "arrivals"));
   for (const double users : {0.0, -1.0, 101.0, std::nan("")}) {

@@ -6,10 +6,10 @@
 #include <numeric>
 
 #include "core/models/family_table.h"
-#include "core/models/fit.h"
-#include "core/models/model_file.h"
+#include "core/models/fitting/fit.h"
 #include "core/models/predict.h"
-#include "core/models/stream.h"
+#include "core/models/storage/model_file.h"
+#include "core/models/streams/stream.h"
 #include "jobcast/v1/stored_model.pb.h"
 #include "jobcast/v1/stream.pb.h"
 #include "tests/support/real_logs.h"

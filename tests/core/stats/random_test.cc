@@ -3,6 +3,10 @@
 #include <cmath>
 #include <vector>
 
+#if __has_include(<Random123/philox.h>)
+#include <Random123/philox.h>
+#endif
+
 #include "core/stats/alias_table.h"
 #include "core/stats/portable_math.h"
 #include "tests/support/testing.h"
@@ -14,6 +18,25 @@ TEST(Philox, GivesThePublishedBlockForAZeroKeyAndCounter) {
   Random random(0);
   EXPECT_EQ(random.Bits(), 0xe169c58d'6627e8d5U);
   EXPECT_EQ(random.Bits(), 0x9b00dbd8'bc57ac4cU);
+}
+
+TEST(Philox, GivesTheBitsOfItsAuthorsLibrary) {
+#if __has_include(<Random123/philox.h>)
+  Random random(1);
+  for (int trial = 0; trial < 1000; ++trial) {
+    const auto draw = [&] { return static_cast<uint32_t>(random.Bits()); };
+    const philox4x32_key_t key = {{draw(), draw()}};
+    const philox4x32_ctr_t counter = {{draw(), draw(), draw(), 0}};
+    const philox4x32_ctr_t bits = philox4x32_R(10, counter, key);
+    const auto join = [](uint32_t low, uint32_t high) { return uint64_t{high} << 32 | low; };
+    std::vector<uint64_t> words(16);
+    PhiloxScalar(join(key.v[0], key.v[1]), counter.v[2], join(counter.v[0], counter.v[1]), words);
+    ASSERT_EQ(words[0], join(bits.v[0], bits.v[1]));
+    ASSERT_EQ(words[1], join(bits.v[2], bits.v[3]));
+  }
+#else
+  GTEST_SKIP() << "Random123 is not installed";
+#endif
 }
 
 TEST(Philox, VectorAndScalarPathsGiveTheSameBits) {

@@ -45,7 +45,7 @@ TEST(Attributes, SlurmsMemoryIsForACpuANodeOrTheJob) {
   }
   EXPECT_EQ(Read(Sacct("NNodes|ReqMem", "2|0n")).Count("whole node"), 1);
   EXPECT_THAT(Attributes(Sacct("ReqMem|AllocTRES", "0n|cpu=8,mem=187.50G,node=2")),
-              ElementsAre("2 0 192000 - -"));
+              ElementsAre("2 - 192000 - -"));
   EXPECT_THAT(Attributes("id_job,time_submit,time_start,time_end,cpus_req,nodes_alloc,mem_req\n"
                          "1,1700000000,1700000000,1700000009,8,2,9223372036854776808\n"
                          "2,1700000000,1700000000,1700000009,8,2,1000\n"),
@@ -143,6 +143,71 @@ TEST(Application, IsTheNameWithoutItsCounters) {
     ApplicationOf(name, application);
     EXPECT_EQ(application, expected);
   }
+}
+
+std::string Pbs(const std::string& resources) {
+  return fmt::format(
+      "06/03/2024 08:10:00;E;1.s;user=ada ctime=1700000000 start=1700000000 end=1700000060 {}\n",
+      resources);
+}
+
+std::string GridEngine(const std::string& category) {
+  return fmt::format(R"({{"job_number":1,"qname":"q","slots":4,"submission_time":1700000000,)"
+                     R"("start_time":1700000000,"end_time":1700000060,"category":"{}"}})",
+                     category);
+}
+
+std::string Bjobs(const std::string& request) {
+  return fmt::format(R"({{"JOBID":"1","STAT":"DONE","SUBMIT_TIME":"Jun 3 10:00 2024",)"
+                     R"("RUN_TIME":"9","EXEC_HOST":"4*a:4*b","EFFECTIVE_RESREQ":"{}"}})",
+                     request);
+}
+
+TEST(Attributes, EverySpellingOfSixGpusIsRead) {
+  const std::string table = "submit_s,runtime_s,cpus,nodes,gres\n0,9,8,2,";
+  for (const std::string& log :
+       {table + "gres:gpu:3\n", table + "gres/gpu:3\n", table + "gres/gpu:h100=3\n",
+        table + "\"gpu:h100:3(IDX:0,1,2)\"\n", table + "\"scratch:9G,gpu:a:1,gpu:b:2\"\n",
+        Sacct("NNodes|ReqGRES", "2|PER_NODE:gpu:3"), Sacct("NNodes|ReqGRES", "2|PER_JOB:gpu:6"),
+        Sacct("AllocTRES", "cpu=8,gres/gpu:a=2,gres/gpu:b=4"),
+        Pbs("Resource_List.select=2:ncpus=4:gpu=3"),
+        Pbs("Resource_List.ncpus=8 exec_gpus=a-gpu/0+a-gpu/1+a-gpu/2+b-gpu/0+b-gpu/1+b-gpu/2"),
+        GridEngine("-scope master -l gpu=6 -scope slave -l h_vmem=1G"),
+        Bjobs("rusage[mem=9:ngpus_excl_p=3.00]")}) {
+    EXPECT_THAT(Read(log, "strict: true").trace.gpus, ElementsAre(6)) << log;
+  }
+}
+
+TEST(Attributes, GridEnginesOtherWaysToAskForMemoryAreRead) {
+  for (const auto& [category, mib] :
+       {std::pair("-l rmem=3G", 4 * 3072),
+        {"-soft -l h_vmem=9G -hard -l h_vmem=1G", 4 * 1024},
+        {"-scope master -l h_vmem=5G -scope slave -l h_vmem=1G", 8 * 1024}}) {
+    EXPECT_THAT(Read(GridEngine(category)).trace.memory_mib, ElementsAre(mib)) << category;
+  }
+}
+
+TEST(Attributes, ARequestThatIsNotUnderstoodIsUnknownAndReported) {
+  for (const std::string& log :
+       {Sacct("ReqGRES", "gpu:many:more"), Sacct("ReqGRES", "PER_TASK:gpu:1"),
+        Sacct("ReqGRES", "PER_BOARD:gpu:1"),
+        Pbs("Resource_List.ncpus=8 Resource_List.gpu_slices=2"), GridEngine("-l cuda_gpu_big=1"),
+        Bjobs("rusage[gpu_slots=2]")}) {
+    const Reading read = Read(log);
+    ASSERT_OK(read) << log;
+    EXPECT_EQ(read.trace.job(0).gpus, kUnknown) << log;
+    ASSERT_EQ(read.Count("left unknown"), 1) << log;
+    EXPECT_THAT(read.report.repaired(0).first_detail(), testing::HasSubstr("gpu"));
+  }
+  const Reading read = Read(GridEngine("-l local_ram=4G"));
+  EXPECT_EQ(read.trace.job(0).memory_mib, kUnknown);
+  EXPECT_EQ(read.Count("left unknown"), 1);
+}
+
+TEST(Attributes, TresWithoutGpusMeanNoneOnlyWhereGpusAreAccounted) {
+  const std::string log = Sacct("AllocTRES", "cpu=8");
+  EXPECT_THAT(Read(log).trace.gpus, IsEmpty());
+  EXPECT_THAT(Read(log + "2|1700000009|01:00|8|cpu=8,gres/gpu=1\n").trace.gpus, ElementsAre(0, 1));
 }
 
 }  // namespace

@@ -40,10 +40,11 @@ TEST(ColumnNames, WordsMayComeInAnyOrder) {
       {kWait, {"queue_time", "pending_seconds"}},
       {kNone,
        {"cpu", "cpu_used", "node", "cpu_efficiency", "gpu_util", "gpu_type", "node_id", "runs",
-        "completed", "expected_start_time", "NumJobStarts", "max_cpus", "cpu_hours", "time"}}};
+        "expected_start_time", "NumJobStarts", "max_cpus", "cpu_hours", "time"}}};
   for (const auto& [field, names] : cases) {
     for (const char* name : names) EXPECT_EQ(UsualColumn(name).field, field) << name;
   }
+  EXPECT_TRUE(UsualColumn("completed").needs_dates);
   EXPECT_EQ(UsualColumn("MaxWallTimeMins").unit_s, 60);
 }
 
@@ -175,9 +176,9 @@ TEST(Messages, NameTheCauseAndNoFlagThatWasGiven) {
        {"columns: ['submit_s', 'runtime_s', 'size']", "columns: 'submit_s=a'"}) {
     const Reading read = Read("a,b,user,c\n1,2,ann,4\n", columns);
     EXPECT_FALSE(read.status.ok());
-    EXPECT_THAT(MessageOf(read.status), Not(HasSubstr("--columns")));
+    EXPECT_THAT(MessageOf(read.status), Not(HasSubstr("`columns`")));
   }
-  EXPECT_FALSE(Read("a,runtime,cpus\n1,2,3\n", "columns: 'submit_s=a'").Notes("--columns"));
+  EXPECT_FALSE(Read("a,runtime,cpus\n1,2,3\n", "columns: 'submit_s=a'").Notes("`columns`"));
 }
 
 }  // namespace

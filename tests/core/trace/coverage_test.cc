@@ -66,5 +66,35 @@ TEST(Coverage, OldJobsThatEndedInADumpsWindowAreSetAside) {
   EXPECT_THAT(read.report.uncovered(0).reason(), testing::HasSubstr("window"));
 }
 
+TEST(Coverage, IsJudgedBeforeTheSelection) {
+  std::string log = "submit_s,runtime_s,size,queue\n";
+  for (int64_t day = 0; day < 245; ++day) {
+    for (int64_t hour = 8; hour < 18; ++hour) {
+      const bool is_rare = hour % 2 == 0 && (day < 100 || day >= 145);
+      log += Replaced(JobAt(day, hour * kHourS), "\n", is_rare ? ",rare\n" : ",usual\n");
+    }
+  }
+  const Reading read = Read(log, "queues: 'rare'");
+  EXPECT_THAT(read.report.uncovered(), IsEmpty());
+  EXPECT_EQ(read.trace.SpanS(), 244 * kDayS + 8 * kHourS);
+}
+
+TEST(Coverage, MonthsOfFewLargeJobsAreCovered) {
+  std::string large;
+  for (int64_t day = -120; day < 0; day += 12) large += JobAt(day, 0, 72'000);
+  const Reading read = Read(kCsvHeader + large + Days(0, 100));
+  EXPECT_THAT(read.report.uncovered(), IsEmpty());
+  EXPECT_EQ(read.trace.jobs(), 1010);
+}
+
+TEST(Coverage, JobsFromBeforeTheFirstStillHoldProcessors) {
+  const std::string log = kCsvHeader + JobAt(-9, 0, kDayS) + JobAt(-2, 0, 4 * kDayS) + Days(0, 5);
+  const Reading read = Read(log, "procs: 2 since: '2024-01-01'");
+  EXPECT_EQ(read.trace.jobs(), 50);
+  EXPECT_EQ(read.report.carried_over_jobs(), 1);
+  EXPECT_DOUBLE_EQ(read.trace.Utilisation(kOpening, kOpening + 4 * kDayS),
+                   (2.0 * kDayS + 40 * 600) / (2 * 4 * kDayS));
+}
+
 }  // namespace
 }  // namespace jobcast

@@ -173,5 +173,34 @@ TEST(Pandas, EveryOrientGivesTheSameJobsInSeconds) {
   EXPECT_TRUE(IsInvalid(Read(R"({"a":{"0":1},"b":{"0":2}})"), "no column is known"));
 }
 
+TEST(Bjobs, TablesAreReadWithOrWithoutADelimiter) {
+  const std::string table =
+      "JOBID;USER;STAT;QUEUE;JOB_NAME;SUBMIT_TIME;START_TIME;FINISH_TIME;RUN_TIME;NALLOC_SLOT\n"
+      "7;ada;DONE;long;fold it;Jun  3 08:00:00 2024;Jun  3 08:00:30 2024;"
+      "Jun  3 08:02:00 2024 L;90 second(s);6\n"
+      "8;ida;PEND;long;b;Jun  3 08:01:00 2024;-;-;0 second(s);-\n";
+  for (const char delimiter : {';', ',', ' '}) {
+    std::string log = table;
+    std::ranges::replace(log, ';', delimiter);
+    EXPECT_THAT(Read(log, "strict: true").Jobs(), ElementsAre("0 30 90 6 - ada long completed"));
+  }
+  EXPECT_EQ(Read(Replaced(table, ";6\n", ";6.0\n")).Shapes(), "6x90");
+}
+
+TEST(Squeue, JsonHasItsLimitsInMinutes) {
+  const auto job = [](const char* state) {
+    return fmt::format(
+        R"({{"job_id":5,"job_state":["{}"],"user_name":"ada","partition":"main",)"
+        R"("cpus":{{"set":true,"number":6}},"time_limit":{{"set":true,"number":30}},)"
+        R"("submit_time":1700000000,"start_time":1700000020,"end_time":1700000110,)"
+        R"("tres_req_str":"cpu=6,node=1"}})",
+        state);
+  };
+  const std::string log =
+      fmt::format(R"({{"jobs":[{},{},{}]}})", job("COMPLETED"),
+                  Replaced(job("PENDING"), ":5,", ":6,"), Replaced(job("RUNNING"), ":5,", ":7,"));
+  EXPECT_THAT(Read(log).Jobs(), ElementsAre("0 20 90 6 1800 ada main completed"));
+}
+
 }  // namespace
 }  // namespace jobcast

@@ -17,16 +17,15 @@ namespace jobcast {
 inline constexpr std::string_view kFormatsThatAreRead[] = {"swf",     "csv",     "jsonl",
                                                            "batsim4", "batsim5", "sacct"};
 
-// `has_waits` is whether any job of its log has one.
-inline Job KeptOf(Job job, std::string_view format, bool has_waits) {
+// `has_gpus` is whether any job of its log has a number of them.
+inline Job KeptOf(Job job, std::string_view format, bool has_gpus) {
   if (format == "swf") {
     job.nodes = job.gpus = kUnknown;
     if (job.state == JobState::kTimeout) job.state = JobState::kFailed;
   } else if (format == "sacct") {
     job.cpu_time_s = kUnknown;
     if (job.nodes == kUnknown) job.nodes = job.size;
-    if (job.gpus == kUnknown) job.gpus = 0;
-    if (job.wait_s == kUnknown && has_waits) job.wait_s = 0;
+    if (job.gpus == kUnknown && has_gpus) job.gpus = 0;
   } else if (format.starts_with("batsim")) {
     job.wait_s = job.cpu_time_s = kUnknown;
     if (job.state == JobState::kUnknown && job.runtime_s > job.requested_s) {
@@ -42,13 +41,12 @@ inline std::string FirstLoss(const Trace& written, const Trace& read, std::strin
   if (read.jobs() != written.jobs())
     return fmt::format("{} of {} jobs", read.jobs(), written.jobs());
   if (read.submit_time != written.submit_time) return "the submit times";
-  const bool has_waits =
-      std::ranges::any_of(written.wait_s, [](uint32_t wait_s) { return wait_s != kUnknown; });
+  const bool has_gpus = !written.gpus.empty();
   std::string loss;
   ForEachJobColumn([&]<typename Column>(Column) {
     std::map<int64_t, int64_t> numbers[2];
     for (size_t i = 0; i < written.jobs() && loss.empty(); ++i) {
-      const Job jobs[] = {KeptOf(written.job(i), format, has_waits), read.job(i)};
+      const Job jobs[] = {KeptOf(written.job(i), format, has_gpus), read.job(i)};
       int64_t values[2];
       for (const int side : {0, 1}) {
         values[side] = static_cast<int64_t>(Column::In(jobs[side]));

@@ -132,5 +132,21 @@ TEST(Lsf, TheRequestIsTheRunLimitAndNotTheFlagsAfterIt) {
               ElementsAre(900));
 }
 
+TEST(Prefixes, FromGrepOrAReportingFileShiftNoField) {
+  const std::string pbs = PbsEnd("1", "Resource_List.ncpus=3");
+  const std::string grid_engine =
+      GridEngineRecord(1, "1700000000:1700000005:1700000065", "0:0:60", "-l h_rt=90");
+  const std::string lsf = LsfFinish(1, 1'700'000'005, R"(1 "n1")", 64, 0);
+  for (const std::string& record : {pbs, grid_engine, lsf}) {
+    for (const char* prefix : {"logs/20240301:", "accounting.2:17:", "17:"}) {
+      EXPECT_EQ(Read(prefix + record, "strict: true").Jobs(), Read(record).Jobs()) << prefix;
+    }
+  }
+  const Reading reported =
+      Read("1700000001:new_job:1700000000:12:-1:NONE:run:ann\n1700000065:acct:" + grid_engine,
+           "strict: true");
+  EXPECT_THAT(reported.Jobs(), ElementsAre("0 5 60 8 90 ann all.q completed"));
+}
+
 }  // namespace
 }  // namespace jobcast

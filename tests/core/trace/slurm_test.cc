@@ -180,7 +180,7 @@ TEST(Sacct, WithoutAHeaderTheColumnsAreXdmodsOrThoseGiven) {
                    "cpu=4|cpu=4|01:00:00|n1|a|name\n")
                   .Jobs(),
               ElementsAre("0 5 60 4 3600 ann long completed"));
-  EXPECT_TRUE(IsInvalid(Read(SacctRow("1")), "--columns"));
+  EXPECT_TRUE(IsInvalid(Read(SacctRow("1")), "`columns`"));
   EXPECT_EQ(Read(SacctRow("1"),
                  "columns: ['jobid', 'user%20', 'submit', 'start', 'end', 'elapsed', 'ncpus', "
                  "'state', 'nodelist']")

@@ -104,9 +104,9 @@ TEST(Selection, KeepsOnlyWhatIsAskedFor) {
   EXPECT_EQ(Read(log, "states: 'FAILED'").Shapes(), "8x2");
   EXPECT_EQ(Read(log, "min_runtime_s: 2").Shapes(), "8x2 1x3");
   EXPECT_EQ(Read(log, "procs: 4").Shapes(), "1x1 1x3");
-  EXPECT_TRUE(IsInvalid(Read(log, "users: 'ann'"), "not of a chosen --user: 3"));
-  EXPECT_TRUE(IsInvalid(Read(log, "since: '2024'"), "--since \"2024\" is not a time"));
-  EXPECT_TRUE(IsInvalid(Read(log, "states: 'ok'"), "--state \"ok\" is unknown"));
+  EXPECT_TRUE(IsInvalid(Read(log, "users: 'ann'"), "not of a chosen `user`: 3"));
+  EXPECT_TRUE(IsInvalid(Read(log, "since: '2024'"), "`since` \"2024\" is not a time"));
+  EXPECT_TRUE(IsInvalid(Read(log, "states: 'ok'"), "`state` \"ok\" is unknown"));
   EXPECT_TRUE(IsInvalid(Read(log, "size_unit: SIZE_UNIT_GPUS"), "processors only"));
 }
 
@@ -121,6 +121,15 @@ TEST(Selection, AFlurryIsPointedOutAndCanBeDropped) {
   EXPECT_EQ(read.report.flurries(0).jobs(), 2000);
   EXPECT_EQ(read.trace.jobs(), 5000);
   EXPECT_EQ(Read(log, "drop_flurries: true").trace.jobs(), 3000);
+}
+
+TEST(Swf, TwoSitesUsersAreKeptApart) {
+  const auto log = [](const char* site, int submit_s) {
+    return fmt::format("; Installation: {}\n1 {} 0 60 1 -1 -1 1 -1 -1 1 1 1 1 1 1 -1 -1\n", site,
+                       submit_s);
+  };
+  EXPECT_THAT(ReadFiles({log("Alder", 0), log("Birch", 5)}).trace.user, testing::ElementsAre(0, 1));
+  EXPECT_THAT(ReadFiles({log("Alder", 0), log("Alder", 5)}).trace.user, testing::ElementsAre(0, 0));
 }
 
 }  // namespace

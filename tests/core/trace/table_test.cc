@@ -69,7 +69,7 @@ TEST(Table, WhatIsAmbiguousIsRefusedWithTheOptionThatSettlesIt) {
   EXPECT_EQ(Read(dates, "date_order: DATE_ORDER_MONTH_FIRST").trace.SpanS(), 31 * kDayS);
 
   const std::string numbers = "submit_s;runtime_s;size\n0;1.234;1\n";
-  EXPECT_TRUE(IsInvalid(Read(numbers), "--decimal"));
+  EXPECT_TRUE(IsInvalid(Read(numbers), "`decimal_mark`"));
   EXPECT_EQ(Read(numbers, "decimal_mark: DECIMAL_MARK_POINT").Shapes(), "1x1");
   EXPECT_EQ(Read(numbers + "1;2,5;1\n").Shapes(), "1x1234 1x3");
 
@@ -93,7 +93,7 @@ TEST(Table, AColumnInOtherUnitsThanSecondsIsNotMisread) {
 
 TEST(Table, OtherNamesAreGivenThroughColumns) {
   const std::string log = "job,user,Eingang,Dauer,size,Kerne\n1,ann,5,2,9,4\n";
-  EXPECT_TRUE(IsInvalid(Read(log), "--columns submit_time=NAME,runtime_s=NAME"));
+  EXPECT_TRUE(IsInvalid(Read(log), "`columns` submit_time=NAME,runtime_s=NAME"));
   EXPECT_EQ(Read(log, "columns: ['submit_s=eingang', 'runtime_min=Dauer', 'size=Kerne']").Shapes(),
             "4x120");
   EXPECT_TRUE(IsInvalid(Read(kClean, "columns: 'size=Kerne'"), "no such column"));
@@ -147,6 +147,45 @@ TEST(Read, LimitsAreRefusedByName) {
   EXPECT_TRUE(exhausted(ReadFiles({kClean}, "", {.jobs = 1}), "limit of 1 jobs"));
   EXPECT_TRUE(exhausted(ReadFiles({kClean}, "", {.unpacked_bytes = 50}), "50 unpacked bytes"));
   EXPECT_TRUE(exhausted(Read(kClean + std::string(17 << 20, 'x')), "log1:4: the line is longer"));
+}
+
+TEST(Nextflow, ItsDurationHoldsTheWaitAndItsRawTimesAreMilliseconds) {
+  const std::string header = "task_id\tstatus\tcpus\ttime\tsubmit\tduration\trealtime\n";
+  for (const char* row : {"1\tCOMPLETED\t6\t2h\t2024-06-03 08:00:00.120\t2m 5s\t1m 30s\n",
+                          "1\tCOMPLETED\t6\t7200000\t1717401600120\t125031\t90007\n",
+                          "1\tCOMPLETED\t6\t7 200 000\t1 717 401 600 120\t125 031\t90 007\n"}) {
+    EXPECT_THAT(Read(header + row).Jobs(), testing::ElementsAre("0 35 90 6 7200 - - completed"));
+  }
+}
+
+TEST(Table, AStartMayBeCalledBegin) {
+  EXPECT_THAT(Read("SUBMIT,BEGIN,END,CPUS\n"
+                   "2024-06-03 08:00:00,2024-06-03 08:00:30,2024-06-03 08:02:00,6\n")
+                  .Jobs(),
+              testing::ElementsAre("0 30 90 6 - - - -"));
+}
+
+TEST(Table, WhoseCpusAreAllZeroIsSizedInGpus) {
+  const Reading read = Read("submit_s,runtime_s,gpu_num,cpu_num\n0,90,4,0\n5,60,1,0\n");
+  EXPECT_EQ(read.Shapes(), "4x90 1x60");
+  EXPECT_EQ(read.report.size_unit(), "gpus");
+}
+
+TEST(Table, TheCommasOfTresPartNoColumns) {
+  const Reading read = Read(
+      "JobID,Submit,ReqTRES,AllocTRES,Elapsed,State\n"
+      "1,2024-06-03T08:00:00,billing=2,cpu=2,node=1,billing=6,cpu=6,gres/gpu=2,node=1,00:01:30,"
+      "COMPLETED\n"
+      "2,2024-06-03T08:00:09,cpu=1,cpu=3,mem=1G,00:01:00,FAILED\n",
+      "strict: true");
+  EXPECT_EQ(read.Shapes(), "6x90 3x60");
+  EXPECT_THAT(read.trace.gpus, testing::ElementsAre(2, 0));
+}
+
+TEST(Table, TresThatASpreadsheetSplitAreNoJobName) {
+  EXPECT_TRUE(IsInvalid(Read("JobID;Submit;Elapsed;NCPUS;AllocTRES;JobName\n"
+                             "1;2024-06-03T08:00:00;00:01:30;6;cpu=6;gres/gpu=2;node=1;fold\n"),
+                        "columns"));
 }
 
 }  // namespace

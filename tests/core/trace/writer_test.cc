@@ -191,7 +191,7 @@ TEST(Writers, EachAttributeHasItsPlace) {
        "\n1|user2|account3|gpu|2024-03-01T10:00:00|2024-03-01T10:01:00|2024-03-01T10:02:10|"
        "00:01:10|1-01:00:00|8|2|4|cpu=8,gres/gpu=4,mem=4096M,node=2|FAILED|app_ab|jobcast"},
       {"sacct",
-       "\n2||||2024-03-01T10:00:05|2024-03-01T10:00:05|2024-03-01T10:00:05|00:00:00|UNLIMITED|5|5||"
+       "\n2||||2024-03-01T10:00:05|Unknown|Unknown|00:00:00|UNLIMITED|5|5||"
        "cpu=5|||\n"},
       {"slurm-sim",
        "-dt 0 -e submit_batch_job | -J jobid_1 -sim-walltime 70 --uid=user2 -t 1-01:00:00"
@@ -227,8 +227,8 @@ TEST(WriteOptions, DefaultsFillOnlyWhatAJobLacks) {
   const std::string text = Written(TwoJobs(), "csv", options);
   EXPECT_THAT(text, HasSubstr(",70,8,90000,60,,2,gpu,failed,30,"));
   EXPECT_THAT(text,
-              HasSubstr(" with --least-runtime 2 --default-request 1 --default-memory 10 "
-                        "--node-size 4,2,4,4096,3,28\n2,1709287205,5,2,5,2,,,,,,,,,2,,50,,\n"));
+              HasSubstr(" with `least_runtime_s` 2 `default_request_s` 1 `default_memory_mib` 10 "
+                        "`node_size` 4,2,4,4096,3,28\n2,1709287205,5,2,5,2,,,,,,,,,2,,50,,\n"));
   EXPECT_THAT(Written(TwoJobs(), "swf", options), HasSubstr("; MaxProcs: 30\n; MaxNodes: 8\n"));
 }
 
@@ -240,12 +240,12 @@ TEST(WriteOptions, AColumnThatIsLeftOutGetsItsDefault) {
 }
 
 TEST(WriteOptions, BadOnesAreRefused) {
-  EXPECT_TRUE(IsInvalid(WriterFor("swf", "node_size: 0"), "--node-size 0 is not from 1"));
-  EXPECT_TRUE(IsInvalid(WriterFor("swf", "least_runtime_s: 2147483648"), "--least-runtime"));
+  EXPECT_TRUE(IsInvalid(WriterFor("swf", "node_size: 0"), "`node_size` 0 is not from 1"));
+  EXPECT_TRUE(IsInvalid(WriterFor("swf", "least_runtime_s: 2147483648"), "`least_runtime_s`"));
   EXPECT_TRUE(IsInvalid(WriterFor("swf", "without: 'size'"), "\"size\": give requested_s,"));
   EXPECT_TRUE(IsInvalid(WriterFor("swf", "speed_up: 2"), "is for the format sbatch"));
-  EXPECT_TRUE(IsInvalid(WriterFor("sbatch", "speed_up: 0"), "--speed-up 0"));
-  EXPECT_TRUE(IsInvalid(WriterFor("sbatch", "speed_up: nan"), "--speed-up nan"));
+  EXPECT_TRUE(IsInvalid(WriterFor("sbatch", "speed_up: 0"), "`speed_up` 0"));
+  EXPECT_TRUE(IsInvalid(WriterFor("sbatch", "speed_up: nan"), "`speed_up` nan"));
 }
 
 TEST(Pen, TouchesNothingPastABufferOfAnySize) {
@@ -330,6 +330,16 @@ TEST(Columns, OneThatNoJobHasTakesNoMemory) {
 TEST(Writers, AnUnknownFormatIsRefusedWithTheKnownOnes) {
   EXPECT_TRUE(IsInvalid(NewWriter("xml", {}),
                         "swf, batsim4, batsim5, csv, jsonl, sacct, slurm-sim or sbatch"));
+}
+
+TEST(Writers, SacctGivesNoStartToAJobWhoseWaitIsUnknown) {
+  Trace trace{.procs = 4};
+  trace.Append({.submit_time = 1'700'000'000, .runtime_s = 60, .wait_s = 30, .held_s = 20});
+  trace.Append({.submit_time = 1'700'000'005, .runtime_s = 70});
+  const Trace read = Read(Written(trace, "sacct"), "strict: true").trace;
+  EXPECT_THAT(read.wait_s, ElementsAre(30, kUnknown));
+  EXPECT_THAT(read.held_s, ElementsAre(20, kUnknown));
+  EXPECT_THAT(read.runtime_s, ElementsAre(60, 70));
 }
 
 }  // namespace

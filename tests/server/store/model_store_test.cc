@@ -4,7 +4,7 @@
 #include <mutex>
 #include <set>
 
-#include "core/models/model_file.h"
+#include "core/models/storage/model_file.h"
 #include "jobcast/v1/model_info.pb.h"
 #include "server/store/files.h"
 #include "tests/server/store/store_fixture.h"

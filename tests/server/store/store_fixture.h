@@ -9,7 +9,7 @@
 #include <thread>
 #include <vector>
 
-#include "core/models/fit.h"
+#include "core/models/fitting/fit.h"
 #include "server/store/sqlite.h"
 #include "tests/support/testing.h"
 #include "tests/support/toy_log.h"

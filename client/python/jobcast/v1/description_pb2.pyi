@@ -12,7 +12,7 @@ class DescribeOptions(_message.Message):
     def __init__(self, show_users: bool = ...) -> None: ...
 
 class Description(_message.Message):
-    __slots__ = ["attributes", "clustering", "correlations", "daily_cycle", "findings", "flurries", "gap_s", "habits", "heaviest_queues", "heaviest_users", "jobs", "load", "logarithmic_clustering", "omissions", "outages", "power_of_two_share", "procs", "queues", "reaction", "request_accuracy", "requested_s", "runtime_caps", "runtime_s", "serial_share", "size", "span_s", "start_time", "time_zone", "users", "weekly_cycle"]
+    __slots__ = ["attributes", "clustering", "correlations", "daily_cycle", "findings", "flurries", "gap_s", "habits", "heaviest_qos", "heaviest_queues", "heaviest_users", "jobs", "load", "logarithmic_clustering", "omissions", "outages", "power_of_two_share", "procs", "procs_source", "qos", "queues", "reaction", "recorded_waits", "request_accuracy", "requested_s", "runtime_caps", "runtime_s", "serial_share", "size", "size_unit", "span_s", "start_time", "time_zone", "users", "utilisation", "weekly_cycle"]
     class Attributes(_message.Message):
         __slots__ = ["accounts", "applications", "gpu_seconds", "gpus", "heaviest_accounts", "heaviest_applications", "memory_mib", "memory_mib_seconds", "node_seconds", "nodes", "outcomes"]
         ACCOUNTS_FIELD_NUMBER: _ClassVar[int]
@@ -269,6 +269,21 @@ class Description(_message.Message):
         jobs: int
         runtime_s: int
         def __init__(self, runtime_s: _Optional[int] = ..., jobs: _Optional[int] = ...) -> None: ...
+    class Waits(_message.Message):
+        __slots__ = ["jobs", "max_s", "mean_held_s", "mean_s", "median_s", "p90_s"]
+        JOBS_FIELD_NUMBER: _ClassVar[int]
+        MAX_S_FIELD_NUMBER: _ClassVar[int]
+        MEAN_HELD_S_FIELD_NUMBER: _ClassVar[int]
+        MEAN_S_FIELD_NUMBER: _ClassVar[int]
+        MEDIAN_S_FIELD_NUMBER: _ClassVar[int]
+        P90_S_FIELD_NUMBER: _ClassVar[int]
+        jobs: int
+        max_s: float
+        mean_held_s: float
+        mean_s: float
+        median_s: float
+        p90_s: float
+        def __init__(self, jobs: _Optional[int] = ..., mean_s: _Optional[float] = ..., median_s: _Optional[float] = ..., p90_s: _Optional[float] = ..., max_s: _Optional[float] = ..., mean_held_s: _Optional[float] = ...) -> None: ...
     ATTRIBUTES_FIELD_NUMBER: _ClassVar[int]
     CLUSTERING_FIELD_NUMBER: _ClassVar[int]
     CORRELATIONS_FIELD_NUMBER: _ClassVar[int]
@@ -277,6 +292,7 @@ class Description(_message.Message):
     FLURRIES_FIELD_NUMBER: _ClassVar[int]
     GAP_S_FIELD_NUMBER: _ClassVar[int]
     HABITS_FIELD_NUMBER: _ClassVar[int]
+    HEAVIEST_QOS_FIELD_NUMBER: _ClassVar[int]
     HEAVIEST_QUEUES_FIELD_NUMBER: _ClassVar[int]
     HEAVIEST_USERS_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
@@ -286,18 +302,23 @@ class Description(_message.Message):
     OUTAGES_FIELD_NUMBER: _ClassVar[int]
     POWER_OF_TWO_SHARE_FIELD_NUMBER: _ClassVar[int]
     PROCS_FIELD_NUMBER: _ClassVar[int]
+    PROCS_SOURCE_FIELD_NUMBER: _ClassVar[int]
+    QOS_FIELD_NUMBER: _ClassVar[int]
     QUEUES_FIELD_NUMBER: _ClassVar[int]
     REACTION_FIELD_NUMBER: _ClassVar[int]
+    RECORDED_WAITS_FIELD_NUMBER: _ClassVar[int]
     REQUESTED_S_FIELD_NUMBER: _ClassVar[int]
     REQUEST_ACCURACY_FIELD_NUMBER: _ClassVar[int]
     RUNTIME_CAPS_FIELD_NUMBER: _ClassVar[int]
     RUNTIME_S_FIELD_NUMBER: _ClassVar[int]
     SERIAL_SHARE_FIELD_NUMBER: _ClassVar[int]
     SIZE_FIELD_NUMBER: _ClassVar[int]
+    SIZE_UNIT_FIELD_NUMBER: _ClassVar[int]
     SPAN_S_FIELD_NUMBER: _ClassVar[int]
     START_TIME_FIELD_NUMBER: _ClassVar[int]
     TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
     USERS_FIELD_NUMBER: _ClassVar[int]
+    UTILISATION_FIELD_NUMBER: _ClassVar[int]
     WEEKLY_CYCLE_FIELD_NUMBER: _ClassVar[int]
     attributes: Description.Attributes
     clustering: Description.Clustering
@@ -307,6 +328,7 @@ class Description(_message.Message):
     flurries: _containers.RepeatedCompositeFieldContainer[Description.Flurry]
     gap_s: Description.Quantity
     habits: Description.Habits
+    heaviest_qos: _containers.RepeatedCompositeFieldContainer[Description.Group]
     heaviest_queues: _containers.RepeatedCompositeFieldContainer[Description.Group]
     heaviest_users: _containers.RepeatedCompositeFieldContainer[Description.Group]
     jobs: int
@@ -316,20 +338,25 @@ class Description(_message.Message):
     outages: _containers.RepeatedCompositeFieldContainer[Description.Outage]
     power_of_two_share: float
     procs: int
+    procs_source: str
+    qos: int
     queues: int
     reaction: Description.Reaction
+    recorded_waits: Description.Waits
     request_accuracy: Description.RequestAccuracy
     requested_s: Description.Quantity
     runtime_caps: _containers.RepeatedCompositeFieldContainer[Description.RuntimeCap]
     runtime_s: Description.Quantity
     serial_share: float
     size: Description.Quantity
+    size_unit: str
     span_s: int
     start_time: int
     time_zone: str
     users: int
+    utilisation: float
     weekly_cycle: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, jobs: _Optional[int] = ..., procs: _Optional[int] = ..., start_time: _Optional[int] = ..., span_s: _Optional[int] = ..., time_zone: _Optional[str] = ..., load: _Optional[float] = ..., serial_share: _Optional[float] = ..., power_of_two_share: _Optional[float] = ..., gap_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., runtime_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., size: _Optional[_Union[Description.Quantity, _Mapping]] = ..., requested_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., request_accuracy: _Optional[_Union[Description.RequestAccuracy, _Mapping]] = ..., correlations: _Optional[_Iterable[_Union[Description.Correlation, _Mapping]]] = ..., daily_cycle: _Optional[_Iterable[float]] = ..., weekly_cycle: _Optional[_Iterable[float]] = ..., users: _Optional[int] = ..., heaviest_users: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., queues: _Optional[int] = ..., heaviest_queues: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., clustering: _Optional[_Union[Description.Clustering, _Mapping]] = ..., logarithmic_clustering: _Optional[_Union[Description.Clustering, _Mapping]] = ..., flurries: _Optional[_Iterable[_Union[Description.Flurry, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[Description.Outage, _Mapping]]] = ..., runtime_caps: _Optional[_Iterable[_Union[Description.RuntimeCap, _Mapping]]] = ..., findings: _Optional[_Iterable[str]] = ..., omissions: _Optional[_Iterable[str]] = ..., attributes: _Optional[_Union[Description.Attributes, _Mapping]] = ..., habits: _Optional[_Union[Description.Habits, _Mapping]] = ..., reaction: _Optional[_Union[Description.Reaction, _Mapping]] = ...) -> None: ...
+    def __init__(self, jobs: _Optional[int] = ..., procs: _Optional[int] = ..., start_time: _Optional[int] = ..., span_s: _Optional[int] = ..., time_zone: _Optional[str] = ..., load: _Optional[float] = ..., serial_share: _Optional[float] = ..., power_of_two_share: _Optional[float] = ..., gap_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., runtime_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., size: _Optional[_Union[Description.Quantity, _Mapping]] = ..., requested_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., request_accuracy: _Optional[_Union[Description.RequestAccuracy, _Mapping]] = ..., correlations: _Optional[_Iterable[_Union[Description.Correlation, _Mapping]]] = ..., daily_cycle: _Optional[_Iterable[float]] = ..., weekly_cycle: _Optional[_Iterable[float]] = ..., users: _Optional[int] = ..., heaviest_users: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., queues: _Optional[int] = ..., heaviest_queues: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., clustering: _Optional[_Union[Description.Clustering, _Mapping]] = ..., logarithmic_clustering: _Optional[_Union[Description.Clustering, _Mapping]] = ..., flurries: _Optional[_Iterable[_Union[Description.Flurry, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[Description.Outage, _Mapping]]] = ..., runtime_caps: _Optional[_Iterable[_Union[Description.RuntimeCap, _Mapping]]] = ..., findings: _Optional[_Iterable[str]] = ..., omissions: _Optional[_Iterable[str]] = ..., attributes: _Optional[_Union[Description.Attributes, _Mapping]] = ..., habits: _Optional[_Union[Description.Habits, _Mapping]] = ..., reaction: _Optional[_Union[Description.Reaction, _Mapping]] = ..., recorded_waits: _Optional[_Union[Description.Waits, _Mapping]] = ..., utilisation: _Optional[float] = ..., procs_source: _Optional[str] = ..., size_unit: _Optional[str] = ..., heaviest_qos: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., qos: _Optional[int] = ...) -> None: ...
 
 class ReportOptions(_message.Message):
     __slots__ = ["seeds", "show_users", "title"]

@@ -7,10 +7,25 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
-class Event(_message.Message):
-    __slots__ = ["gpus", "held", "id", "id_hash", "kind", "memory_mib", "name", "name_hash", "nodes", "queue", "requested_s", "runtime_s", "size", "time", "user"]
+class Caveat(_message.Message):
+    __slots__ = ["kind", "reason"]
     class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = []
+    KIND_CANNOT_START: Caveat.Kind
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    KIND_NO_PRECEDENT: Caveat.Kind
+    KIND_SILENT_FEED: Caveat.Kind
+    KIND_UNSPECIFIED: Caveat.Kind
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    kind: Caveat.Kind
+    reason: str
+    def __init__(self, kind: _Optional[_Union[Caveat.Kind, str]] = ..., reason: _Optional[str] = ...) -> None: ...
+
+class Event(_message.Message):
+    __slots__ = ["cannot_start", "gpus", "held", "id", "id_hash", "kind", "memory_mib", "name", "name_hash", "nodes", "queue", "requested_s", "runtime_s", "size", "time", "user"]
+    class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+        __slots__ = []
+    CANNOT_START_FIELD_NUMBER: _ClassVar[int]
     GPUS_FIELD_NUMBER: _ClassVar[int]
     HELD_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
@@ -33,6 +48,7 @@ class Event(_message.Message):
     SIZE_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
     USER_FIELD_NUMBER: _ClassVar[int]
+    cannot_start: str
     gpus: int
     held: bool
     id: str
@@ -48,35 +64,39 @@ class Event(_message.Message):
     size: int
     time: int
     user: str
-    def __init__(self, kind: _Optional[_Union[Event.Kind, str]] = ..., id: _Optional[str] = ..., time: _Optional[int] = ..., size: _Optional[int] = ..., user: _Optional[str] = ..., requested_s: _Optional[int] = ..., runtime_s: _Optional[int] = ..., id_hash: _Optional[int] = ..., queue: _Optional[str] = ..., name: _Optional[str] = ..., nodes: _Optional[int] = ..., gpus: _Optional[int] = ..., memory_mib: _Optional[int] = ..., held: bool = ..., name_hash: _Optional[int] = ...) -> None: ...
+    def __init__(self, kind: _Optional[_Union[Event.Kind, str]] = ..., id: _Optional[str] = ..., time: _Optional[int] = ..., size: _Optional[int] = ..., user: _Optional[str] = ..., requested_s: _Optional[int] = ..., runtime_s: _Optional[int] = ..., id_hash: _Optional[int] = ..., queue: _Optional[str] = ..., name: _Optional[str] = ..., nodes: _Optional[int] = ..., gpus: _Optional[int] = ..., memory_mib: _Optional[int] = ..., held: bool = ..., name_hash: _Optional[int] = ..., cannot_start: _Optional[str] = ...) -> None: ...
 
 class Forecast(_message.Message):
-    __slots__ = ["id", "next", "runtime", "wait"]
+    __slots__ = ["caveat", "id", "next", "runtime", "wait"]
+    CAVEAT_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     NEXT_FIELD_NUMBER: _ClassVar[int]
     RUNTIME_FIELD_NUMBER: _ClassVar[int]
     WAIT_FIELD_NUMBER: _ClassVar[int]
+    caveat: Caveat
     id: str
     next: _prediction_pb2.NextJob
     runtime: RuntimeForecast
     wait: WaitForecast
-    def __init__(self, id: _Optional[str] = ..., runtime: _Optional[_Union[RuntimeForecast, _Mapping]] = ..., next: _Optional[_Union[_prediction_pb2.NextJob, _Mapping]] = ..., wait: _Optional[_Union[WaitForecast, _Mapping]] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., runtime: _Optional[_Union[RuntimeForecast, _Mapping]] = ..., next: _Optional[_Union[_prediction_pb2.NextJob, _Mapping]] = ..., wait: _Optional[_Union[WaitForecast, _Mapping]] = ..., caveat: _Optional[_Union[Caveat, _Mapping]] = ...) -> None: ...
 
 class KnownJobs(_message.Message):
     __slots__ = ["jobs", "latest_time"]
     class Stage(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = []
     class Job(_message.Message):
-        __slots__ = ["held", "id_hash", "stage", "submit_time"]
+        __slots__ = ["cannot_start", "held", "id_hash", "stage", "submit_time"]
+        CANNOT_START_FIELD_NUMBER: _ClassVar[int]
         HELD_FIELD_NUMBER: _ClassVar[int]
         ID_HASH_FIELD_NUMBER: _ClassVar[int]
         STAGE_FIELD_NUMBER: _ClassVar[int]
         SUBMIT_TIME_FIELD_NUMBER: _ClassVar[int]
+        cannot_start: str
         held: bool
         id_hash: int
         stage: KnownJobs.Stage
         submit_time: int
-        def __init__(self, id_hash: _Optional[int] = ..., submit_time: _Optional[int] = ..., stage: _Optional[_Union[KnownJobs.Stage, str]] = ..., held: bool = ...) -> None: ...
+        def __init__(self, id_hash: _Optional[int] = ..., submit_time: _Optional[int] = ..., stage: _Optional[_Union[KnownJobs.Stage, str]] = ..., held: bool = ..., cannot_start: _Optional[str] = ...) -> None: ...
     JOBS_FIELD_NUMBER: _ClassVar[int]
     LATEST_TIME_FIELD_NUMBER: _ClassVar[int]
     STAGE_ENDED: KnownJobs.Stage
@@ -244,7 +264,8 @@ class WaitForecast(_message.Message):
     def __init__(self, p10_s: _Optional[int] = ..., p50_s: _Optional[int] = ..., p90_s: _Optional[int] = ..., at_once: _Optional[float] = ...) -> None: ...
 
 class WaitingJob(_message.Message):
-    __slots__ = ["held", "id", "id_hash", "requested_s", "result", "size", "submit_time", "wait", "waited_s"]
+    __slots__ = ["caveat", "held", "id", "id_hash", "requested_s", "result", "size", "submit_time", "wait", "waited_s"]
+    CAVEAT_FIELD_NUMBER: _ClassVar[int]
     HELD_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     ID_HASH_FIELD_NUMBER: _ClassVar[int]
@@ -254,6 +275,7 @@ class WaitingJob(_message.Message):
     SUBMIT_TIME_FIELD_NUMBER: _ClassVar[int]
     WAITED_S_FIELD_NUMBER: _ClassVar[int]
     WAIT_FIELD_NUMBER: _ClassVar[int]
+    caveat: Caveat
     held: bool
     id: str
     id_hash: int
@@ -263,4 +285,4 @@ class WaitingJob(_message.Message):
     submit_time: int
     wait: WaitForecast
     waited_s: int
-    def __init__(self, id: _Optional[str] = ..., id_hash: _Optional[int] = ..., submit_time: _Optional[int] = ..., size: _Optional[int] = ..., requested_s: _Optional[int] = ..., held: bool = ..., waited_s: _Optional[int] = ..., wait: _Optional[_Union[WaitForecast, _Mapping]] = ..., result: _Optional[_Union[ResultForecast, _Mapping]] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., id_hash: _Optional[int] = ..., submit_time: _Optional[int] = ..., size: _Optional[int] = ..., requested_s: _Optional[int] = ..., held: bool = ..., waited_s: _Optional[int] = ..., wait: _Optional[_Union[WaitForecast, _Mapping]] = ..., result: _Optional[_Union[ResultForecast, _Mapping]] = ..., caveat: _Optional[_Union[Caveat, _Mapping]] = ...) -> None: ...

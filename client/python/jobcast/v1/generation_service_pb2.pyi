@@ -30,20 +30,22 @@ class GenerateResponse(_message.Message):
     def __init__(self, header: _Optional[_Union[StreamHeader, _Mapping]] = ..., jobs: _Optional[_Union[_stream_pb2.JobBatch, _Mapping]] = ..., resume_token: _Optional[bytes] = ...) -> None: ...
 
 class LoopHeader(_message.Message):
-    __slots__ = ["digest", "model", "options", "procs", "queue_names", "time_zone"]
+    __slots__ = ["digest", "model", "options", "procs", "qos_names", "queue_names", "time_zone"]
     DIGEST_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
     PROCS_FIELD_NUMBER: _ClassVar[int]
+    QOS_NAMES_FIELD_NUMBER: _ClassVar[int]
     QUEUE_NAMES_FIELD_NUMBER: _ClassVar[int]
     TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
     digest: str
     model: str
     options: _closed_loop_pb2.LoopOptions
     procs: int
+    qos_names: _containers.RepeatedScalarFieldContainer[str]
     queue_names: _containers.RepeatedScalarFieldContainer[str]
     time_zone: str
-    def __init__(self, model: _Optional[str] = ..., digest: _Optional[str] = ..., options: _Optional[_Union[_closed_loop_pb2.LoopOptions, _Mapping]] = ..., procs: _Optional[int] = ..., time_zone: _Optional[str] = ..., queue_names: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, model: _Optional[str] = ..., digest: _Optional[str] = ..., options: _Optional[_Union[_closed_loop_pb2.LoopOptions, _Mapping]] = ..., procs: _Optional[int] = ..., time_zone: _Optional[str] = ..., queue_names: _Optional[_Iterable[str]] = ..., qos_names: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ReactRequest(_message.Message):
     __slots__ = ["model", "options", "resume_token", "step", "token_continues"]
@@ -79,15 +81,19 @@ class ReactResponse(_message.Message):
     def __init__(self, header: _Optional[_Union[LoopHeader, _Mapping]] = ..., answer: _Optional[_Union[_closed_loop_pb2.LoopAnswer, _Mapping]] = ..., refusal: _Optional[_Union[ReactResponse.Refusal, _Mapping]] = ..., resume_token: _Optional[bytes] = ...) -> None: ...
 
 class StreamHeader(_message.Message):
-    __slots__ = ["digest", "model", "options", "queue_names", "time_zone"]
+    __slots__ = ["digest", "model", "options", "qos_names", "queue_names", "time_zone", "warnings"]
     DIGEST_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    QOS_NAMES_FIELD_NUMBER: _ClassVar[int]
     QUEUE_NAMES_FIELD_NUMBER: _ClassVar[int]
     TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     digest: str
     model: str
     options: _stream_pb2.StreamOptions
+    qos_names: _containers.RepeatedScalarFieldContainer[str]
     queue_names: _containers.RepeatedScalarFieldContainer[str]
     time_zone: str
-    def __init__(self, model: _Optional[str] = ..., digest: _Optional[str] = ..., options: _Optional[_Union[_stream_pb2.StreamOptions, _Mapping]] = ..., time_zone: _Optional[str] = ..., queue_names: _Optional[_Iterable[str]] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, model: _Optional[str] = ..., digest: _Optional[str] = ..., options: _Optional[_Union[_stream_pb2.StreamOptions, _Mapping]] = ..., time_zone: _Optional[str] = ..., queue_names: _Optional[_Iterable[str]] = ..., qos_names: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...

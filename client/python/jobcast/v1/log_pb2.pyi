@@ -69,7 +69,7 @@ class ReadOptions(_message.Message):
     def __init__(self, time_zone: _Optional[str] = ..., columns: _Optional[_Iterable[str]] = ..., date_order: _Optional[_Union[ReadOptions.DateOrder, str]] = ..., decimal_mark: _Optional[_Union[ReadOptions.DecimalMark, str]] = ..., strict: bool = ..., size_unit: _Optional[_Union[ReadOptions.SizeUnit, str]] = ..., procs: _Optional[int] = ..., since: _Optional[str] = ..., until: _Optional[str] = ..., queues: _Optional[_Iterable[str]] = ..., partitions: _Optional[_Iterable[str]] = ..., users: _Optional[_Iterable[str]] = ..., states: _Optional[_Iterable[str]] = ..., drop_flurries: bool = ..., min_runtime_s: _Optional[int] = ..., whole_span: bool = ...) -> None: ...
 
 class ReadReport(_message.Message):
-    __slots__ = ["files", "first_submit_time", "flurries", "formats", "jobs", "last_submit_time", "notes", "procs", "repaired", "skipped", "span_s", "time_zone", "uncovered", "work_s"]
+    __slots__ = ["carried_over_jobs", "files", "first_submit_time", "flurries", "formats", "jobs", "last_submit_time", "load", "notes", "procs", "procs_source", "repaired", "size_unit", "skipped", "span_s", "time_zone", "uncovered", "work_s"]
     class Flurry(_message.Message):
         __slots__ = ["dropped", "first_submit_time", "jobs", "last_submit_time", "user"]
         DROPPED_FIELD_NUMBER: _ClassVar[int]
@@ -84,18 +84,20 @@ class ReadReport(_message.Message):
         user: str
         def __init__(self, user: _Optional[str] = ..., first_submit_time: _Optional[int] = ..., last_submit_time: _Optional[int] = ..., jobs: _Optional[int] = ..., dropped: bool = ...) -> None: ...
     class Tally(_message.Message):
-        __slots__ = ["broken", "count", "first_detail", "first_place", "reason"]
+        __slots__ = ["broken", "count", "explained", "first_detail", "first_place", "reason"]
         BROKEN_FIELD_NUMBER: _ClassVar[int]
         COUNT_FIELD_NUMBER: _ClassVar[int]
+        EXPLAINED_FIELD_NUMBER: _ClassVar[int]
         FIRST_DETAIL_FIELD_NUMBER: _ClassVar[int]
         FIRST_PLACE_FIELD_NUMBER: _ClassVar[int]
         REASON_FIELD_NUMBER: _ClassVar[int]
         broken: bool
         count: int
+        explained: bool
         first_detail: str
         first_place: str
         reason: str
-        def __init__(self, reason: _Optional[str] = ..., count: _Optional[int] = ..., first_place: _Optional[str] = ..., first_detail: _Optional[str] = ..., broken: bool = ...) -> None: ...
+        def __init__(self, reason: _Optional[str] = ..., count: _Optional[int] = ..., first_place: _Optional[str] = ..., first_detail: _Optional[str] = ..., broken: bool = ..., explained: bool = ...) -> None: ...
     class Uncovered(_message.Message):
         __slots__ = ["begin_time", "end_time", "jobs", "reason", "set_aside"]
         BEGIN_TIME_FIELD_NUMBER: _ClassVar[int]
@@ -109,32 +111,40 @@ class ReadReport(_message.Message):
         reason: str
         set_aside: bool
         def __init__(self, begin_time: _Optional[int] = ..., end_time: _Optional[int] = ..., jobs: _Optional[int] = ..., reason: _Optional[str] = ..., set_aside: bool = ...) -> None: ...
+    CARRIED_OVER_JOBS_FIELD_NUMBER: _ClassVar[int]
     FILES_FIELD_NUMBER: _ClassVar[int]
     FIRST_SUBMIT_TIME_FIELD_NUMBER: _ClassVar[int]
     FLURRIES_FIELD_NUMBER: _ClassVar[int]
     FORMATS_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
     LAST_SUBMIT_TIME_FIELD_NUMBER: _ClassVar[int]
+    LOAD_FIELD_NUMBER: _ClassVar[int]
     NOTES_FIELD_NUMBER: _ClassVar[int]
     PROCS_FIELD_NUMBER: _ClassVar[int]
+    PROCS_SOURCE_FIELD_NUMBER: _ClassVar[int]
     REPAIRED_FIELD_NUMBER: _ClassVar[int]
+    SIZE_UNIT_FIELD_NUMBER: _ClassVar[int]
     SKIPPED_FIELD_NUMBER: _ClassVar[int]
     SPAN_S_FIELD_NUMBER: _ClassVar[int]
     TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
     UNCOVERED_FIELD_NUMBER: _ClassVar[int]
     WORK_S_FIELD_NUMBER: _ClassVar[int]
+    carried_over_jobs: int
     files: int
     first_submit_time: int
     flurries: _containers.RepeatedCompositeFieldContainer[ReadReport.Flurry]
     formats: _containers.RepeatedScalarFieldContainer[str]
     jobs: int
     last_submit_time: int
+    load: float
     notes: _containers.RepeatedScalarFieldContainer[str]
     procs: int
+    procs_source: str
     repaired: _containers.RepeatedCompositeFieldContainer[ReadReport.Tally]
+    size_unit: str
     skipped: _containers.RepeatedCompositeFieldContainer[ReadReport.Tally]
     span_s: int
     time_zone: str
     uncovered: _containers.RepeatedCompositeFieldContainer[ReadReport.Uncovered]
     work_s: float
-    def __init__(self, formats: _Optional[_Iterable[str]] = ..., files: _Optional[int] = ..., jobs: _Optional[int] = ..., work_s: _Optional[float] = ..., first_submit_time: _Optional[int] = ..., last_submit_time: _Optional[int] = ..., procs: _Optional[int] = ..., time_zone: _Optional[str] = ..., skipped: _Optional[_Iterable[_Union[ReadReport.Tally, _Mapping]]] = ..., repaired: _Optional[_Iterable[_Union[ReadReport.Tally, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., flurries: _Optional[_Iterable[_Union[ReadReport.Flurry, _Mapping]]] = ..., uncovered: _Optional[_Iterable[_Union[ReadReport.Uncovered, _Mapping]]] = ..., span_s: _Optional[int] = ...) -> None: ...
+    def __init__(self, formats: _Optional[_Iterable[str]] = ..., files: _Optional[int] = ..., jobs: _Optional[int] = ..., work_s: _Optional[float] = ..., first_submit_time: _Optional[int] = ..., last_submit_time: _Optional[int] = ..., procs: _Optional[int] = ..., time_zone: _Optional[str] = ..., skipped: _Optional[_Iterable[_Union[ReadReport.Tally, _Mapping]]] = ..., repaired: _Optional[_Iterable[_Union[ReadReport.Tally, _Mapping]]] = ..., notes: _Optional[_Iterable[str]] = ..., flurries: _Optional[_Iterable[_Union[ReadReport.Flurry, _Mapping]]] = ..., uncovered: _Optional[_Iterable[_Union[ReadReport.Uncovered, _Mapping]]] = ..., span_s: _Optional[int] = ..., procs_source: _Optional[str] = ..., size_unit: _Optional[str] = ..., load: _Optional[float] = ..., carried_over_jobs: _Optional[int] = ...) -> None: ...

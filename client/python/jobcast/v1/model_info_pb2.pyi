@@ -6,14 +6,18 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class LogSummary(_message.Message):
-    __slots__ = ["jobs", "load", "span_s"]
+    __slots__ = ["jobs", "load", "procs_source", "size_unit", "span_s"]
     JOBS_FIELD_NUMBER: _ClassVar[int]
     LOAD_FIELD_NUMBER: _ClassVar[int]
+    PROCS_SOURCE_FIELD_NUMBER: _ClassVar[int]
+    SIZE_UNIT_FIELD_NUMBER: _ClassVar[int]
     SPAN_S_FIELD_NUMBER: _ClassVar[int]
     jobs: int
     load: float
+    procs_source: str
+    size_unit: str
     span_s: int
-    def __init__(self, jobs: _Optional[int] = ..., span_s: _Optional[int] = ..., load: _Optional[float] = ...) -> None: ...
+    def __init__(self, jobs: _Optional[int] = ..., span_s: _Optional[int] = ..., load: _Optional[float] = ..., procs_source: _Optional[str] = ..., size_unit: _Optional[str] = ...) -> None: ...
 
 class ModelInfo(_message.Message):
     __slots__ = ["create_time", "digest", "family", "log", "name", "notes", "options", "parameters", "procs", "start_time", "stored_bytes", "time_zone", "version", "warnings"]

@@ -12,16 +12,22 @@ PLAN_REQUESTS: Plan
 PLAN_UNSPECIFIED: Plan
 
 class RecordedWaits(_message.Message):
-    __slots__ = ["nearest_scheduler", "ratio", "row", "simulated"]
+    __slots__ = ["gpu_jobs_share", "mean_held_s", "nearest_scheduler", "ratio", "row", "simulated", "unexplained"]
+    GPU_JOBS_SHARE_FIELD_NUMBER: _ClassVar[int]
+    MEAN_HELD_S_FIELD_NUMBER: _ClassVar[int]
     NEAREST_SCHEDULER_FIELD_NUMBER: _ClassVar[int]
     RATIO_FIELD_NUMBER: _ClassVar[int]
     ROW_FIELD_NUMBER: _ClassVar[int]
     SIMULATED_FIELD_NUMBER: _ClassVar[int]
+    UNEXPLAINED_FIELD_NUMBER: _ClassVar[int]
+    gpu_jobs_share: float
+    mean_held_s: float
     nearest_scheduler: str
     ratio: float
     row: SimulationRow
     simulated: _containers.RepeatedCompositeFieldContainer[SimulationRow]
-    def __init__(self, row: _Optional[_Union[SimulationRow, _Mapping]] = ..., simulated: _Optional[_Iterable[_Union[SimulationRow, _Mapping]]] = ..., nearest_scheduler: _Optional[str] = ..., ratio: _Optional[float] = ...) -> None: ...
+    unexplained: bool
+    def __init__(self, row: _Optional[_Union[SimulationRow, _Mapping]] = ..., simulated: _Optional[_Iterable[_Union[SimulationRow, _Mapping]]] = ..., nearest_scheduler: _Optional[str] = ..., ratio: _Optional[float] = ..., unexplained: bool = ..., gpu_jobs_share: _Optional[float] = ..., mean_held_s: _Optional[float] = ...) -> None: ...
 
 class SimulateOptions(_message.Message):
     __slots__ = ["age_weight", "by_size", "depth", "duration_s", "fair_share_weight", "first_seed", "gpus", "jobs", "load", "machines", "memory", "plan", "react", "schedulers", "seeds", "size_weight", "user_limits", "users", "warm_up"]
@@ -66,30 +72,38 @@ class SimulateOptions(_message.Message):
     def __init__(self, schedulers: _Optional[_Iterable[str]] = ..., machines: _Optional[_Iterable[str]] = ..., gpus: _Optional[_Iterable[str]] = ..., memory: _Optional[_Iterable[str]] = ..., user_limits: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[Plan, str]] = ..., age_weight: _Optional[float] = ..., size_weight: _Optional[float] = ..., fair_share_weight: _Optional[float] = ..., depth: _Optional[int] = ..., warm_up: _Optional[float] = ..., by_size: bool = ..., jobs: _Optional[int] = ..., duration_s: _Optional[int] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., load: _Optional[float] = ..., react: bool = ..., users: _Optional[float] = ...) -> None: ...
 
 class Simulation(_message.Message):
-    __slots__ = ["first_seed", "jobs", "model", "plan", "procs", "recorded", "rows", "seeds", "users", "warm_up_jobs", "warnings"]
+    __slots__ = ["first_seed", "jobs", "load", "model", "plan", "procs", "procs_source", "recorded", "rows", "seeds", "size_unit", "span_s", "users", "warm_up_jobs", "warnings"]
     FIRST_SEED_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
+    LOAD_FIELD_NUMBER: _ClassVar[int]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     PROCS_FIELD_NUMBER: _ClassVar[int]
+    PROCS_SOURCE_FIELD_NUMBER: _ClassVar[int]
     RECORDED_FIELD_NUMBER: _ClassVar[int]
     ROWS_FIELD_NUMBER: _ClassVar[int]
     SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SIZE_UNIT_FIELD_NUMBER: _ClassVar[int]
+    SPAN_S_FIELD_NUMBER: _ClassVar[int]
     USERS_FIELD_NUMBER: _ClassVar[int]
     WARM_UP_JOBS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     first_seed: int
     jobs: float
+    load: float
     model: str
     plan: Plan
     procs: int
+    procs_source: str
     recorded: RecordedWaits
     rows: _containers.RepeatedCompositeFieldContainer[SimulationRow]
     seeds: int
+    size_unit: str
+    span_s: float
     users: float
     warm_up_jobs: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, model: _Optional[str] = ..., procs: _Optional[int] = ..., plan: _Optional[_Union[Plan, str]] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., jobs: _Optional[float] = ..., warm_up_jobs: _Optional[float] = ..., recorded: _Optional[_Union[RecordedWaits, _Mapping]] = ..., rows: _Optional[_Iterable[_Union[SimulationRow, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., users: _Optional[float] = ...) -> None: ...
+    def __init__(self, model: _Optional[str] = ..., procs: _Optional[int] = ..., plan: _Optional[_Union[Plan, str]] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., jobs: _Optional[float] = ..., warm_up_jobs: _Optional[float] = ..., recorded: _Optional[_Union[RecordedWaits, _Mapping]] = ..., rows: _Optional[_Iterable[_Union[SimulationRow, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., users: _Optional[float] = ..., load: _Optional[float] = ..., span_s: _Optional[float] = ..., procs_source: _Optional[str] = ..., size_unit: _Optional[str] = ...) -> None: ...
 
 class SimulationRow(_message.Message):
     __slots__ = ["bounded_slowdown", "finished_jobs", "gpu_utilisation", "gpus", "jobs", "jobs_per_day", "machine", "mean_wait_s", "median_wait_s", "memory_mib", "memory_utilisation", "p95_wait_s", "proc_hours_per_day", "saturated", "saturated_runs", "scheduler", "size_classes", "too_large_jobs", "too_large_work_share", "uncertainty", "user_evenness", "user_limit", "utilisation", "waited_for"]

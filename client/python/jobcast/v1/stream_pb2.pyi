@@ -13,12 +13,13 @@ JOB_STATE_TIMEOUT: JobState
 JOB_STATE_UNSPECIFIED: JobState
 
 class JobBatch(_message.Message):
-    __slots__ = ["account", "application", "gpus", "memory_mib", "nodes", "queue", "requested_s", "runtime_s", "size", "state", "submit_s", "user"]
+    __slots__ = ["account", "application", "gpus", "memory_mib", "nodes", "qos", "queue", "requested_s", "runtime_s", "size", "state", "submit_s", "user"]
     ACCOUNT_FIELD_NUMBER: _ClassVar[int]
     APPLICATION_FIELD_NUMBER: _ClassVar[int]
     GPUS_FIELD_NUMBER: _ClassVar[int]
     MEMORY_MIB_FIELD_NUMBER: _ClassVar[int]
     NODES_FIELD_NUMBER: _ClassVar[int]
+    QOS_FIELD_NUMBER: _ClassVar[int]
     QUEUE_FIELD_NUMBER: _ClassVar[int]
     REQUESTED_S_FIELD_NUMBER: _ClassVar[int]
     RUNTIME_S_FIELD_NUMBER: _ClassVar[int]
@@ -31,6 +32,7 @@ class JobBatch(_message.Message):
     gpus: _containers.RepeatedScalarFieldContainer[int]
     memory_mib: _containers.RepeatedScalarFieldContainer[int]
     nodes: _containers.RepeatedScalarFieldContainer[int]
+    qos: _containers.RepeatedScalarFieldContainer[int]
     queue: _containers.RepeatedScalarFieldContainer[int]
     requested_s: _containers.RepeatedScalarFieldContainer[int]
     runtime_s: _containers.RepeatedScalarFieldContainer[int]
@@ -38,7 +40,7 @@ class JobBatch(_message.Message):
     state: bytes
     submit_s: _containers.RepeatedScalarFieldContainer[int]
     user: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, submit_s: _Optional[_Iterable[int]] = ..., runtime_s: _Optional[_Iterable[int]] = ..., size: _Optional[_Iterable[int]] = ..., requested_s: _Optional[_Iterable[int]] = ..., user: _Optional[_Iterable[int]] = ..., queue: _Optional[_Iterable[int]] = ..., state: _Optional[bytes] = ..., nodes: _Optional[_Iterable[int]] = ..., gpus: _Optional[_Iterable[int]] = ..., memory_mib: _Optional[_Iterable[int]] = ..., account: _Optional[_Iterable[int]] = ..., application: _Optional[_Iterable[int]] = ...) -> None: ...
+    def __init__(self, submit_s: _Optional[_Iterable[int]] = ..., runtime_s: _Optional[_Iterable[int]] = ..., size: _Optional[_Iterable[int]] = ..., requested_s: _Optional[_Iterable[int]] = ..., user: _Optional[_Iterable[int]] = ..., queue: _Optional[_Iterable[int]] = ..., state: _Optional[bytes] = ..., nodes: _Optional[_Iterable[int]] = ..., gpus: _Optional[_Iterable[int]] = ..., memory_mib: _Optional[_Iterable[int]] = ..., account: _Optional[_Iterable[int]] = ..., application: _Optional[_Iterable[int]] = ..., qos: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class ResumeToken(_message.Message):
     __slots__ = ["digest", "ended", "jobs_given", "options", "state"]

@@ -14,39 +14,39 @@ _sym_db = _symbol_database.Default()
 from jobcast.v1 import forecast_pb2 as jobcast_dot_v1_dot_forecast__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n jobcast/v1/tracker_service.proto\x12\njobcast.v1\x1a\x19jobcast/v1/forecast.proto\"w\n\x0bTrackerInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05model\x18\x02 \x01(\t\x12)\n\x06status\x18\x03 \x01(\x0b\x32\x19.jobcast.v1.TrackerStatus\x12\x14\n\x07problem\x18\x04 \x01(\tH\x00\x88\x01\x01\x42\n\n\x08_problem\"$\n\x11GetTrackerRequest\x12\x0f\n\x07tracker\x18\x01 \x01(\t\">\n\x12GetTrackerResponse\x12(\n\x07tracker\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.TrackerInfo\"<\n\x13ListTrackersRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\"Z\n\x14ListTrackersResponse\x12)\n\x08trackers\x18\x01 \x03(\x0b\x32\x17.jobcast.v1.TrackerInfo\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\'\n\x14\x44\x65leteTrackerRequest\x12\x0f\n\x07tracker\x18\x01 \x01(\t\"\x17\n\x15\x44\x65leteTrackerResponse\"4\n\x12MoveTrackerRequest\x12\x0f\n\x07tracker\x18\x01 \x01(\t\x12\r\n\x05model\x18\x02 \x01(\t\"?\n\x13MoveTrackerResponse\x12(\n\x07tracker\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.TrackerInfo\"T\n\x11GetOutlookRequest\x12\x0f\n\x07tracker\x18\x01 \x01(\t\x12\x12\n\nduration_s\x18\x02 \x01(\r\x12\x11\n\x04time\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\x07\n\x05_time\"I\n\x12GetOutlookResponse\x12\r\n\x05model\x18\x01 \x01(\t\x12$\n\x07outlook\x18\x02 \x01(\x0b\x32\x13.jobcast.v1.Outlook\"\x88\x01\n\x16ListWaitingJobsRequest\x12\x0f\n\x07tracker\x18\x01 \x01(\t\x12\x11\n\x04user\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x11\n\x04time\x18\x03 \x01(\x03H\x01\x88\x01\x01\x12\x11\n\tpage_size\x18\x04 \x01(\r\x12\x12\n\npage_token\x18\x05 \x01(\tB\x07\n\x05_userB\x07\n\x05_time\"f\n\x17ListWaitingJobsResponse\x12\x0c\n\x04time\x18\x01 \x01(\x03\x12$\n\x04jobs\x18\x02 \x03(\x0b\x32\x16.jobcast.v1.WaitingJob\x12\x17\n\x0fnext_page_token\x18\x03 \x01(\t2\xff\x03\n\x0eTrackerService\x12K\n\nGetTracker\x12\x1d.jobcast.v1.GetTrackerRequest\x1a\x1e.jobcast.v1.GetTrackerResponse\x12Q\n\x0cListTrackers\x12\x1f.jobcast.v1.ListTrackersRequest\x1a .jobcast.v1.ListTrackersResponse\x12T\n\rDeleteTracker\x12 .jobcast.v1.DeleteTrackerRequest\x1a!.jobcast.v1.DeleteTrackerResponse\x12N\n\x0bMoveTracker\x12\x1e.jobcast.v1.MoveTrackerRequest\x1a\x1f.jobcast.v1.MoveTrackerResponse\x12K\n\nGetOutlook\x12\x1d.jobcast.v1.GetOutlookRequest\x1a\x1e.jobcast.v1.GetOutlookResponse\x12Z\n\x0fListWaitingJobs\x12\".jobcast.v1.ListWaitingJobsRequest\x1a#.jobcast.v1.ListWaitingJobsResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n jobcast/v1/tracker_service.proto\x12\njobcast.v1\x1a\x19jobcast/v1/forecast.proto\"\x99\x01\n\x0bTrackerInfo\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05model\x18\x02 \x01(\t\x12)\n\x06status\x18\x03 \x01(\x0b\x32\x19.jobcast.v1.TrackerStatus\x12\x14\n\x07problem\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x14\n\x07warning\x18\x05 \x01(\tH\x01\x88\x01\x01\x42\n\n\x08_problemB\n\n\x08_warning\"$\n\x11GetTrackerRequest\x12\x0f\n\x07tracker\x18\x01 \x01(\t\">\n\x12GetTrackerResponse\x12(\n\x07tracker\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.TrackerInfo\"<\n\x13ListTrackersRequest\x12\x11\n\tpage_size\x18\x01 \x01(\r\x12\x12\n\npage_token\x18\x02 \x01(\t\"Z\n\x14ListTrackersResponse\x12)\n\x08trackers\x18\x01 \x03(\x0b\x32\x17.jobcast.v1.TrackerInfo\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\'\n\x14\x44\x65leteTrackerRequest\x12\x0f\n\x07tracker\x18\x01 \x01(\t\"\x17\n\x15\x44\x65leteTrackerResponse\"4\n\x12MoveTrackerRequest\x12\x0f\n\x07tracker\x18\x01 \x01(\t\x12\r\n\x05model\x18\x02 \x01(\t\"?\n\x13MoveTrackerResponse\x12(\n\x07tracker\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.TrackerInfo\"T\n\x11GetOutlookRequest\x12\x0f\n\x07tracker\x18\x01 \x01(\t\x12\x12\n\nduration_s\x18\x02 \x01(\r\x12\x11\n\x04time\x18\x03 \x01(\x03H\x00\x88\x01\x01\x42\x07\n\x05_time\"k\n\x12GetOutlookResponse\x12\r\n\x05model\x18\x01 \x01(\t\x12$\n\x07outlook\x18\x02 \x01(\x0b\x32\x13.jobcast.v1.Outlook\x12\x14\n\x07warning\x18\x03 \x01(\tH\x00\x88\x01\x01\x42\n\n\x08_warning\"\x88\x01\n\x16ListWaitingJobsRequest\x12\x0f\n\x07tracker\x18\x01 \x01(\t\x12\x11\n\x04user\x18\x02 \x01(\tH\x00\x88\x01\x01\x12\x11\n\x04time\x18\x03 \x01(\x03H\x01\x88\x01\x01\x12\x11\n\tpage_size\x18\x04 \x01(\r\x12\x12\n\npage_token\x18\x05 \x01(\tB\x07\n\x05_userB\x07\n\x05_time\"\x88\x01\n\x17ListWaitingJobsResponse\x12\x0c\n\x04time\x18\x01 \x01(\x03\x12$\n\x04jobs\x18\x02 \x03(\x0b\x32\x16.jobcast.v1.WaitingJob\x12\x17\n\x0fnext_page_token\x18\x03 \x01(\t\x12\x14\n\x07warning\x18\x04 \x01(\tH\x00\x88\x01\x01\x42\n\n\x08_warning2\xff\x03\n\x0eTrackerService\x12K\n\nGetTracker\x12\x1d.jobcast.v1.GetTrackerRequest\x1a\x1e.jobcast.v1.GetTrackerResponse\x12Q\n\x0cListTrackers\x12\x1f.jobcast.v1.ListTrackersRequest\x1a .jobcast.v1.ListTrackersResponse\x12T\n\rDeleteTracker\x12 .jobcast.v1.DeleteTrackerRequest\x1a!.jobcast.v1.DeleteTrackerResponse\x12N\n\x0bMoveTracker\x12\x1e.jobcast.v1.MoveTrackerRequest\x1a\x1f.jobcast.v1.MoveTrackerResponse\x12K\n\nGetOutlook\x12\x1d.jobcast.v1.GetOutlookRequest\x1a\x1e.jobcast.v1.GetOutlookResponse\x12Z\n\x0fListWaitingJobs\x12\".jobcast.v1.ListWaitingJobsRequest\x1a#.jobcast.v1.ListWaitingJobsResponseb\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'jobcast.v1.tracker_service_pb2', globals())
 if _descriptor._USE_C_DESCRIPTORS == False:
 
   DESCRIPTOR._options = None
-  _TRACKERINFO._serialized_start=75
-  _TRACKERINFO._serialized_end=194
-  _GETTRACKERREQUEST._serialized_start=196
-  _GETTRACKERREQUEST._serialized_end=232
-  _GETTRACKERRESPONSE._serialized_start=234
-  _GETTRACKERRESPONSE._serialized_end=296
-  _LISTTRACKERSREQUEST._serialized_start=298
-  _LISTTRACKERSREQUEST._serialized_end=358
-  _LISTTRACKERSRESPONSE._serialized_start=360
-  _LISTTRACKERSRESPONSE._serialized_end=450
-  _DELETETRACKERREQUEST._serialized_start=452
-  _DELETETRACKERREQUEST._serialized_end=491
-  _DELETETRACKERRESPONSE._serialized_start=493
-  _DELETETRACKERRESPONSE._serialized_end=516
-  _MOVETRACKERREQUEST._serialized_start=518
-  _MOVETRACKERREQUEST._serialized_end=570
-  _MOVETRACKERRESPONSE._serialized_start=572
-  _MOVETRACKERRESPONSE._serialized_end=635
-  _GETOUTLOOKREQUEST._serialized_start=637
-  _GETOUTLOOKREQUEST._serialized_end=721
-  _GETOUTLOOKRESPONSE._serialized_start=723
-  _GETOUTLOOKRESPONSE._serialized_end=796
-  _LISTWAITINGJOBSREQUEST._serialized_start=799
-  _LISTWAITINGJOBSREQUEST._serialized_end=935
-  _LISTWAITINGJOBSRESPONSE._serialized_start=937
-  _LISTWAITINGJOBSRESPONSE._serialized_end=1039
-  _TRACKERSERVICE._serialized_start=1042
-  _TRACKERSERVICE._serialized_end=1553
+  _TRACKERINFO._serialized_start=76
+  _TRACKERINFO._serialized_end=229
+  _GETTRACKERREQUEST._serialized_start=231
+  _GETTRACKERREQUEST._serialized_end=267
+  _GETTRACKERRESPONSE._serialized_start=269
+  _GETTRACKERRESPONSE._serialized_end=331
+  _LISTTRACKERSREQUEST._serialized_start=333
+  _LISTTRACKERSREQUEST._serialized_end=393
+  _LISTTRACKERSRESPONSE._serialized_start=395
+  _LISTTRACKERSRESPONSE._serialized_end=485
+  _DELETETRACKERREQUEST._serialized_start=487
+  _DELETETRACKERREQUEST._serialized_end=526
+  _DELETETRACKERRESPONSE._serialized_start=528
+  _DELETETRACKERRESPONSE._serialized_end=551
+  _MOVETRACKERREQUEST._serialized_start=553
+  _MOVETRACKERREQUEST._serialized_end=605
+  _MOVETRACKERRESPONSE._serialized_start=607
+  _MOVETRACKERRESPONSE._serialized_end=670
+  _GETOUTLOOKREQUEST._serialized_start=672
+  _GETOUTLOOKREQUEST._serialized_end=756
+  _GETOUTLOOKRESPONSE._serialized_start=758
+  _GETOUTLOOKRESPONSE._serialized_end=865
+  _LISTWAITINGJOBSREQUEST._serialized_start=868
+  _LISTWAITINGJOBSREQUEST._serialized_end=1004
+  _LISTWAITINGJOBSRESPONSE._serialized_start=1007
+  _LISTWAITINGJOBSRESPONSE._serialized_end=1143
+  _TRACKERSERVICE._serialized_start=1146
+  _TRACKERSERVICE._serialized_end=1657
 # @@protoc_insertion_point(module_scope)

@@ -27,12 +27,14 @@ class GetOutlookRequest(_message.Message):
     def __init__(self, tracker: _Optional[str] = ..., duration_s: _Optional[int] = ..., time: _Optional[int] = ...) -> None: ...
 
 class GetOutlookResponse(_message.Message):
-    __slots__ = ["model", "outlook"]
+    __slots__ = ["model", "outlook", "warning"]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     OUTLOOK_FIELD_NUMBER: _ClassVar[int]
+    WARNING_FIELD_NUMBER: _ClassVar[int]
     model: str
     outlook: _forecast_pb2.Outlook
-    def __init__(self, model: _Optional[str] = ..., outlook: _Optional[_Union[_forecast_pb2.Outlook, _Mapping]] = ...) -> None: ...
+    warning: str
+    def __init__(self, model: _Optional[str] = ..., outlook: _Optional[_Union[_forecast_pb2.Outlook, _Mapping]] = ..., warning: _Optional[str] = ...) -> None: ...
 
 class GetTrackerRequest(_message.Message):
     __slots__ = ["tracker"]
@@ -77,14 +79,16 @@ class ListWaitingJobsRequest(_message.Message):
     def __init__(self, tracker: _Optional[str] = ..., user: _Optional[str] = ..., time: _Optional[int] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
 
 class ListWaitingJobsResponse(_message.Message):
-    __slots__ = ["jobs", "next_page_token", "time"]
+    __slots__ = ["jobs", "next_page_token", "time", "warning"]
     JOBS_FIELD_NUMBER: _ClassVar[int]
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
+    WARNING_FIELD_NUMBER: _ClassVar[int]
     jobs: _containers.RepeatedCompositeFieldContainer[_forecast_pb2.WaitingJob]
     next_page_token: str
     time: int
-    def __init__(self, time: _Optional[int] = ..., jobs: _Optional[_Iterable[_Union[_forecast_pb2.WaitingJob, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+    warning: str
+    def __init__(self, time: _Optional[int] = ..., jobs: _Optional[_Iterable[_Union[_forecast_pb2.WaitingJob, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., warning: _Optional[str] = ...) -> None: ...
 
 class MoveTrackerRequest(_message.Message):
     __slots__ = ["model", "tracker"]
@@ -101,13 +105,15 @@ class MoveTrackerResponse(_message.Message):
     def __init__(self, tracker: _Optional[_Union[TrackerInfo, _Mapping]] = ...) -> None: ...
 
 class TrackerInfo(_message.Message):
-    __slots__ = ["model", "name", "problem", "status"]
+    __slots__ = ["model", "name", "problem", "status", "warning"]
     MODEL_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     PROBLEM_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
+    WARNING_FIELD_NUMBER: _ClassVar[int]
     model: str
     name: str
     problem: str
     status: _forecast_pb2.TrackerStatus
-    def __init__(self, name: _Optional[str] = ..., model: _Optional[str] = ..., status: _Optional[_Union[_forecast_pb2.TrackerStatus, _Mapping]] = ..., problem: _Optional[str] = ...) -> None: ...
+    warning: str
+    def __init__(self, name: _Optional[str] = ..., model: _Optional[str] = ..., status: _Optional[_Union[_forecast_pb2.TrackerStatus, _Mapping]] = ..., problem: _Optional[str] = ..., warning: _Optional[str] = ...) -> None: ...

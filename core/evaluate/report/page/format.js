@@ -49,3 +49,8 @@ function plural(count, noun) {
 function capitalised(text) {
   return text[0].toUpperCase() + text.slice(1);
 }
+
+// What a machine's size counts, by the size_unit of a description or a simulation.
+function unitOfSize({size_unit}) {
+  return {nodes: "node", gpus: "GPU"}[size_unit] ?? "processor";
+}

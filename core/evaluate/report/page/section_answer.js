@@ -12,7 +12,7 @@ const PLAIN_TITLES = {
   lag1_size: "size with the next size",
   lag1_runtime: "runtime with the next runtime",
   lag1_gap: "gap with the next gap",
-  ...Object.fromEntries(report.policies.map(({name}) => [`${name}_wait_s`, "mean wait"])),
+  ...Object.fromEntries(report.policies.map(({name}) => [`${name}_wait_s`, "simulated mean wait"])),
   load: "load",
   daily_cycle: "the daily cycle",
   burstiness: "burstiness",
@@ -116,12 +116,14 @@ function caveats() {
     ({scorecard}) => !scorecard.not_judged_reason && scorecard.lines.some((line) => line.calibrated),
   );
   const names = (some) => some.map(({name}) => name).join(", ");
+  const distance = distanceFromRecordedWaits();
   return [
+    distance && note(distance),
     unjudged.map(([reason, same]) => note(`${names(same)}: ${reason}.`)),
     fitted.length > 0 &&
       note(
         `Fitted to this log, or to one of the same period: ${names(fitted)}. Calibrated lines show ` +
-          "that a fit worked; jobcast validate --holdout shows how well it predicts.",
+          "that a fit worked; a validation on held-out jobs shows how well it predicts.",
       ),
   ];
 }
@@ -129,7 +131,7 @@ function caveats() {
 function logHeadline() {
   const {size, runtime_s, gap_s} = description;
   return (
-    `The median job runs for ${formatDuration(runtime_s.p50)} on ${plural(size.p50, "processor")}` +
+    `The median job runs for ${formatDuration(runtime_s.p50)} on ${plural(size.p50, UNIT)}` +
     (gap_s ? `, and one arrives every ${formatDuration(gap_s.mean)} on average` : "")
   );
 }
@@ -169,8 +171,9 @@ function pageHeader() {
   const facts = [
     ["jobs", formatCount(description.jobs)],
     ["span", formatDuration(description.span_s)],
-    ["processors", formatCount(description.procs)],
+    [`${UNIT}s, ${description.procs_source}`, formatCount(description.procs)],
     description.load !== undefined && ["offered load", formatShare(description.load)],
+    description.recorded_waits && ["recorded mean wait", formatDuration(description.recorded_waits.mean_s)],
     description.users > 0 && ["users", formatCount(description.users)],
     ["serial jobs", formatShare(description.serial_share)],
   ].filter(Boolean);

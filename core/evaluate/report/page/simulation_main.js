@@ -161,15 +161,22 @@ function trustSection() {
       detail += "The log showed one scheduler: the users' reaction to another is an extrapolation. ";
     }
   }
+  let trust = "A site has outages, reservations and rules that are not simulated, and they may matter more than any row's change. ";
+  if (recorded?.unexplained) {
+    detail = `${headline}. ${detail}`;
+    headline = "These rows do not describe this site";
+    trust = "Neither their levels nor their differences say what would happen there. ";
+  } else if (recorded) {
+    trust = "A site has outages, reservations and rules that are not simulated, so the levels are rough, and the differences between rows are only a guide. ";
+  }
   const {warnings} = simulation;
   return element(
     "section",
     {id: "answer"},
     element("h2", {}, headline),
     note(
-      `${detail}A site has outages, reservations and rules that are not simulated: trust the ` +
-        "differences between rows more than their levels. Resources are pooled, with no placement " +
-        "on nodes. For that, see Batsim and the Slurm simulators.",
+      `${detail}${trust}Resources are pooled, with no placement on nodes. ` +
+        "For that, see Batsim and the Slurm simulators.",
     ),
     warnings.length > 0 && box("card findings", list(warnings.map((text) => `${capitalised(text)}.`))),
   );
@@ -181,7 +188,9 @@ const facts = [
   [isClosedLoop ? "jobs a seed in the first row" : simulation.seeds > 0 ? "jobs a seed" : "jobs", formatCount(simulation.jobs)],
   ["of them warm-up", formatCount(simulation.warm_up_jobs)],
   simulation.seeds > 0 && ["seeds", formatCount(simulation.seeds)],
-  ["the site's processors", formatCount(simulation.procs)],
+  ["span", formatDuration(simulation.span_s)],
+  [`${unitOfSize(simulation)}s, ${simulation.procs_source}`, formatCount(simulation.procs)],
+  simulation.load !== undefined && ["offered load", formatPercent(simulation.load)],
   ["planned with", PLANS[simulation.plan]],
 ].filter(Boolean);
 

@@ -23,7 +23,8 @@ const REQUEST = {
   title: "Requested time",
   format: formatDuration,
 };
-const SIZE = {key: "size", name: "size", title: "Size", unit: "processors", format: formatNumber};
+const UNIT = unitOfSize(description);
+const SIZE = {key: "size", name: "size", title: "Size", unit: `${UNIT}s`, format: formatNumber};
 const WAIT = {name: "wait", format: formatDuration};
 const QUANTITIES = [GAP, RUNTIME, SIZE];
 

@@ -43,10 +43,10 @@ inline constexpr auto kContexts = std::to_array<Context>({
        return ShortKey(id, s.job.user, s.user.burst);
      }},
     {"kind_and_streak", 309, kKindMemory, [](uint32_t id, auto& s) {
-       return ShortKey(id, s.job.Kind(), s.user.streak);
+       return ShortKey(id, s.job.KindKey(), s.user.streak);
      }},
     {"two_kinds_and_gap", 310, kKindMemory, [](uint32_t id, auto& s) {
-       return ShortKey(id, s.job.Kind(), s.user.earlier_kinds[0], LiveClass(s.user.gaps_s[0]) / 2);
+       return ShortKey(id, s.job.KindKey(), s.user.earlier_kinds[0], LiveClass(s.user.gaps_s[0]) / 2);
      }},
 });
 

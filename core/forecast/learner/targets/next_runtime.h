@@ -25,12 +25,12 @@ inline constexpr auto kContexts = std::to_array<Context>({
     {"user_and_gap", 407, kKindMemory, [](uint32_t id, auto& s) {
        return ShortKey(id, s.job.user, LiveClass(s.user.gaps_s[0]) / 2);
      }},
-    {"kind", 408, kKindMemory, [](uint32_t id, auto& s) { return ShortKey(id, s.job.Kind()); }},
+    {"kind", 408, kKindMemory, [](uint32_t id, auto& s) { return ShortKey(id, s.job.KindKey()); }},
     {"two_kinds", 409, kKindMemory, [](uint32_t id, auto& s) {
-       return ShortKey(id, s.job.Kind(), s.user.earlier_kinds[0]);
+       return ShortKey(id, s.job.KindKey(), s.user.earlier_kinds[0]);
      }},
     {"kind_after_site_kind", 410, kKindMemory, [](uint32_t id, auto& s) {
-       return ShortKey(id, s.job.Kind(), s.site.earlier_kinds[0]);
+       return ShortKey(id, s.job.KindKey(), s.site.earlier_kinds[0]);
      }},
 });
 

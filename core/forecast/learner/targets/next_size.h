@@ -23,12 +23,12 @@ inline constexpr auto kContexts = std::to_array<Context>({
     {"user_size_and_streak", 207, kKindMemory, [](uint32_t id, auto& s) {
        return ShortKey(id, s.job.user, s.job.size, s.user.streak);
      }},
-    {"kind", 208, kKindMemory, [](uint32_t id, auto& s) { return ShortKey(id, s.job.Kind()); }},
+    {"kind", 208, kKindMemory, [](uint32_t id, auto& s) { return ShortKey(id, s.job.KindKey()); }},
     {"three_kinds", 209, kKindMemory, [](uint32_t id, auto& s) {
-       return ShortKey(id, s.job.Kind(), s.user.earlier_kinds[0], s.user.earlier_kinds[1]);
+       return ShortKey(id, s.job.KindKey(), s.user.earlier_kinds[0], s.user.earlier_kinds[1]);
      }},
     {"kind_after_site_kind", 210, kKindMemory, [](uint32_t id, auto& s) {
-       return ShortKey(id, s.job.Kind(), s.site.earlier_kinds[0]);
+       return ShortKey(id, s.job.KindKey(), s.site.earlier_kinds[0]);
      }},
 });
 

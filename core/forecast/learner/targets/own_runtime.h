@@ -31,7 +31,7 @@ inline constexpr auto kContexts = std::to_array<Context>({
      }},
     {"user", 103, kUserMemory, [](uint32_t id, auto& s) { return ShortKey(id, s.job.user); }},
     {"kind_and_last_runtime", 104, kKindMemory, [](uint32_t id, auto& s) {
-       return ShortKey(id, s.job.Kind(), LiveClass(s.user.runtimes_s[0]));
+       return ShortKey(id, s.job.KindKey(), LiveClass(s.user.runtimes_s[0]));
      }},
     {"user_and_request", 105, kKindMemory, [](uint32_t id, auto& s) {
        return ShortKey(id, s.job.user, s.job.requested_s);
@@ -39,13 +39,13 @@ inline constexpr auto kContexts = std::to_array<Context>({
     {"user_and_size", 106, kKindMemory, [](uint32_t id, auto& s) {
        return ShortKey(id, s.job.user, s.job.size);
      }},
-    {"kind", 107, kKindMemory, [](uint32_t id, auto& s) { return ShortKey(id, s.job.Kind()); }},
-    {"recent_kind", 108, 8, [](uint32_t id, auto& s) { return ShortKey(id, s.job.Kind()); }},
+    {"kind", 107, kKindMemory, [](uint32_t id, auto& s) { return ShortKey(id, s.job.KindKey()); }},
+    {"recent_kind", 108, 8, [](uint32_t id, auto& s) { return ShortKey(id, s.job.KindKey()); }},
     {"three_kinds", 109, kKindMemory, [](uint32_t id, auto& s) {
-       return ShortKey(id, s.job.Kind(), s.user.earlier_kinds[0], s.user.earlier_kinds[1]);
+       return ShortKey(id, s.job.KindKey(), s.user.earlier_kinds[0], s.user.earlier_kinds[1]);
      }},
     {"kind_and_gap", 110, kKindMemory, [](uint32_t id, auto& s) {
-       return ShortKey(id, s.job.Kind(), LiveClass(s.user.gaps_s[0]) / 2);
+       return ShortKey(id, s.job.KindKey(), LiveClass(s.user.gaps_s[0]) / 2);
      }},
 });
 

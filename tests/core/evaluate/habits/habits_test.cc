@@ -5,7 +5,7 @@
 
 #include "core/evaluate/habits/reaction.h"
 #include "core/evaluate/scorecard/scorecard.h"
-#include "core/models/fit.h"
+#include "core/models/fitting/fit.h"
 #include "tests/support/real_logs.h"
 #include "tests/support/testing.h"
 #include "tests/support/toy_log.h"

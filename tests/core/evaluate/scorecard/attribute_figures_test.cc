@@ -1,7 +1,7 @@
 #include <map>
 
 #include "core/evaluate/scorecard/scorecard.h"
-#include "core/models/fit.h"
+#include "core/models/fitting/fit.h"
 #include "tests/support/testing.h"
 #include "tests/support/toy_log.h"
 

@@ -8,8 +8,8 @@
 #include "core/evaluate/scorecard/holdout.h"
 #include "core/evaluate/scorecard/profile.h"
 #include "core/models/family_table.h"
-#include "core/models/fit.h"
-#include "core/models/stream.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/streams/stream.h"
 #include "core/stats/descriptive/sample.h"
 #include "jobcast/v1/model_info.pb.h"
 #include "tests/support/real_logs.h"
@@ -94,7 +94,7 @@ TEST(Profile, MatchesACaseWorkedOnPaper) {
   log.Append({.submit_time = 10, .runtime_s = 10, .size = 4});
   log.Append({.submit_time = 30, .runtime_s = 30, .size = 1});
   log.Append({.submit_time = 3 * kHourS, .runtime_s = 10, .size = 4});
-  const Profile profile = ProfileOf(log, {.procs = 4});
+  const Profile profile = ProfileOf(log, {.machine = {4}});
   EXPECT_THAT(profile.gaps_s, testing::ElementsAre(10, 20, 10770));
   EXPECT_NEAR(profile.logarithmic.size_runtime, -1, 1e-12);
   EXPECT_NEAR(profile.raw.lag1_size, -1, 1e-12);
@@ -113,7 +113,7 @@ TEST(Profile, ASampleIsNotFooledByAPeriod) {
 
 TEST(Profile, KthHasTheCorrelationsOfSongsTables5And6) {
   SKIP_WITHOUT_REAL_LOGS();
-  const Profile profile = ProfileOf(RealLog("kth-sp2.swf.gz"), {.procs = 100});
+  const Profile profile = ProfileOf(RealLog("kth-sp2.swf.gz"), {.machine = {100}});
   EXPECT_NEAR(profile.raw.size_runtime, 0.011, 0.002);
   EXPECT_NEAR(profile.raw.lag1_size, 0.29, 0.01);
   EXPECT_NEAR(profile.raw.lag1_runtime, 0.29, 0.01);

@@ -7,8 +7,8 @@
 
 #include "core/evaluate/simulate/run.h"
 #include "core/evaluate/simulate/sweep.h"
-#include "core/models/fit.h"
-#include "core/models/stream.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/streams/stream.h"
 #include "core/simulation/simulator.h"
 #include "jobcast/v1/write_options.pb.h"
 #include "tests/support/testing.h"
@@ -178,7 +178,7 @@ TEST(Simulate, IntervalsAreStudentsAndDifferencesArePairedBySeed) {
   for (uint64_t seed = 7; seed < 12; ++seed) {
     const Trace jobs = GenerateTrace(model, 3000, seed);
     const auto mean_s = [&](uint32_t procs) {
-      const std::vector<int64_t> each = SimulateWaits(JobsOf(jobs), procs, EasyPolicy());
+      const std::vector<int64_t> each = SimulateWaits(jobs, {procs}, EasyPolicy());
       return std::accumulate(each.begin() + 300, each.end(), 0.0) / 2700;
     };
     waits_s.push_back(mean_s(64));
@@ -274,6 +274,46 @@ TEST(Simulate, RefusesOptionsThatWouldDoNothingOrAreOutOfRange) {
       {"load: -1", "load is -1"}};
   for (const auto& [text, error] : cases) EXPECT_TRUE(IsInvalid(Ask(Lublin(), text), error));
   EXPECT_TRUE(IsInvalid(Ask(FourJobs(), "seeds: 3"), "only to a model"));
+}
+
+TEST(Simulate, AHeldJobQueuesFromWhenItIsEligible) {
+  const Trace log = LogOf(1, {{.submit_time = 0, .runtime_s = 100, .wait_s = 0, .held_s = 0},
+                              {.submit_time = 1, .runtime_s = 100, .wait_s = 499, .held_s = 499},
+                              {.submit_time = 40, .runtime_s = 100, .wait_s = 60, .held_s = 0}});
+  const v1::Simulation answer = Ask(log, "schedulers: 'fcfs'").value();
+  EXPECT_EQ(answer.rows(0).mean_wait_s(), 20);
+  EXPECT_EQ(answer.recorded().row().mean_wait_s(), 20);
+  EXPECT_DOUBLE_EQ(answer.recorded().mean_held_s(), 499 / 3.0);
+}
+
+TEST(Simulate, JobsFromBeforeTheLogTakeProcessorsAndAreNotMeasured) {
+  Trace log = LogOf(2, {{.submit_time = 100, .runtime_s = 10}, {.submit_time = 900}});
+  log.carried_over = {{.submit_time = 0, .runtime_s = 400, .size = 2, .wait_s = 0}};
+  EXPECT_EQ(Ask(log, "schedulers: 'fcfs'")->rows(0).mean_wait_s(), 300 / 2);
+}
+
+TEST(Simulate, FarFromTheRecordedWaitsItSaysThatItsRowsAreNotTheSites) {
+  Trace log = FourJobs();
+  const auto says_so = Contains(HasSubstr("do not describe this site"));
+  EXPECT_THAT(Ask(log, "")->warnings(), testing::Not(says_so));
+  log.wait_s = {9000, 9000, 9000, 9000};
+  const v1::Simulation answer = Ask(log, "").value();
+  EXPECT_THAT(answer.warnings(), says_so);
+  EXPECT_THAT(answer.warnings(), testing::Not(Contains(HasSubstr("GPU"))));
+  EXPECT_DOUBLE_EQ(answer.load(), (300 + 200 + 5 + 20) / 800.0);
+  EXPECT_EQ(answer.span_s(), 200);
+}
+
+TEST(Simulate, WarnsOfGpusOnlyWhereSomeAreNotCounted) {
+  Trace log = FourJobs();
+  const auto of_gpus = Contains(HasSubstr("GPU"));
+  log.gpus = {0, 0, 0, 0};
+  EXPECT_THAT(Ask(log, "")->warnings(), testing::Not(of_gpus));
+  log.gpus = log.size;
+  EXPECT_THAT(Ask(log, "")->warnings(), of_gpus);
+  EXPECT_EQ(Ask(log, "schedulers: 'easy' gpus: ['520', '+25%']")->rows(1).gpus(), 650);
+  log.size_unit = SizeUnit::kGpus;
+  EXPECT_THAT(Ask(log, "")->warnings(), testing::Not(of_gpus));
 }
 
 }  // namespace

@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "core/models/arrivals/weekly_cycle.h"
-#include "core/models/fit.h"
-#include "core/models/stream.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/parts/arrivals/weekly_cycle.h"
+#include "core/models/streams/stream.h"
 #include "core/stats/descriptive/sample.h"
 #include "tests/support/testing.h"
 #include "tests/support/toy_log.h"

@@ -4,9 +4,10 @@
 #include <set>
 
 #include "core/models/family_table.h"
-#include "core/models/fit.h"
-#include "core/models/model_file.h"
-#include "core/models/stream.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/storage/model_file.h"
+#include "core/models/streams/stream.h"
+#include "core/models/streams/what_if.h"
 #include "core/stats/descriptive/sample.h"
 #include "jobcast/v1/stored_model.pb.h"
 #include "jobcast/v1/stream.pb.h"
@@ -33,7 +34,7 @@ const Trace& Log() {
   return log;
 }
 
-const ModelPtr& ModelOf(const std::string& family) {
+ModelPtr ModelOf(const std::string& family) {
   static std::map<std::string, ModelPtr> models;
   if (!models.contains(family)) models[family] = Fit(Log(), family);
   return models[family];
@@ -104,10 +105,17 @@ TEST_P(AttributesOfEveryFamily, JobsEndAsTheLogsDo) {
   EXPECT_EQ(Share(made, at_limit, Is(JobState::kTimeout)), 1);
 }
 
+// As a model of format 2 is.
+ModelPtr WithoutUsage(const Model& model) {
+  v1::StoredModel stored = StoredOf(model);
+  stored.mutable_attributes()->clear_usage();
+  return Model::Load(stored.SerializeAsString()).value();
+}
+
 TEST_P(AttributesOfEveryFamily, TheFamilysDrawsAreThoseOfAModelWithoutThePart) {
-  const ModelPtr& model = ModelOf(GetParam());
+  const ModelPtr model = ModelOf(GetParam());
   v1::StoredModel stored = StoredOf(*model);
-  EXPECT_EQ(stored.format_version(), 2);
+  EXPECT_EQ(stored.format_version(), 3);
   stored.clear_attributes();
   const Trace plain = GenerateTrace(Model::Load(stored.SerializeAsString()).value(), 5000, 1);
   const Trace made = GenerateTrace(model, 5000, 1);
@@ -122,7 +130,7 @@ TEST_P(AttributesOfEveryFamily, TheFamilysDrawsAreThoseOfAModelWithoutThePart) {
 }
 
 TEST_P(AttributesOfEveryFamily, AUserKeepsTheirOwnAccountAndApplications) {
-  const ModelPtr& model = ModelOf(GetParam());
+  const ModelPtr model = ModelOf(GetParam());
   const RealNames& names = model->real_names();
   const Trace made = GenerateTrace(model, 5000, 1);
   for (size_t i = 0; i < made.jobs(); ++i) {
@@ -152,7 +160,7 @@ INSTANTIATE_TEST_SUITE_P(, AttributesOfEveryFamily, testing::ValuesIn(FamilyName
 
 TEST(Attributes, AnArrayKeepsOneCombinationOfItsUserAndTheNextArrayDrawsAgain) {
   for (const char* family : {"context", "resample"}) {
-    const ModelPtr& model = ModelOf(family);
+    const ModelPtr model = ModelOf(family);
     const Trace made = GenerateTrace(model, kMadeJobs, 1);
     size_t in_arrays = 0;
     for (size_t i = 1; i < kMadeJobs; ++i) {
@@ -247,7 +255,7 @@ TEST(Attributes, ASizeThatTheLogLacksStaysOnOneNodeIfItFits) {
 }
 
 TEST(Attributes, AnotherLoadKeepsThemAndAnotherMachineScalesThem) {
-  const ModelPtr& model = ModelOf("resample");
+  const ModelPtr model = ModelOf("resample");
   const Trace plain = GenerateTrace(model, 2000, 1);
   v1::StreamOptions options;
   options.set_jobs(2000);
@@ -257,7 +265,7 @@ TEST(Attributes, AnotherLoadKeepsThemAndAnotherMachineScalesThem) {
   EXPECT_EQ(loaded.memory_mib, plain.memory_mib);
   EXPECT_EQ(loaded.state, plain.state);
   options.set_procs(4 * model->procs());
-  const Trace larger = GenerateTrace(model, options).value();
+  const Trace larger = GenerateTrace(WithoutUsage(*model), options).value();
   for (size_t i = 0; i < plain.jobs(); ++i) {
     const uint32_t factor = plain.size[i] == 1 ? 1 : 4;
     // The log's nodes hold up to 16 processors and 1 GPU, and hardly more memory than this.
@@ -270,15 +278,61 @@ TEST(Attributes, AnotherLoadKeepsThemAndAnotherMachineScalesThem) {
     ASSERT_EQ(larger.memory_mib[i], factor * plain.memory_mib[i]);
   }
   options.set_procs(2);
-  const Trace tiny = GenerateTrace(model, options).value();
+  const Trace tiny = GenerateTrace(WithoutUsage(*model), options).value();
   for (size_t i = 0; i < plain.jobs(); ++i) {
     ASSERT_EQ(tiny.nodes[i], 1);
     ASSERT_EQ(tiny.gpus[i] > 0, plain.gpus[i] > 0);
   }
 }
 
+TEST(Attributes, AnotherMachineKeepsTheGpusShareOfTheWork) {
+  // A job in ten has a GPU, and is one of the small ones, which a smaller machine cannot shrink.
+  Trace log = ToyLog(3000);
+  for (size_t i = 0; i < log.jobs(); ++i) {
+    log.size[i] = i % 10 == 0 ? 1 : log.procs / 2;
+    log.gpus.push_back(i % 10 == 0 ? 1 : 0);
+  }
+  Progress progress;
+  const ModelPtr model = FitModel(log, "resample", {}, progress).value();
+  const auto share = [&](uint32_t procs) {
+    v1::StreamOptions options;
+    options.set_jobs(200'000);
+    options.set_seed(1);
+    options.set_procs(procs);
+    const Trace made = GenerateTrace(model, options).value();
+    double gpu_s = 0;
+    double proc_s = 0;
+    for (size_t i = 0; i < made.jobs(); ++i) {
+      gpu_s += 1.0 * made.gpus[i] * made.runtime_s[i];
+      proc_s += 1.0 * made.size[i] * made.runtime_s[i];
+    }
+    return gpu_s / proc_s;
+  };
+  // Some 5,000 jobs keep a GPU, and their runtimes vary by about twice their mean: 3 errors.
+  EXPECT_NEAR(share(log.procs / 4) / share(log.procs), 1, 0.1);
+  EXPECT_NEAR(share(log.procs * 4) / share(log.procs), 1, 0.1);
+  EXPECT_TRUE(WarningsAbout(*model, log.procs / 4).empty());
+  EXPECT_THAT(WarningsAbout(*WithoutUsage(*model), log.procs / 4),
+              testing::Contains(HasSubstr("GPU")));
+}
+
+TEST(Attributes, TheQosIsDrawnWithTheQueue) {
+  Trace log = ToyLog(3000);
+  log.qos_names = {"normal", "wide"};
+  log.queue_names = {"small", "large"};
+  for (size_t i = 0; i < log.jobs(); ++i) log.qos.push_back(log.queue[i] = log.size[i] > 4 ? 1 : 0);
+  Progress progress;
+  const ModelPtr model = FitModel(log, "markov", {}, progress).value();
+  const Trace made = GenerateTrace(model, 2000, 1);
+  ASSERT_EQ(made.qos.size(), made.jobs());
+  for (size_t i = 0; i < made.jobs(); ++i) {
+    ASSERT_EQ(model->columns().qos_names[made.qos[i]] == "wide",
+              model->columns().queue_names[made.queue[i]] == "large");
+  }
+}
+
 TEST(Attributes, NamesLeaveOnlyWithThoseOfUsers) {
-  const ModelPtr& model = ModelOf("markov");
+  const ModelPtr model = ModelOf("markov");
   v1::ModelInfo info = model->info();
   model->AddParameters(info);
   for (const std::string& text : {ExportModel({"m", model}, false), info.SerializeAsString()}) {
@@ -323,7 +377,7 @@ TEST(Attributes, ALoadNamesWhatIsWrong) {
   }
   v1::StoredModel understated = sound;
   understated.set_format_version(1);
-  EXPECT_TRUE(IsInvalid(Model::Load(understated.SerializeAsString()), "needs format 2"));
+  EXPECT_TRUE(IsInvalid(Model::Load(understated.SerializeAsString()), "needs format 3"));
 }
 
 }  // namespace

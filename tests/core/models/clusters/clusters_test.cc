@@ -1,4 +1,4 @@
-#include "core/models/clusters/clusters.h"
+#include "core/models/families/clusters/clusters.h"
 
 #include <algorithm>
 #include <array>
@@ -6,9 +6,9 @@
 #include <functional>
 #include <numeric>
 
-#include "core/models/clusters/clusters_model.h"
-#include "core/models/fit.h"
-#include "core/models/stream.h"
+#include "core/models/families/clusters/clusters_model.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/streams/stream.h"
 #include "jobcast/v1/clusters.pb.h"
 #include "tests/support/real_logs.h"
 #include "tests/support/testing.h"

@@ -5,7 +5,7 @@
 #include <tuple>
 #include <vector>
 
-#include "core/models/stream.h"
+#include "core/models/streams/stream.h"
 #include "core/simulation/service_metrics.h"
 #include "core/stats/descriptive/correlation.h"
 #include "core/stats/descriptive/sample.h"
@@ -44,9 +44,7 @@ double LagOne(const std::vector<uint32_t>& values) {
   return Pearson(logs, std::span(logs).subspan(1)).value_or(0);
 }
 
-ServiceMetrics Easy(const Trace& jobs) {
-  return SimulateService(JobsOf(jobs), jobs.procs, EasyPolicy());
-}
+ServiceMetrics Easy(const Trace& jobs) { return SimulateService(jobs, {jobs.procs}, EasyPolicy()); }
 
 double HourDistance(const Trace& a, const Trace& b) {
   std::vector<double> excess(24);
@@ -93,6 +91,22 @@ TEST(ContextFit, JobsLookAndQueueLikeKths) {
   SKIP_WITHOUT_REAL_LOGS();
   const Trace log = RealLog("kth-sp2.swf.gz");
   ExpectLikeLog(log, FitContext(log));
+}
+
+// The shared log, on a site that has as many GPUs as that had processors, and processors to spare.
+TEST(ContextFit, JobsThatWaitForGpusQueueLikeTheLogs) {
+  Trace log = SharedLog();
+  std::ranges::copy(SimulateWaits(log, {log.procs}, EasyPolicy()), log.wait_s.begin());
+  log.gpus = log.size;
+  const Resources machine = {8 * log.procs, log.procs};
+  log.procs = machine.procs;
+  ASSERT_EQ(MachineOf(log), machine);
+  const Figure wait_s = [&](const Trace& jobs) {
+    return SimulateService(jobs, machine, EasyPolicy()).wait_s;
+  };
+  const ModelPtr model = FitContext(log);
+  EXPECT_THAT(model->info().notes(), testing::Contains(HasSubstr("wait mostly for GPUs")));
+  EXPECT_NEAR(Median(Streams(model, log.jobs()), wait_s) / wait_s(log), 1, 0.2);
 }
 
 TEST(ContextFit, UsersSubmitTheirOwnSizesWithRealRequests) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/models/fit.h"
+#include "core/models/fitting/fit.h"
 #include "core/models/model.h"
 #include "tests/support/toy_log.h"
 

@@ -1,4 +1,4 @@
-#include "core/models/context/walker.h"
+#include "core/models/families/context/walker.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/models/context/context.h"
+#include "core/models/families/context/context.h"
 #include "jobcast/v1/stored_model.pb.h"
 #include "tests/core/models/context/fitted.h"
 #include "tests/support/testing.h"
@@ -35,15 +35,15 @@ struct Jobs {
   std::vector<uint32_t> runtime_s, size, requested_s, user;
 };
 
-// A model with follow-ons, dealt kinds and moods.
+// A model with follow-ons, stratified kinds and hidden states.
 const FamilyModel& Fitted() { return SharedModel()->family_model(); }
 
-TEST(Deal, EveryAlignedHandCoversTheRangeEvenly) {
+TEST(StratifiedBits, EveryAlignedHandCoversTheRangeEvenly) {
   for (const uint64_t key : {0x0123456789abcdefU, 0xfedcba9876543210U}) {
     for (uint32_t first = 0; first < 1024; first += 64) {
       std::set<uint32_t> parts;
       for (uint32_t index = first; index < first + 64; ++index)
-        parts.insert(Deal(index, key) >> 26);
+        parts.insert(StratifiedBits(index, key) >> 26);
       EXPECT_EQ(parts.size(), 64);
     }
   }
@@ -106,8 +106,8 @@ void Damage(pb::Message& message, const Check& check) {
     const pb::FieldDescriptor* field = message.GetDescriptor()->field(i);
     const auto attempt = [&](auto change) {
       change();
-      check(field->full_name());
-      message.ParseFromString(intact);
+      check(fmt::format("{}", field->full_name()));
+      EXPECT_TRUE(message.ParseFromString(intact));
     };
     attempt([&] { fields.ClearField(&message, field); });
     if (field->message_type() != nullptr) Damage(*fields.MutableMessage(&message, field), check);
@@ -146,7 +146,7 @@ TEST(Tables, DamagedModelIsRefusedOrWorksSoundly) {
     ExpectSoundJobs(*(*model)->NewGenerator({.last_job = LastJob{}}), 64);
     double sum = 0;
     const NextJob next = (*model)->Predict({}, 1).value_or(NextJob{});
-    for (const NextJob::Kind& kind : next.kinds) sum += kind.probability;
+    for (const NextJob::ClassPair& kind : next.kinds) sum += kind.probability;
     EXPECT_NEAR(sum, 1, 1e-9);
   });
   EXPECT_GT(refused, 100);
@@ -185,7 +185,7 @@ TEST(Predictor, MatchesSampledSingleSteps) {
     }
     const NextJob next = Fitted().Predict(last, 1).value_or(NextJob{});
     int foreseen = 0;
-    for (const NextJob::Kind& kind : next.kinds) {
+    for (const NextJob::ClassPair& kind : next.kinds) {
       const int count = kinds[{kind.size_class, kind.runtime_class}];
       ExpectShare(count, kind.probability, kDraws);
       foreseen += count;
@@ -212,7 +212,7 @@ TEST(Predictor, WithoutATimeAveragesOverTheWeeksJobs) {
     for (uint32_t k = 0; k < kClasses; ++k) left.gap[k] -= share * next.gap[k];
   }
   EXPECT_FALSE(left.kinds.empty());
-  for (const NextJob::Kind& kind : left.kinds) EXPECT_NEAR(kind.probability, 0, 1e-12);
+  for (const NextJob::ClassPair& kind : left.kinds) EXPECT_NEAR(kind.probability, 0, 1e-12);
   for (const double probability : left.gap) EXPECT_NEAR(probability, 0, 1e-12);
 }
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/base/repeated_field.h"
 #include "tests/core/models/renewal/renewal_testing.h"
 #include "tests/support/testing.h"
 #include "tests/support/toy_log.h"
@@ -102,7 +103,7 @@ TEST(Hypergamma, ArrivalsFollowTheWeekUnlessToldNotTo) {
 TEST(Hypergamma, RefusesParametersOutOfRange) {
   EXPECT_TRUE(IsInvalid(Reload(ModelOf({{1, -1, 5}})), "groups[0]: gap: shape -1"));
   v1::StoredModel stored = ModelOf({{1, 1, 5}});
-  stored.mutable_hypergamma()->mutable_cycle()->Resize(5, 1);
+  Resize(*stored.mutable_hypergamma()->mutable_cycle(), 5, 1);
   EXPECT_TRUE(IsInvalid(Reload(stored), "cycle: 5 weights"));
   stored.mutable_hypergamma()->clear_groups();
   EXPECT_TRUE(IsInvalid(Reload(stored), "the number of groups 0"));

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/models/renewal/size_groups.h"
+#include "core/models/families/renewal/size_groups.h"
 #include "core/stats/distributions/hyper_gamma.h"
 #include "tests/core/models/renewal/renewal_testing.h"
 #include "tests/support/testing.h"

@@ -6,7 +6,7 @@
 #include <bit>
 #include <vector>
 
-#include "core/models/pilot.h"
+#include "core/models/streams/pilot.h"
 #include "jobcast/v1/stream.pb.h"
 #include "tests/core/models/renewal/renewal_testing.h"
 #include "tests/support/real_logs.h"
@@ -179,15 +179,17 @@ TEST(Lublin, KeepsWhatItMeasuredForTheLastMachines) {
   options.set_seed(1);
   options.set_procs(1000);
   const Trace first = GenerateTrace(model, options).value();
-  const std::weak_ptr<const ResizedFamily> kept = model->pilot().Resized(1000);
+  const std::weak_ptr<const ResizedFamily> kept =
+      model->pilot().Resized(1000, Progress::Ignored()).value();
   ASSERT_FALSE(kept.expired());
-  EXPECT_NE(model->pilot().Resized(2000)->offer.load, kept.lock()->offer.load);
-  EXPECT_EQ(model->pilot().Resized(1000), kept.lock());
+  EXPECT_NE(model->pilot().Resized(2000, Progress::Ignored()).value()->offer.load,
+            kept.lock()->offer.load);
+  EXPECT_EQ(model->pilot().Resized(1000, Progress::Ignored()).value(), kept.lock());
   EXPECT_EQ(GenerateTrace(model, options)->submit_time, first.submit_time);
 
   for (uint32_t other = 1; other <= Pilot::kKeptMachines; ++other) {
     EXPECT_FALSE(kept.expired());
-    model->pilot().Resized(other);
+    model->pilot().Resized(other, Progress::Ignored()).value();
   }
   EXPECT_TRUE(kept.expired());
 }

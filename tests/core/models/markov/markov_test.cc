@@ -1,15 +1,15 @@
-#include "core/models/markov/markov.h"
+#include "core/models/families/markov/markov.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "core/models/fit.h"
-#include "core/models/job_buffer.h"
-#include "core/models/markov/coupling.h"
-#include "core/models/pilot.h"
+#include "core/models/families/markov/coupling.h"
+#include "core/models/fitting/fit.h"
 #include "core/models/predict.h"
-#include "core/models/stream.h"
+#include "core/models/streams/job_buffer.h"
+#include "core/models/streams/pilot.h"
+#include "core/models/streams/stream.h"
 #include "core/stats/descriptive/correlation.h"
 #include "core/stats/descriptive/sample.h"
 #include "jobcast/v1/stored_model.pb.h"
@@ -29,7 +29,7 @@ ModelPtr Fit(const Trace& trace) {
 
 v1::StoredModel StoredOf(const ModelPtr& model) {
   v1::StoredModel stored;
-  stored.ParseFromString(model->bytes());
+  EXPECT_TRUE(stored.ParseFromString(model->bytes()));
   return stored;
 }
 

@@ -10,10 +10,10 @@
 #include <string>
 #include <vector>
 
+#include "core/models/families/renewal/size_groups.h"
+#include "core/models/families/renewal/time_table.h"
 #include "core/models/family.h"
-#include "core/models/job_buffer.h"
-#include "core/models/renewal/size_groups.h"
-#include "core/models/renewal/time_table.h"
+#include "core/models/streams/job_buffer.h"
 #include "tests/core/models/renewal/renewal_testing.h"
 #include "tests/support/real_logs.h"
 #include "tests/support/testing.h"

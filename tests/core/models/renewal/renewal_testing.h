@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "core/models/fit.h"
-#include "core/models/stream.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/streams/stream.h"
 #include "jobcast/v1/stored_model.pb.h"
 #include "tests/support/toy_log.h"
 

@@ -1,4 +1,4 @@
-#include "core/models/requests/requests.h"
+#include "core/models/parts/requests/requests.h"
 
 #include <algorithm>
 #include <cmath>

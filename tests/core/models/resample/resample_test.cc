@@ -1,10 +1,10 @@
-#include "core/models/resample/resample.h"
+#include "core/models/families/resample/resample.h"
 
 #include <algorithm>
 #include <functional>
 
-#include "core/models/fit.h"
-#include "core/models/stream.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/streams/stream.h"
 #include "jobcast/v1/model_info.pb.h"
 #include "jobcast/v1/resample.pb.h"
 #include "jobcast/v1/stored_model.pb.h"

@@ -1,4 +1,4 @@
-#include "core/models/users/users.h"
+#include "core/models/families/users/users.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,9 +6,9 @@
 #include <map>
 #include <set>
 
-#include "core/models/closed_loop.h"
-#include "core/models/fit.h"
-#include "core/models/stream.h"
+#include "core/models/fitting/fit.h"
+#include "core/models/streams/closed_loop.h"
+#include "core/models/streams/stream.h"
 #include "core/simulation/simulator.h"
 #include "jobcast/v1/closed_loop.pb.h"
 #include "jobcast/v1/model_info.pb.h"
@@ -131,7 +131,7 @@ TEST(Users, AFactorOnTheUsersMultipliesTheJobs) {
   const auto at_once = [] { return 0; };
   const double usual = JobsWithWaits(model, at_once);
   EXPECT_NEAR(JobsWithWaits(model, at_once, 3) / usual, 3, 3 * 4 / std::sqrt(usual));
-  // Half a copy has each of 48 spells by the toss of a coin: three standard deviations.
+  // Half a copy has each of 48 active periods by the toss of a coin: three standard deviations.
   EXPECT_NEAR(JobsWithWaits(model, at_once, 1.5) / usual, 1.5, 1.5 / std::sqrt(4.0 * kUsers));
 }
 
@@ -139,7 +139,7 @@ TEST(Users, TheOpenStreamIsTheClosedLoopUnderEasy) {
   const ModelPtr model = Fit(ToyLog(3000)).value();
   const Trace open = GenerateTrace(model, 4000, 9);
   const std::vector<int64_t> waits_s =
-      SimulateWaits(JobsOf(open, open.requested_s), open.procs, EasyPolicy());
+      SimulateWaits(open, {open.procs}, FrozenEasyPolicy(), open.requested_s);
   ASSERT_GT(std::ranges::max(waits_s), kHourS);
 
   v1::LoopOptions options;
@@ -229,10 +229,10 @@ TEST(Users, PointsToContextForALogThatItCannotUse) {
 TEST(Users, RefusesADamagedModel) {
   const Trace log = ToyLog(1000);
   const ModelPtr model = Fit(log).value();
-  const auto stint = [](Stored& m) {
+  const auto campaign = [](Stored& m) {
     return m.mutable_users(0)->mutable_spells(0)->mutable_stints(0);
   };
-  const auto group = [&](Stored& m) { return stint(m)->mutable_groups(0); };
+  const auto group = [&](Stored& m) { return campaign(m)->mutable_groups(0); };
   const std::map<std::string, std::function<void(Stored&)>> damages = {
       {"unit_s", [](Stored& m) { m.set_unit_s(1); }},
       {"round_units", [](Stored& m) { m.set_round_units(0); }},
@@ -241,7 +241,7 @@ TEST(Users, RefusesADamagedModel) {
       {"hazards", [](Stored& m) { m.set_hazards(3, std::nan("")); }},
       {"burst_gaps", [](Stored& m) { m.mutable_burst_gaps()->RemoveLast(); }},
       {"absences", [](Stored& m) { m.mutable_users(0)->clear_absences(); }},
-      {"length_s", [&](Stored& m) { stint(m)->set_length_s(UINT32_MAX); }},
+      {"length_s", [&](Stored& m) { campaign(m)->set_length_s(UINT32_MAX); }},
       {"kind", [&](Stored& m) { group(m)->set_kind(m.kinds_size()); }},
       {"runs", [&](Stored& m) { group(m)->set_runs(0); }},
       {"runtime_bins", [&](Stored& m) { group(m)->set_runtime_bins(0, 100'000); }}};

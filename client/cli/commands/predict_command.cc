@@ -1,0 +1,213 @@
+#include <algorithm>
+#include <cmath>
+
+#include "client/cli/commands/commands.h"
+#include "client/cli/flags/last_job_flags.h"
+#include "client/cli/flags/model_time.h"
+#include "client/cli/session.h"
+#include "client/cli/text/json.h"
+#include "client/cli/text/wait_text.h"
+#include "core/base/text.h"
+#include "core/forecast/tracker.h"
+#include "jobcast/v1/prediction_service.pb.h"
+
+namespace jobcast {
+namespace {
+
+using Rows = std::vector<std::vector<std::string>>;
+
+struct PredictArgs {
+  std::string model;
+  LastJobFlags last_job;
+  std::optional<ModelTime> time;
+  std::optional<uint32_t> likeliest;
+  std::optional<uint32_t> ahead;
+  uint32_t samples = 0;
+  std::optional<uint32_t> sample_jobs;
+  std::optional<uint64_t> seed;
+  std::optional<std::string> tracker;
+  std::optional<std::string> user;
+  CommaList<uint32_t> sizes;
+  CommaList<Seconds> requests;
+  CommaList<std::string> queues;
+  std::optional<std::string> name;
+  std::optional<uint32_t> nodes;
+  std::optional<uint32_t> gpus;
+  std::optional<uint32_t> memory_mib;
+  bool json = false;
+};
+
+std::string Sizes(uint32_t k) {
+  const double least = std::ldexp(1, static_cast<int>(k));
+  return k == 0 ? "1" : fmt::format("{:.0f}-{:.0f}", least, 2 * least - 1);
+}
+
+std::string Times(uint32_t k) {
+  const double least = std::ldexp(1, static_cast<int>(k));
+  return fmt::format("{} to {}", FormatDuration(k == 0 ? 0 : least), FormatDuration(2 * least));
+}
+
+// One row a class, from the first to the last in which some column shows.
+std::string ClassTable(const std::vector<std::string>& headings, std::string (*label)(uint32_t),
+                       const std::vector<const google::protobuf::RepeatedField<double>*>& columns) {
+  int first = 0;
+  int end = 0;
+  double tallest = 0;
+  for (const auto* column : columns) {
+    for (int k = 0; k < column->size(); ++k) {
+      tallest = std::max(tallest, (*column)[k]);
+      if ((*column)[k] < 0.0005) continue;
+      first = end == 0 ? k : std::min(first, k);
+      end = std::max(end, k + 1);
+    }
+  }
+  Rows rows;
+  for (int k = first; k < end; ++k) {
+    auto& row = rows.emplace_back(1, label(k));
+    for (const auto* column : columns) {
+      const double probability = k < column->size() ? (*column)[k] : 0;
+      row.insert(row.end(), {FormatPercent(probability, 1), Bar(probability / tallest, 16)});
+    }
+  }
+  return Table(headings, rows);
+}
+
+std::string Distributions(const std::string& title, const v1::NextJob& job) {
+  return fmt::format(
+      "{}\n\n{}\n{}", title, ClassTable({"processors", "size", ""}, Sizes, {&job.size()}),
+      ClassTable({"time", "runtime", "", "gap", ""}, Times, {&job.runtime(), &job.gap()}));
+}
+
+std::string Text(const v1::PredictResponse& answer, uint32_t ahead) {
+  std::string notes;
+  for (const std::string& note : answer.notes()) notes += fmt::format("\n{}\n", ShownMessage(note));
+  if (!answer.alternatives().empty()) return AlternativesText(answer) + notes;
+  std::string text = PlannedJobText(answer);
+  text +=
+      Distributions(fmt::format("The next job, by {}", Printable(answer.model())), answer.next());
+  Rows likeliest;
+  for (const v1::LikelyJob& job : answer.likeliest()) {
+    likeliest.push_back(
+        {FormatPercent(job.probability(), 1), Sizes(job.size_class()), Times(job.runtime_class())});
+  }
+  if (!likeliest.empty())
+    text += fmt::format("\n{}", Table({"likeliest", "processors", "runtime"}, likeliest));
+  if (answer.has_ahead())
+    text += Distributions(fmt::format("\nThe job {} ahead", ahead), answer.ahead());
+  Rows jobs;
+  for (int sample = 0; sample < answer.samples_size(); ++sample) {
+    const v1::JobBatch& batch = answer.samples(sample);
+    for (int i = 0; i < batch.size_size(); ++i) {
+      jobs.push_back({std::to_string(answer.seed() + sample),
+                      FormatDuration(static_cast<double>(batch.submit_s(i))),
+                      std::to_string(batch.size(i)), FormatDuration(batch.runtime_s(i)),
+                      FormatDuration(batch.requested_s(i))});
+    }
+  }
+  if (!jobs.empty()) {
+    text += fmt::format("\nSampled continuations\n\n{}",
+                        Table({"seed", "after", "size", "runtime", "requested"}, jobs));
+  }
+  return text + notes;
+}
+
+// The first of each list is the job itself. With more, every combination is an alternative.
+Status FillJob(const PredictArgs& args, v1::PredictRequest& request) {
+  const auto& sizes = args.sizes.values;
+  const auto& requests = args.requests.values;
+  const auto& queues = args.queues.values;
+  args.last_job.Fill(*request.mutable_last_job());
+  request.mutable_last_job()->set_size(sizes[0]);
+  if (args.user) request.set_user(*args.user);
+  if (!requests.empty()) request.set_requested_s(Saturated(requests[0]));
+  if (!queues.empty()) request.set_queue(queues[0]);
+  if (args.name) request.set_name(*args.name);
+  if (args.nodes) request.set_nodes(*args.nodes);
+  if (args.gpus) request.set_gpus(*args.gpus);
+  if (args.memory_mib) request.set_memory_mib(*args.memory_mib);
+
+  const size_t per_request = std::max<size_t>(queues.size(), 1);
+  const size_t per_size = std::max<size_t>(requests.size(), 1) * per_request;
+  const size_t count = sizes.size() * per_size;
+  if (count == 1) return OkStatus();
+  if (!args.tracker) return Misuse("several sizes, requests or queues need --tracker NAME");
+  if (count > Tracker::kMostAlternatives) {
+    return Misuse(fmt::format(
+        "the sizes, requests and queues make {} combinations; at most {} are compared at once",
+        count, Tracker::kMostAlternatives));
+  }
+  for (size_t i = 0; i < count; ++i) {
+    v1::Alternative& alternative = *request.add_alternatives();
+    alternative.set_size(sizes[i / per_size]);
+    if (!requests.empty())
+      alternative.set_requested_s(Saturated(requests[i % per_size / per_request]));
+    if (!queues.empty()) alternative.set_queue(queues[i % per_request]);
+  }
+  return OkStatus();
+}
+
+Status Predict(const PredictArgs& args, Session& session) {
+  if (args.model.empty() && !args.tracker)
+    return Misuse("predict needs a MODEL, or --tracker NAME");
+  ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+  v1::PredictRequest request;
+  request.set_model(args.model);
+  RETURN_IF_ERROR(FillJob(args, request));
+  if (args.time) {
+    if (args.model.empty() && args.time->timestamp.is_local) {
+      return Misuse("--time needs an offset, such as +01:00, or a MODEL whose zone it is in");
+    }
+    ASSIGN_OR_RETURN(const int64_t time, args.time->Resolve(client, args.model));
+    request.mutable_last_job()->set_time(time);
+  }
+  if (request.alternatives_size() > 0 && !args.json) request.set_likeliest(0);  // Not shown.
+  if (args.likeliest) request.set_likeliest(*args.likeliest);
+  if (args.ahead) request.set_ahead(*args.ahead);
+  request.set_samples(args.samples);
+  if (args.sample_jobs) request.set_sample_jobs(*args.sample_jobs);
+  if (args.seed) request.set_seed(*args.seed);
+  if (args.tracker) request.set_tracker(*args.tracker);
+  ASSIGN_OR_RETURN(const v1::PredictResponse answer, client.Predict(request));
+  return Print(args.json ? ToJson(answer) : Text(answer, request.ahead()));
+}
+
+}  // namespace
+
+void AddPredictCommand(Command program) {
+  const auto args = std::make_shared<PredictArgs>();
+  const Command command =
+      program.Add("predict", "Say what follows a job, or how long it would wait",
+                  "  jobcast predict kth --size 16 --runtime 3600\n"
+                  "  jobcast predict kth --size 16 --time now --ahead 10 --samples 3 --json\n"
+                  "  jobcast predict --tracker site --size 16 --user ada --requested 2h\n"
+                  "  jobcast predict --tracker site --size 16,32 --requested 1h,4h --time now");
+  command.Option("MODEL", "", args->model, "A name, or name@version");
+  const Argument size =
+      command
+          .Option("--size", "N", args->sizes,
+                  "The last real job's processors; for a tracker, several to compare")
+          .Required();
+  args->last_job.AddBeside(size, command, "");
+  command.Option("--time", "WHEN", args->time,
+                 "When it was submitted: a date, Unix time or \"now\"");
+  command.Option("--likeliest", "N", args->likeliest,
+                 "How many of the likeliest next jobs to list (5)");
+  command.Option("--ahead", "K", args->ahead, "Also give the distribution K jobs ahead");
+  const Argument samples =
+      command.Option("--samples", "N", args->samples, "Also sample N continuations");
+  command.Option("--sample-jobs", "N", args->sample_jobs, "The jobs in each (10)").Needs(samples);
+  command.Option("--seed", "S", args->seed, "The seed of the first").Needs(samples);
+  command.Option("--tracker", "NAME", args->tracker, "Ask this live tracker");
+  command.Option("--user", "USER", args->user, "For a tracker: who submits the job");
+  command.Option("--requested", "SECONDS", args->requests,
+                 "For a tracker: the walltime that it asks for, or several");
+  command.Option("--queue", "QUEUE", args->queues, "For a tracker: its queue, or several");
+  command.Option("--name", "NAME", args->name, "For a tracker: its name");
+  command.Option("--nodes", "N", args->nodes, "For a tracker: its nodes");
+  command.Option("--gpus", "N", args->gpus, "For a tracker: its GPUs");
+  command.Option("--memory-mib", "MIB", args->memory_mib, "For a tracker: its memory");
+  command.Flag("--json", args->json, "Print JSON");
+  command.OnRun([args](Session& session) { return Predict(*args, session); });
+}
+
+}  // namespace jobcast

@@ -1,0 +1,98 @@
+#include <cerrno>
+#include <cstdio>
+
+#include "client/cli/commands/commands.h"
+#include "client/cli/files/output_file.h"
+#include "client/cli/flags/model_time.h"
+#include "client/cli/session.h"
+#include "client/cli/text/react_lines.h"
+
+namespace jobcast {
+namespace {
+
+struct ReactArgs {
+  std::string model;
+  std::optional<Seconds> duration;
+  bool endless = false;
+  std::optional<uint64_t> seed;
+  std::optional<ModelTime> start;
+  std::optional<double> users;
+};
+
+StatusOr<v1::LoopOptions> OptionsFor(const ReactArgs& args, const client::Client& client) {
+  v1::LoopOptions options;
+  if (args.duration) options.set_duration_s(args.duration->count);
+  if (args.seed) options.set_seed(*args.seed);
+  if (args.users) options.set_users(*args.users);
+  if (args.start) {
+    ASSIGN_OR_RETURN(const int64_t start_time, args.start->Resolve(client, args.model));
+    options.set_start_time(start_time);
+  }
+  return options;
+}
+
+// False at the end of the input. Enough of an overlong line is kept to know it for one.
+bool ReadLine(std::string& line) {
+  line.clear();
+  for (int byte = getchar_unlocked(); byte != '\n'; byte = getchar_unlocked()) {
+    if (byte == EOF) return !line.empty();
+    if (line.size() <= StepParser::kLongestLine) line += static_cast<char>(byte);
+  }
+  return true;
+}
+
+Status AnswerLines(client::ClosedLoop& loop, OutputFile& output) {
+  StepParser parser;
+  v1::LoopStep step;
+  std::string line;
+  for (uint64_t number = 1; ReadLine(line); ++number) {
+    const Status parsed = parser.Parse(line, step);
+    const StatusOr<const v1::LoopAnswer*> answer = parsed.ok() ? loop.Step(step) : parsed;
+    if (!answer.ok()) {
+      if (!loop.connected()) return answer.status();
+      RETURN_IF_ERROR(output.Write(ErrorLine(number, answer.status())));
+      continue;
+    }
+    ASSIGN_OR_RETURN(const std::string text, AnswerLine(loop.header(), **answer));
+    RETURN_IF_ERROR(output.Write(text));
+    if ((*answer)->ended()) break;
+  }
+  return std::ferror(stdin) == 0 ? OkStatus() : absl::ErrnoToStatus(errno, "cannot read a step");
+}
+
+Status React(const ReactArgs& args, Session& session) {
+  if (!args.duration && !args.endless) return Misuse("react needs --duration 90d or --endless");
+  ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+  ASSIGN_OR_RETURN(const v1::LoopOptions options, OptionsFor(args, client));
+  ASSIGN_OR_RETURN(const auto loop, client.React(args.model, options));
+  ASSIGN_OR_RETURN(const auto output, OutputFile::Open(""));
+  RETURN_IF_ERROR(output->Write(HeaderLine(loop->header())));
+  RETURN_IF_ERROR(AnswerLines(*loop, *output));
+  return output->Commit();
+}
+
+}  // namespace
+
+void AddReactCommand(Command program) {
+  const auto args = std::make_shared<ReactArgs>();
+  const Command command = program.Add("react", "Let a model's users react to your own scheduler",
+                                      R"(  jobcast fit jobs.swf --name site --family users
+  jobcast react site --duration 90d --seed 1
+
+It prints a header, and answers each line of standard input with a line. Tell it which jobs
+have finished, and when your own next event is. Times are whole seconds from the start.
+  > {"finished":[{"job":1,"time_s":2324}],"until_s":9000}
+  < {"time_s":2391,"jobs":[{"job":2,"submit_s":2391,"size":16,"runtime_s":1870,...}]}
+The last answer has "ended":true. A bad line gets {"error":"..."}, and changes nothing.)");
+  command.Option("MODEL", "", args->model, "A model of the family users").Required();
+  const Argument duration =
+      command.Option("--duration", "TIME", args->duration, "How long a time, such as 90d");
+  command.Flag("--endless", args->endless, "Go on until the input ends").Excludes(duration);
+  command.Option("--seed", "S", args->seed,
+                 "The same seed and finishes give the same jobs; by default one is picked");
+  command.Option("--start", "WHEN", args->start, "Start the clock at a date, Unix time or \"now\"");
+  command.Option("--users", "FACTOR", args->users, "This many times the site's users, such as 1.5");
+  command.OnRun([args](Session& session) { return React(*args, session); });
+}
+
+}  // namespace jobcast

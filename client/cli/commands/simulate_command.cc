@@ -1,0 +1,221 @@
+#include <absl/strings/str_split.h>
+
+#include "client/cli/commands/commands.h"
+#include "client/cli/files/output_file.h"
+#include "client/cli/files/output_name.h"
+#include "client/cli/flags/log_flags.h"
+#include "client/cli/session.h"
+#include "client/cli/text/json.h"
+#include "client/cli/text/simulation_text.h"
+#include "core/base/text.h"
+#include "core/evaluate/report/simulation_page.h"
+#include "core/evaluate/simulate/simulate.h"
+#include "core/evaluate/simulate/sweep.h"
+#include "jobcast/v1/analysis_service.pb.h"
+
+namespace jobcast {
+namespace {
+
+using Options = v1::SimulateOptions;
+
+// The command writes this one itself.
+constexpr std::string_view kJsonFormat = "json";
+
+struct SimulateArgs {
+  LogFlags log;
+  v1::SimulateRequest::Spec spec;
+  std::string format;
+  std::string output;
+  bool by_size = false;
+  bool react = false;
+  bool json = false;
+};
+
+Command::Parse IntoEntries(google::protobuf::RepeatedPtrField<std::string>& values) {
+  return [&values](const std::string& text) {
+    for (const absl::string_view item : absl::StrSplit(text, ',')) {
+      values.Add(Printable({item.data(), item.size()}));
+    }
+    return OkStatus();
+  };
+}
+
+template <typename Value>
+Command::Parse Into(Options& options, void (Options::*set)(Value)) {
+  return [&options, set](const std::string& text) {
+    Value value{};
+    RETURN_IF_ERROR(ParseValue(text, value));
+    (options.*set)(value);
+    return OkStatus();
+  };
+}
+
+Status ParsePlan(const std::string& text, Options& options) {
+  constexpr std::pair<std::string_view, v1::Plan> kPlans[] = {
+      {"requests", v1::PLAN_REQUESTS},
+      {"exact", v1::PLAN_EXACT},
+      {"forecast", v1::PLAN_FORECAST},
+      {"forecast-p90", v1::PLAN_FORECAST_P90}};
+  for (const auto& [name, plan] : kPlans) {
+    if (name != text) continue;
+    options.set_plan(plan);
+    return OkStatus();
+  }
+  return InvalidArgument("{} is not requests, exact, forecast or forecast-p90", Quoted(text));
+}
+
+// Empty if nothing is to be written.
+StatusOr<std::string> FormatOf(const SimulateArgs& args) {
+  std::string format = args.format;
+  if (format.empty() && args.output.empty()) return "";
+  if (format.empty()) {
+    const std::string ending = EndingOf(args.output);
+    if (ending == ".html" || ending == ".htm") return std::string(kPageFormat);
+    if (ending == ".json") return std::string(kJsonFormat);
+    ASSIGN_OR_RETURN(format, FormatForOutput(args.output));
+  }
+  if (format == kPageFormat || format == kJsonFormat) return format;
+  if (const Status fits = CheckStartsFormat(format); !fits.ok()) return Misuse(MessageOf(fits));
+  return format;
+}
+
+Status RunSimulate(SimulateArgs& args, Session& session) {
+  v1::SimulateRequest::Spec& spec = args.spec;
+  const bool of_model = !spec.model().empty();
+  if (of_model != args.log.paths().empty())
+    return Misuse("simulate takes either a LOG or --model MODEL");
+  RETURN_IF_ERROR(args.log.CheckOutput(args.output));
+  *spec.mutable_read() = args.log.Options();
+  if (of_model && spec.read().ByteSizeLong() > 0) {
+    return Misuse(
+        "the flags that read a log or choose its jobs do not apply to a model; --machine sets the "
+        "processors");
+  }
+  spec.mutable_options()->set_by_size(args.by_size);
+  spec.mutable_options()->set_react(args.react);
+  if (const Status status = CheckSimulateOptions(spec.options(), of_model); !status.ok()) {
+    return absl::IsInvalidArgument(status) ? Misuse(MessageOf(status)) : status;
+  }
+  ASSIGN_OR_RETURN(const std::string format, FormatOf(args));
+  const bool takes_stdout = !format.empty() && (args.output.empty() || args.output == "-");
+  if (takes_stdout && args.json && format != kJsonFormat) {
+    return Misuse("--json and a file cannot share standard output: give -o FILE");
+  }
+  if (format != kJsonFormat) spec.set_format(format);
+  if (!of_model) spec.set_title(Printable(args.log.Title()));
+
+  ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+  ASSIGN_OR_RETURN(const auto file, OutputFile::Open(args.output));
+  const auto write = [&](std::string_view bytes) {
+    if (takes_stdout) EraseProgress();
+    return file->Write(bytes);
+  };
+  const auto result = client.Simulate(spec, session.Log(args.log.paths()), write);
+  if (!result.ok()) return file->CutOff(result.status());
+  const v1::Simulation& answer = result->simulation();
+  if (!of_model) ShowReading(result->reading());
+  for (const std::string& warning : answer.warnings()) Warn(warning);
+  if (format == kJsonFormat) {
+    RETURN_IF_ERROR(write(ToJson(answer)));
+  } else if (!format.empty() && format != kPageFormat &&
+             (answer.rows_size() > 1 || answer.seeds() > 1)) {
+    Note(fmt::format("the starts are those of the first row{}: {} on {}",
+                     of_model ? " and seed" : "", answer.rows(0).scheduler(),
+                     FormatCount(answer.rows(0).machine())));
+  }
+  RETURN_IF_ERROR(file->Commit());
+  if (takes_stdout) return OkStatus();
+  return Print(args.json ? ToJson(answer) : SimulationText(answer));
+}
+
+void AddSweepFlags(Command command, Options& options) {
+  const auto list = [&](const char* name, auto* values, const char* help) {
+    command.Parsed(name, "LIST", IntoEntries(*values), help, /*repeats=*/true);
+  };
+  list("--scheduler", options.mutable_schedulers(),
+       "easy, fcfs, shortest-first, fair-share (these by default), conservative, priority or all");
+  list("--machine", options.mutable_machines(),
+       "Processors, as in 100,125,+50%; the jobs stay as they are");
+  list("--gpus", options.mutable_gpus(),
+       "Also count GPUs, as in 64,+25%; a share is of the log's peak use");
+  list("--memory", options.mutable_memory(), "Also count memory, as in 4T,+25%");
+  list("--user-limit", options.mutable_user_limits(),
+       "The most processors of one user, as in none,32,25%");
+  command.Parsed(
+      "--plan", "WITH", [&options](const std::string& text) { return ParsePlan(text, options); },
+      "requests (the default), exact, forecast or forecast-p90");
+  command.Parsed("--warm-up", "SHARE", Into(options, &Options::set_warm_up),
+                 "Leave this share at the start unmeasured; 0.1 of a model, 0 of a log");
+}
+
+void AddSchedulerFlags(Command command, Options& options) {
+  const auto add = [&](const char* name, const char* kind, const Command::Parse& parse,
+                       const char* help) {
+    command.Parsed(name, kind, parse, help).Group("Tuning a scheduler");
+  };
+  add("--age-weight", "W", Into(options, &Options::set_age_weight), "Of priority; by default 1");
+  add("--size-weight", "W", Into(options, &Options::set_size_weight),
+      "Of priority; by default 1, and below 0 favours small jobs");
+  add("--fair-share-weight", "W", Into(options, &Options::set_fair_share_weight),
+      "Of priority; by default 1");
+  add("--depth", "N", Into(options, &Options::set_depth),
+      "Of conservative: the waiting jobs that it looks at; by default 500");
+}
+
+void AddModelFlags(Command command, v1::SimulateRequest::Spec& spec, bool& react) {
+  const std::string group = "A model in place of a log";
+  Options& options = *spec.mutable_options();
+  const Argument model =
+      command.Option("--model", "MODEL", *spec.mutable_model(), "A name, or name@version")
+          .Group(group);
+  const auto add = [&](const char* name, const char* kind, const Command::Parse& parse,
+                       const char* help) {
+    return command.Parsed(name, kind, parse, help).Group(group).Needs(model);
+  };
+  const auto set_duration = [&options](const std::string& text) {
+    Seconds duration;
+    RETURN_IF_ERROR(ParseValue(text, duration));
+    options.set_duration_s(duration.count);
+    return OkStatus();
+  };
+  const Argument jobs = add("--jobs", "N", Into(options, &Options::set_jobs),
+                            "For each seed; by default as many as its log had");
+  add("--duration", "TIME", set_duration, "For each seed, such as 90d").Excludes(jobs);
+  add("--seeds", "N", Into(options, &Options::set_seeds),
+      "The streams that every row gets; by default 11");
+  add("--first-seed", "S", Into(options, &Options::set_first_seed),
+      "The seed of the first; by default 1");
+  add("--load", "L", Into(options, &Options::set_load),
+      "The offered load on the model's own machine, such as 0.8");
+  command.Flag("--react", react, "Let its users react to each row; needs the family users")
+      .Group(group);
+  add("--users", "FACTOR", Into(options, &Options::set_users),
+      "With --react, in place of a load: this many times the site's users");
+}
+
+}  // namespace
+
+void AddSimulateCommand(Command program) {
+  const auto args = std::make_shared<SimulateArgs>();
+  const Command command = program.Add(
+      "simulate", "Ask what another scheduler or machine would do to the waits",
+      "  jobcast simulate jobs.swf.gz --scheduler easy,fair-share --machine 100%,+25%\n"
+      "  jobcast simulate --model site --duration 90d --machine 100%,+10%,+25% -o waits.html\n"
+      "  jobcast simulate --model site --react --users 1.5 --scheduler easy,fcfs\n"
+      "  jobcast simulate jobs.swf.gz --scheduler conservative -o starts.csv\n\n"
+      "The cluster is one of pooled resources, with no placement on nodes. For nodes, networks or\n"
+      "Slurm's own code, see Batsim and the Slurm simulators.");
+  AddSweepFlags(command, *args->spec.mutable_options());
+  command.Flag("--by-size", args->by_size, "Also show each class of size");
+  command.Flag("--json", args->json, "Print JSON");
+  command.Option("-o,--output", "FILE", args->output,
+                 "Also write a page (.html), or the first row's jobs with their waits");
+  command.Option("--format", "FORMAT", args->format,
+                 "html, json, swf, csv, jsonl or sacct; by default from the file's name");
+  AddSchedulerFlags(command, *args->spec.mutable_options());
+  AddModelFlags(command, args->spec, args->react);
+  args->log.AddOptional(command);
+  command.OnRun([args](Session& session) { return RunSimulate(*args, session); });
+}
+
+}  // namespace jobcast

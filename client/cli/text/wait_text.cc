@@ -1,0 +1,123 @@
+#include "client/cli/text/wait_text.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "client/cli/text/terminal.h"
+#include "core/base/text.h"
+#include "jobcast/v1/prediction_service.pb.h"
+#include "jobcast/v1/tracker_service.pb.h"
+
+namespace jobcast {
+namespace {
+
+using Row = std::vector<std::string>;
+
+constexpr char kKey[] = "Each forecast is the median, with the range that holds 8 times in 10.\n";
+
+std::string Range(const auto& forecast) {
+  return fmt::format("{} ({} to {})", FormatDuration(forecast.p50_s()),
+                     FormatDuration(forecast.p10_s()), FormatDuration(forecast.p90_s()));
+}
+
+std::string Quantiles(const auto& forecast) {
+  return fmt::format("(p10 {}, p50 {}, p90 {})", FormatDuration(forecast.p10_s()),
+                     FormatDuration(forecast.p50_s()), FormatDuration(forecast.p90_s()));
+}
+
+std::string RequestOf(const auto& job) {
+  return job.has_requested_s() ? FormatDuration(job.requested_s()) : "-";
+}
+
+std::string CaveatText(const v1::Caveat& caveat) {
+  const char* what = caveat.kind() == v1::Caveat::KIND_CANNOT_START   ? "cannot start"
+                     : caveat.kind() == v1::Caveat::KIND_NO_PRECEDENT ? "no precedent"
+                                                                      : "unknown";
+  return fmt::format("{}: {}", what, Printable(caveat.reason()));
+}
+
+// Numbers the different caveats of a table's rows, which are too long for a cell.
+class Footnotes {
+ public:
+  // Ends a row of `width` cells with a mark for its caveat, if it has one.
+  void Mark(const auto& job, size_t width, Row& row) {
+    if (!job.has_caveat()) return;
+    const std::string text = CaveatText(job.caveat());
+    const size_t index = std::ranges::find(texts_, text) - texts_.begin();
+    if (index == texts_.size()) texts_.push_back(text);
+    row.resize(width, "-");
+    row.push_back(fmt::format("{} [{}]", text.substr(0, text.find(':')), index + 1));
+  }
+
+  bool empty() const { return texts_.empty(); }
+  std::string Text() const {
+    std::string text;
+    for (size_t i = 0; i < texts_.size(); ++i) text += fmt::format("[{}] {}\n", i + 1, texts_[i]);
+    return text;
+  }
+
+ private:
+  std::vector<std::string> texts_;
+};
+
+}  // namespace
+
+std::string PlannedJobText(const v1::PredictResponse& answer) {
+  if (!answer.has_runtime()) return "";
+  std::string text =
+      fmt::format("This job will run for about {} {}\n", FormatDuration(answer.runtime().point_s()),
+                  Quantiles(answer.runtime()));
+  if (answer.has_wait()) {
+    text += fmt::format("It will wait for about {} {}; {} that it starts at once\n",
+                        FormatDuration(answer.wait().p50_s()), Quantiles(answer.wait()),
+                        FormatPercent(answer.wait().at_once()));
+    text += fmt::format("It will end in about {} {}\n", FormatDuration(answer.result().p50_s()),
+                        Quantiles(answer.result()));
+  }
+  if (answer.has_caveat()) text += fmt::format("Its start: {}\n", CaveatText(answer.caveat()));
+  return text + "\n";
+}
+
+std::string AlternativesText(const v1::PredictResponse& answer) {
+  Row headings = {"size", "request", "queue", "runs for"};
+  if (std::ranges::any_of(answer.alternatives(), &v1::AlternativeForecast::has_wait))
+    headings.insert(headings.end(), {"at once", "starts in", "ends in"});
+  std::vector<Row> rows;
+  Footnotes notes;
+  for (const v1::AlternativeForecast& each : answer.alternatives()) {
+    Row& row = rows.emplace_back(Row{std::to_string(each.job().size()), RequestOf(each.job()),
+                                     each.job().has_queue() ? each.job().queue() : "-",
+                                     Range(each.runtime())});
+    if (each.has_wait()) {
+      row.insert(row.end(),
+                 {FormatPercent(each.wait().at_once()), Range(each.wait()), Range(each.result())});
+    }
+    notes.Mark(each, headings.size(), row);
+  }
+  if (!notes.empty()) headings.emplace_back();
+  return Table(headings, rows) + notes.Text() + "\n" + kKey +
+         "Runtimes are those of the user's like jobs: how this one scales is not known.\n";
+}
+
+std::string WaitingJobsText(const v1::ListWaitingJobsResponse& list) {
+  if (list.jobs().empty()) return "No job is waiting.\n";
+  std::vector<Row> rows;
+  Row headings = {"job", "size", "request", "waited", "starts in", "ends in"};
+  Footnotes notes;
+  bool without_forecast = false;
+  for (const v1::WaitingJob& job : list.jobs()) {
+    Row& row = rows.emplace_back(Row{job.id().empty() ? "?" : job.id(), std::to_string(job.size()),
+                                     RequestOf(job), FormatDuration(job.waited_s())});
+    if (job.has_wait()) row.insert(row.end(), {Range(job.wait()), Range(job.result())});
+    if (job.held()) row.emplace_back("held");
+    notes.Mark(job, headings.size(), row);
+    without_forecast = without_forecast || !(job.has_wait() || job.held() || job.has_caveat());
+  }
+  if (!notes.empty()) headings.emplace_back();
+  return fmt::format(
+      "As of {}\n{}\n{}", FormatUtc(list.time()), Table(headings, rows) + notes.Text(),
+      without_forecast ? "The tracker has seen no job start, so some of these may be running.\n"
+                       : kKey);
+}
+
+}  // namespace jobcast

@@ -1,0 +1,194 @@
+#include "core/models/families/users/tables.h"
+
+#include <algorithm>
+
+#include "core/base/range.h"
+#include "jobcast/v1/users.pb.h"
+
+namespace jobcast::users {
+namespace {
+
+using Stored = v1::UsersModel;
+
+// Of a hazard or a factor: far beyond any fit's, and small enough for their product to be finite.
+constexpr double kLargestFactor = 1e12;
+
+Status CheckLength(std::string_view place, int length, size_t due) {
+  if (static_cast<size_t>(length) == due) return OkStatus();
+  return InvalidArgument("{} has {} values; it must have {}", place, length, due);
+}
+
+// Copies the rows of a table that is stored flat.
+Status LoadFactors(std::string_view place, const auto& stored, auto& rows) {
+  RETURN_IF_ERROR(CheckLength(place, stored.size(), rows.size() * rows[0].size()));
+  auto next = stored.begin();
+  for (auto& row : rows) {
+    for (auto& factor : row) {
+      RETURN_IF_ERROR(CheckRange(place, *next, 0, kLargestFactor));
+      factor = *next++;
+    }
+  }
+  return OkStatus();
+}
+
+Status LoadKinds(const Stored& stored, Tables& tables) {
+  RETURN_IF_ERROR(CheckRange("the number of kinds", stored.kinds_size(), 1, kLargestValue));
+  tables.columns.requested_s = stored.kinds(0).requested_s() > 0;
+  tables.columns.queue_names = {stored.queue_names().begin(), stored.queue_names().end()};
+  const bool requests = tables.columns.requested_s;
+  for (const Stored::Kind& kind : stored.kinds()) {
+    RETURN_IF_ERROR(CheckRange("size", kind.size(), 1, tables.site.procs));
+    RETURN_IF_ERROR(CheckRange("requested_s", kind.requested_s(), requests ? 1 : 0,
+                               requests ? kLargestValue : 0));
+    RETURN_IF_ERROR(
+        CheckRange("queue", kind.queue(), 0, std::max(stored.queue_names_size() - 1, 0)));
+    tables.kinds.push_back({kind.size(), kind.requested_s(), kind.queue()});
+  }
+  RETURN_IF_ERROR(
+      CheckLength("runtime_high_s", stored.runtime_high_s_size(), stored.runtime_low_s_size()));
+  for (int bin = 0; bin < stored.runtime_low_s_size(); ++bin) {
+    tables.bins.push_back({stored.runtime_low_s(bin), stored.runtime_high_s(bin)});
+    RETURN_IF_ERROR(CheckRange("runtime_high_s", stored.runtime_high_s(bin),
+                               stored.runtime_low_s(bin), kLargestValue));
+  }
+  RETURN_IF_ERROR(CheckLength("burst_gaps", stored.burst_gaps_size(), kGapTypes * kBurstGaps));
+  for (uint32_t gap_type = 0; gap_type < kGapTypes; ++gap_type) {
+    const std::span<const double> row(stored.burst_gaps().data() + gap_type * kBurstGaps,
+                                      kBurstGaps);
+    RETURN_IF_ERROR(CheckWeights("burst_gaps", row));
+    tables.burst_gaps[gap_type] = AliasTable(row);
+  }
+  return OkStatus();
+}
+
+// Adds the group's work to `work`.
+Status LoadGroup(const Stored::Group& stored, double heavy_work, Tables& tables, double& work) {
+  RETURN_IF_ERROR(CheckRange("kind", stored.kind(), 0, tables.kinds.size() - 1.0));
+  RETURN_IF_ERROR(CheckRange("runs", stored.runs(), 1, stored.lengths_size()));
+  RETURN_IF_ERROR(CheckLength("tempos", stored.tempos_size(), stored.lengths_size()));
+  size_t jobs = 0;
+  for (const uint32_t length : stored.lengths()) jobs += length;
+  RETURN_IF_ERROR(CheckLength("runtime_bins", stored.runtime_bins_size(), jobs));
+
+  const auto first = static_cast<uint32_t>(tables.bursts.size());
+  auto next_bin = stored.runtime_bins().begin();
+  for (int i = 0; i < stored.lengths_size(); ++i) {
+    RETURN_IF_ERROR(CheckRange("length", stored.lengths(i), 1, kLongestBurst));
+    RETURN_IF_ERROR(CheckRange("tempo", stored.tempos(i), 0, kGapTypes - 1));
+    const auto begin = static_cast<uint32_t>(tables.job_bins.size());
+    double burst_work = 0;
+    for (uint32_t job = 0; job < stored.lengths(i); ++job) {
+      const uint32_t bin = tables.job_bins.emplace_back(*next_bin++);
+      RETURN_IF_ERROR(CheckRange("runtime_bins", bin, 0, tables.bins.size() - 1.0));
+      burst_work += 1.0 * tables.bins[bin].high_s * tables.kinds[stored.kind()].size;
+    }
+    tables.bursts.push_back({{stored.kind(), tables.kinds[stored.kind()].size,
+                              tables.bins[tables.job_bins.back()].high_s},
+                             stored.tempos(i),
+                             {begin, begin + stored.lengths(i)},
+                             static_cast<float>(burst_work),
+                             static_cast<float>(burst_work / (burst_work + heavy_work))});
+    work += burst_work;
+  }
+  std::ranges::stable_sort(std::span(tables.bursts).subspan(first), {}, &Burst::runtime_s);
+  tables.groups.push_back({stored.runs(), {first, first + stored.lengths_size()}});
+  return OkStatus();
+}
+
+Status LoadCampaign(const Stored::Stint& stored, const ActivePeriod& active_period,
+                    double heavy_work, Tables& tables) {
+  RETURN_IF_ERROR(CheckRange("opening_s", stored.opening_s(), 0,
+                             static_cast<double>(active_period.units * tables.unit_s)));
+  RETURN_IF_ERROR(CheckRange("length_s", stored.length_s(), 0, static_cast<double>(tables.unit_s)));
+  RETURN_IF_ERROR(CheckRange("return_s", stored.return_s(), 0, stored.length_s()));
+  RETURN_IF_ERROR(CheckRange("most_work", stored.most_work(), 0, 1e30));
+  RETURN_IF_ERROR(CheckRange("the number of groups", stored.groups_size(), 1, kLargestValue));
+  Campaign campaign{.user = static_cast<uint32_t>(tables.users.size()),
+                    .opening_s = stored.opening_s(),
+                    .return_s = stored.return_s(),
+                    .length_s = stored.length_s(),
+                    .same_size = stored.same_size(),
+                    .same_request = stored.same_request(),
+                    .most_work = stored.most_work()};
+  std::span factors(&campaign.factors, 1);
+  RETURN_IF_ERROR(LoadFactors("factors", stored.factors(), factors));
+  campaign.groups.begin = tables.groups.size();
+  campaign.bursts.begin = tables.bursts.size();
+  double work = 0;
+  for (const Stored::Group& group : stored.groups()) {
+    RETURN_IF_ERROR(LoadGroup(group, heavy_work, tables, work));
+  }
+  campaign.groups.end = tables.groups.size();
+  campaign.bursts.end = tables.bursts.size();
+  campaign.heaviness = static_cast<float>(work / (work + heavy_work));
+  if (stored.opens_with_array()) {
+    const auto longest =
+        std::ranges::max_element(tables.bursts.begin() + campaign.bursts.begin, tables.bursts.end(),
+                                 {}, [](const Burst& burst) { return burst.jobs.size(); });
+    campaign.array = longest - tables.bursts.begin();
+  }
+  tables.campaigns.push_back(campaign);
+  return OkStatus();
+}
+
+Status LoadUser(const Stored::User& stored, double heavy_work, Tables& tables) {
+  RETURN_IF_ERROR(CheckRange("the number of spells", stored.spells_size(), 1, tables.round_units));
+  RETURN_IF_ERROR(CheckLength("absences", stored.absences_size(), stored.spells_size()));
+  User user;
+  RETURN_IF_ERROR(LoadFactors("factors", stored.factors(), user.factors));
+  user.active_periods.begin = tables.active_periods.size();
+  for (int i = 0; i < stored.spells_size(); ++i) {
+    ActivePeriod active_period{stored.spells(i).units(), stored.absences(i)};
+    RETURN_IF_ERROR(CheckRange("units", active_period.units, 1, tables.round_units + 1));
+    RETURN_IF_ERROR(CheckRange("absences", active_period.absence, 0, tables.round_units));
+    RETURN_IF_ERROR(
+        CheckRange("the number of stints", stored.spells(i).stints_size(), 1, kLargestValue));
+    active_period.campaigns.begin = tables.campaigns.size();
+    for (const Stored::Stint& campaign : stored.spells(i).stints()) {
+      RETURN_IF_ERROR(LoadCampaign(campaign, active_period, heavy_work, tables));
+    }
+    active_period.campaigns.end = tables.campaigns.size();
+    tables.active_periods.push_back(active_period);
+  }
+  user.active_periods.end = tables.active_periods.size();
+  tables.users.push_back(user);
+  return OkStatus();
+}
+
+}  // namespace
+
+StatusOr<Tables> Tables::Load(const Stored& stored, const Site& site) {
+  if (stored.unit_s() != kWeekS && stored.unit_s() != kDayS) {
+    return InvalidArgument("unit_s is {}; it must be a day or a week", stored.unit_s());
+  }
+  RETURN_IF_ERROR(CheckRange("round_units", stored.round_units(), 1, kMostRoundUnits));
+  RETURN_IF_ERROR(CheckRange("phase_s", stored.phase_s(), 0, kWeekS - 1));
+  RETURN_IF_ERROR(CheckRange("the number of users", stored.users_size(), 1, kMostUsers));
+  RETURN_IF_ERROR(CheckRange("burst_likeness", stored.burst_likeness(), 0, 1));
+  RETURN_IF_ERROR(CheckRange("job_likeness", stored.job_likeness(), 0, 1));
+  RETURN_IF_ERROR(CheckRange("usual_backlog_s", stored.usual_backlog_s(), 1, 1e18));
+  RETURN_IF_ERROR(CheckRange("highest_backlog_s", stored.highest_backlog_s(), 1, 1e18));
+  RETURN_IF_ERROR(CheckRange("restraint", stored.restraint(), 0, 100));
+  RETURN_IF_ERROR(CheckRange("heavy_work", stored.heavy_work(), 1, 1e30));
+  Tables tables{.site = site,
+                .columns = {.users = static_cast<uint32_t>(stored.users_size())},
+                .unit_s = stored.unit_s(),
+                .round_units = stored.round_units(),
+                .phase_s = stored.phase_s(),
+                .burst_likeness = stored.burst_likeness(),
+                .job_likeness = stored.job_likeness(),
+                .usual_backlog_s = stored.usual_backlog_s(),
+                .highest_backlog_s = stored.highest_backlog_s(),
+                .restraint = stored.restraint()};
+  RETURN_IF_ERROR(LoadKinds(stored, tables));
+  RETURN_IF_ERROR(LoadFactors("hazards", stored.hazards(), tables.hazards));
+  const std::span cycle(stored.cycle().data(), stored.cycle_size());
+  ASSIGN_OR_RETURN(tables.cycle, WeeklyCycle::Make(cycle, Calendar()));
+  for (const Stored::User& user : stored.users()) {
+    RETURN_IF_ERROR(At(fmt::format("user {}", tables.users.size()),
+                       LoadUser(user, stored.heavy_work(), tables)));
+  }
+  return tables;
+}
+
+}  // namespace jobcast::users

@@ -1,0 +1,121 @@
+// A stored model of users, checked and laid out for generation.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "core/base/status.h"
+#include "core/models/families/users/hazards.h"
+#include "core/models/family.h"
+#include "core/models/fitting/runtime_bins.h"
+#include "core/models/parts/arrivals/weekly_cycle.h"
+#include "core/stats/alias_table.h"
+
+namespace jobcast::v1 {
+class UsersModel;
+}
+
+namespace jobcast::users {
+
+// Gaps within a burst are shorter than this. Scripts keep under it, and people seldom do.
+inline constexpr uint32_t kBurstGaps = 64;
+inline constexpr uint32_t kGapTypes = 16;
+// Round numbers that bound a model's memory.
+// Each takes some hundred bytes of the model. Beyond the first number, the rarest users become one.
+inline constexpr uint32_t kMostUsers = 1'000'000;
+inline constexpr int kMostUsersOfFormat2 = 16'000;
+inline constexpr uint32_t kMostRoundUnits = 5200;
+inline constexpr uint32_t kLongestBurst = 1 << 16;
+
+struct BurstKind {
+  uint32_t size = 1;
+  uint32_t requested_s = 0;
+  uint32_t queue = 0;
+
+  auto operator<=>(const BurstKind&) const = default;
+};
+
+// A range of a table's rows.
+struct Rows {
+  uint32_t begin = 0;
+  uint32_t end = 0;
+
+  uint32_t size() const { return end - begin; }
+};
+
+struct Burst : BurstShape {
+  uint32_t gap_type = 0;
+  Rows jobs;            // Of Tables::job_bins.
+  float work = 0;       // Processor-seconds.
+  float heaviness = 0;  // From 0 to 1.
+};
+
+struct Group {
+  uint32_t runs = 1;
+  Rows bursts;  // By runtime.
+};
+
+struct Campaign {
+  static constexpr uint32_t kNoArray = UINT32_MAX;
+
+  uint32_t user = 0;
+  uint32_t opening_s = 0;
+  uint32_t return_s = 0;
+  uint32_t length_s = 0;
+  uint32_t array = kNoArray;  // The burst that opens it.
+  uint32_t same_size = 0;
+  uint32_t same_request = 0;
+  float heaviness = 0;
+  float most_work = 0;  // That the user had unfinished.
+  std::array<float, kBands> factors{};
+  Rows groups;
+  Rows bursts;
+};
+
+struct ActivePeriod {
+  uint32_t units = 1;
+  uint32_t absence = 0;  // One of the user's, in units.
+  Rows campaigns;
+};
+
+struct User {
+  Rows active_periods;
+  ByClockAndOctave<float> factors{};
+};
+
+struct Tables {
+  static StatusOr<Tables> Load(const v1::UsersModel& stored, const Site& site);
+
+  int64_t RoundS() const { return unit_s * round_units; }
+  std::span<const uint32_t> BinsOf(const Burst& burst) const {
+    return std::span(job_bins).subspan(burst.jobs.begin, burst.jobs.size());
+  }
+
+  Site site;
+  FamilyColumns columns;
+  int64_t unit_s = kWeekS;
+  uint32_t round_units = 1;
+  uint32_t phase_s = 0;
+
+  std::vector<User> users;
+  std::vector<ActivePeriod> active_periods;
+  std::vector<Campaign> campaigns;
+  std::vector<Group> groups;
+  std::vector<Burst> bursts;
+  std::vector<uint32_t> job_bins;
+  std::vector<BurstKind> kinds;
+  std::vector<RuntimeBin> bins;
+  std::array<AliasTable, kGapTypes> burst_gaps;
+  double burst_likeness = 0;
+  double job_likeness = 0;
+
+  std::array<std::array<double, kOctaves>, kStates> hazards{};
+  WeeklyCycle cycle;  // Of local times.
+  double usual_backlog_s = 1;
+  double highest_backlog_s = 1;
+  double restraint = 0;
+};
+
+}  // namespace jobcast::users

@@ -1,0 +1,55 @@
+// The order in which a scheduler looks at the waiting jobs.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+
+#include "core/simulation/cluster_job.h"
+#include "core/simulation/orders/usage.h"
+
+namespace jobcast {
+
+// The job of the least rank goes first, and among equal ranks the one that joined the queue first.
+// Ranks may change from one decision to the next. The queue does not sort anew each time: ClassOf
+// and MoveTo tell it enough to look at only a few jobs.
+class Order {
+ public:
+  static constexpr double kAnyFall = std::numeric_limits<double>::infinity();
+
+  virtual ~Order() = default;
+
+  // A finite number.
+  virtual double Rank(const ClusterJob& job) const = 0;
+  // Among jobs of one class and one need, a later job must never rank before an earlier one.
+  virtual uint32_t ClassOf(const ClusterJob& job) const = 0;
+  // Called before each decision that has a job to rank. Returns the most by which any job's rank
+  // may have fallen since the last call. 0 also promises that no rank has changed at all, unless a
+  // job has ended. kAnyFall is always right, but slow on a long queue.
+  virtual double MoveTo(int64_t now_s) = 0;
+};
+
+// Each weighs a factor from 0 to 1. Only the size's weight may be negative.
+struct PriorityWeights {
+  double age = 1;
+  double size = 1;
+  double fair_share = 1;
+};
+
+struct OrderContext {
+  Resources capacity;
+  PriorityWeights weights;
+  const Usage& usage;  // It outlives the order, and is kept only for a policy that reads_usage.
+};
+
+// By estimate.
+std::unique_ptr<Order> NewShortestFirst(const OrderContext& context);
+// By the user's usage.
+std::unique_ptr<Order> NewFairShare(const OrderContext& context);
+// By the weighted sum, highest first, of three factors after Slurm's multifactor plugin:
+//   age         the time in the queue over a week, at most 1
+//   size        the job's share of the processors
+//   fair share  2^-(the user's share of all usage x the number of users so far)
+std::unique_ptr<Order> NewWeightedPriority(const OrderContext& context);
+
+}  // namespace jobcast

@@ -1,0 +1,48 @@
+// The flags for the options that the messages of core name.
+#pragma once
+
+#include <array>
+
+#include "core/base/option_names.h"
+
+namespace jobcast {
+
+// Of jobcast, which respells what it prints. A file's origin has them too, since it is the command
+// that makes the file again.
+inline constexpr auto kCommandFlags = std::to_array<OptionName>({
+    {"columns", "--columns"},
+    {"date_order", "--date-order"},
+    {"decimal_mark", "--decimal"},
+    {"default_memory_mib", "--default-memory"},
+    {"default_request_s", "--default-request"},
+    {"depth", "--depth"},
+    {"family", "--family"},
+    {"gpus", "--gpus"},
+    {"least_runtime_s", "--least-runtime"},
+    {"load", "--load"},
+    {"machines", "--machine"},
+    {"min_runtime_s", "--min-runtime"},
+    {"node_size", "--node-size"},
+    {"partition", "--partition"},
+    {"procs", "--procs"},
+    {"queue", "--queue"},
+    {"react", "--react"},
+    {"schedulers", "--scheduler"},
+    {"since", "--since"},
+    {"size_unit", "--size-unit"},
+    {"speed_up", "--speed-up"},
+    {"state", "--state"},
+    {"time_zone", "--timezone"},
+    {"until", "--until"},
+    {"user", "--user"},
+    {"users", "--users"},
+    {"without", "--without"},
+});
+
+// Of jobcastd. Only its admin can change these, so every client is given the flag.
+inline constexpr auto kDaemonFlags = std::to_array<OptionName>({
+    {"max_simulated_jobs", "--max-simulated-jobs"},
+    {"max_unreported_jobs", "--max-unreported-jobs"},
+});
+
+}  // namespace jobcast
