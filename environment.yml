@@ -30,6 +30,7 @@ dependencies:
   - prometheus-cpp=1.3
   - simdjson=4
   - spdlog>=1.15
+  - tomlplusplus=3
   - zlib=1
   - zstd=1.5
   # Tests, and the wheel.

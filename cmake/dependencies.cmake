@@ -20,7 +20,9 @@ find_package(ZLIB REQUIRED)
 # Libraries that are only headers, and come without a package file on some systems.
 find_path(JOBCAST_BOOST_HEADERS boost/math/distributions.hpp REQUIRED)
 find_path(JOBCAST_NANOFLANN_HEADERS nanoflann.hpp REQUIRED)
-include_directories(SYSTEM ${JOBCAST_BOOST_HEADERS} ${JOBCAST_NANOFLANN_HEADERS})
+find_path(JOBCAST_TOML_HEADERS toml++/toml.h REQUIRED)
+include_directories(SYSTEM ${JOBCAST_BOOST_HEADERS} ${JOBCAST_NANOFLANN_HEADERS}
+  ${JOBCAST_TOML_HEADERS})
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(sqlite REQUIRED IMPORTED_TARGET sqlite3)

@@ -10,9 +10,12 @@ jobcast_library(jobcast_trace trace
   PRIVATE LibArchive::LibArchive BZip2::BZip2 LibLZMA::LibLZMA ZLIB::ZLIB PkgConfig::zstd
     simdjson::simdjson)
 
-jobcast_library(jobcast_simulation simulation PUBLIC jobcast_trace PRIVATE jobcast_stats)
-# Its folders are compiled as one, so that the scheduler's parts are inlined into a decision.
+jobcast_library(jobcast_site site PUBLIC jobcast_trace)
+
+jobcast_library(jobcast_simulation simulation PUBLIC jobcast_site PRIVATE jobcast_stats)
+# The pooled scheduler's folders are compiled as one, so that its parts are inlined into a decision.
 get_target_property(sources jobcast_simulation SOURCES)
+list(FILTER sources EXCLUDE REGEX "/site/[^/]*$")
 set_source_files_properties(${sources} PROPERTIES UNITY_GROUP simulation)
 target_compile_options(jobcast_simulation PRIVATE -O3)
 
@@ -27,4 +30,5 @@ jobcast_library(jobcast_evaluate evaluate PUBLIC jobcast_forecast jobcast_simula
 include(${PROJECT_SOURCE_DIR}/cmake/report_assets.cmake)
 
 jobcast_precompiled(core
-  jobcast_base jobcast_stats jobcast_trace jobcast_models jobcast_forecast jobcast_evaluate)
+  jobcast_base jobcast_stats jobcast_trace jobcast_site jobcast_models jobcast_forecast
+  jobcast_evaluate)

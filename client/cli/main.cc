@@ -25,6 +25,7 @@ int Main(int argc, char** argv) {
     AddPredictCommand(program);
     AddWatchCommand(program);
     AddSimulateCommand(program);
+    AddSiteCommand(program);
     AddConvertCommand(program);
     AddDescribeCommand(program);
     AddValidateCommand(program);

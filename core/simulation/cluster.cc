@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/invariant.h"
+#include "core/simulation/pooled_scheduler.h"
 
 namespace jobcast {
 namespace {
@@ -13,9 +14,12 @@ constexpr size_t kBlockJobs = 256;  // Affects only the speed.
 
 Cluster::Cluster(const Resources& capacity, const Policy& policy, const ClusterOptions& options,
                  Snapshot start)
-    : capacity_({std::max(capacity.procs, 1U), capacity.gpus, capacity.memory_mib}),
-      scheduler_(capacity_, policy, options, std::move(start.usage)),
-      now_s_(start.now_s) {
+    : Cluster(std::make_unique<PooledScheduler>(capacity, policy, options,
+                                                std::exchange(start.usage, {})),
+              start) {}
+
+Cluster::Cluster(std::unique_ptr<Scheduler> scheduler, const Snapshot& start)
+    : scheduler_(std::move(scheduler)), capacity_(scheduler_->capacity()), now_s_(start.now_s) {
   Restore(start);
 }
 
@@ -32,7 +36,7 @@ void Cluster::Restore(const Snapshot& start) {
     endings_.Add(std::max(job.start_s + job.runtime_s, now_s_ + 1), job);
     --waiting_;
   }
-  scheduler_.Restore(now_s_, joined_);
+  for (const ClusterJob* job : scheduler_->Restore(now_s_, joined_)) Requeue(*job);
   joined_.clear();
   due_ = !start.decided;
   FindNextEvent();
@@ -82,7 +86,7 @@ void Cluster::MakeDue() {
 
 Cluster::Decision Cluster::Decide() {
   due_ = false;
-  const ClusterJobs started = scheduler_.Decide(now_s_, ended_, joined_);
+  const ClusterJobs started = scheduler_->Decide(now_s_, ended_, joined_);
   // The jobs are this class's own, and constant only to others.
   for (const ClusterJob* job : started) {
     JOBCAST_INVARIANT(job->start_s == kNeverS);
@@ -90,14 +94,28 @@ Cluster::Decision Cluster::Decide() {
     endings_.Add(now_s_ + job->runtime_s, *job);
   }
   waiting_ -= started.size();
+  for (const Stop& stop : scheduler_->stopped()) CarryOut(stop);
   for (const ClusterJob* job : ended_) spare_.push_back(const_cast<ClusterJob*>(job));
   ended_.clear();
   FindNextEvent();
-  return {joined_, started};
+  return {joined_, started, scheduler_->stopped()};
+}
+
+void Cluster::Requeue(const ClusterJob& job) {
+  endings_.Remove(job);
+  const_cast<ClusterJob&>(job).start_s = kNeverS;
+  ++waiting_;
+}
+
+[[gnu::noinline]] void Cluster::CarryOut(const Stop& stop) {
+  if (stop.kind != Stop::kGivenUp) Requeue(*stop.job);
+  if (stop.kind == Stop::kRequeued) return;
+  --waiting_;
+  spare_.push_back(const_cast<ClusterJob*>(stop.job));
 }
 
 inline void Cluster::FindNextEvent() {
-  next_event_s_ = std::min(scheduler_.NextDecisionS(now_s_), endings_.FirstS());
+  next_event_s_ = std::min(scheduler_->next_decision_s(), endings_.FirstS());
   if (!held_.empty()) next_event_s_ = std::min(next_event_s_, held_.begin()->first);
 }
 
@@ -135,7 +153,7 @@ std::vector<std::pair<const ClusterJob*, WaitReason>> Cluster::WaitReasons() {
   std::vector<const ClusterJob*> queued = JoinedJobs();
   std::erase_if(queued, [](const ClusterJob* job) { return job->start_s != kNeverS; });
   std::vector<std::pair<const ClusterJob*, WaitReason>> reasons;
-  for (const WaitReason& reason : scheduler_.ReasonsOf(now_s_, queued)) {
+  for (const WaitReason& reason : scheduler_->ReasonsOf(now_s_, queued)) {
     reasons.emplace_back(queued[reasons.size()], reason);
   }
   for (const auto& [eligible_s, job] : held_) reasons.emplace_back(job, WaitReason());
@@ -144,7 +162,7 @@ std::vector<std::pair<const ClusterJob*, WaitReason>> Cluster::WaitReasons() {
 
 Snapshot Cluster::TakeSnapshot() {
   Schedule();
-  Snapshot snapshot = {.now_s = now_s_, .usage = scheduler_.usage(), .decided = true};
+  Snapshot snapshot = {.now_s = now_s_, .usage = scheduler_->usage(), .decided = true};
   for (const ClusterJob* job : JoinedJobs()) snapshot.jobs.push_back(*job);
   for (const auto& [eligible_s, job] : held_) snapshot.jobs.push_back(*job);
   return snapshot;

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <map>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -24,7 +25,7 @@ struct Snapshot {
 };
 
 // At one instant, jobs end, then held jobs become eligible, then jobs are submitted, and then the
-// scheduler decides. It decides only at such events, at its cycles and at the ends of outages, so
+// scheduler decides. It decides only at such events, at its cycles and when capacity changes, so
 // the schedule does not depend on the steps in which time is advanced. Memory follows the jobs that
 // it holds, not those that have passed.
 //
@@ -38,19 +39,22 @@ class Cluster {
   struct Decision {
     ClusterJobs joined;  // The queue.
     ClusterJobs started;
+    std::span<const Stop> stopped;
   };
 
-  // The machine has at least 1 processor. A running job of the snapshot for which those before it
-  // leave no room waits again.
+  // A pooled machine, of at least 1 processor. A running job of the snapshot for which those before
+  // it leave no room waits again.
   Cluster(const Resources& capacity, const Policy& policy, const ClusterOptions& options = {},
           Snapshot start = {});
+  // The scheduler is new, and has its own usage.
+  Cluster(std::unique_ptr<Scheduler> scheduler, const Snapshot& start);
 
   int64_t now_s() const { return now_s_; }
   const Resources& capacity() const { return capacity_; }
   // The most that one job may need. A job that asks for more is cut to it.
-  const Resources& largest() const { return scheduler_.largest(); }
+  const Resources& largest() const { return scheduler_->largest(); }
   // What no job held after the last decision.
-  const Resources& idle() const { return scheduler_.idle(); }
+  const Resources& idle() const { return scheduler_->idle(); }
   // The jobs that are eligible and have not started.
   uint64_t waiting() const { return waiting_; }
 
@@ -89,11 +93,13 @@ class Cluster {
   void Restore(const Snapshot& start);
   void MakeDue();
   Decision Decide();
+  void Requeue(const ClusterJob& job);
+  void CarryOut(const Stop& stop);
   void FindNextEvent();
   ClusterJobs AdvanceToEvent();
 
+  const std::unique_ptr<Scheduler> scheduler_;
   const Resources capacity_;
-  Scheduler scheduler_;
   int64_t now_s_;
   int64_t next_event_s_ = kNeverS;  // Unless a decision is due.
   uint64_t turns_ = 0;

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -38,6 +39,14 @@ class Endings {
     }
     Raise(place, last_s, last);
     return first;
+  }
+
+  // Slow, for the few jobs that are preempted.
+  void Remove(const ClusterJob& job) {
+    size_t place = 1;
+    while (jobs_[place] != &job) ++place;
+    Raise(place, std::numeric_limits<int64_t>::min(), &job);
+    TakeFirst();
   }
 
  private:

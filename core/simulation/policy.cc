@@ -40,11 +40,15 @@ constexpr Policy kFrozenEasy = {.name = "frozen-easy",
                                 .depth = {.reservations = 1, .backfills = true},
                                 .allocator = NewFrozenAllocator};
 
+constexpr Policy kSite = {.name = "site", .cost = 50};
+
 }  // namespace
 
 std::span<const Policy> Policies() { return kPolicies; }
 
 std::span<const Policy> BasicPolicies() { return Policies().first(2); }
+
+const Policy& SitePolicy() { return kSite; }
 
 const Policy& EasyPolicy() { return kPolicies[0]; }
 

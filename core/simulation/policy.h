@@ -1,4 +1,4 @@
-// Scheduling policies. Each is a row that chooses the parts of the one scheduler.
+// Scheduling policies. Each is a row that chooses the parts of a scheduler.
 #pragma once
 
 #include <cstdint>
@@ -57,6 +57,9 @@ struct ClusterOptions {
 
 // In the order in which results are shown.
 std::span<const Policy> Policies();
+
+// Stands for a site's own rules, so it has no parts. It is not among Policies().
+const Policy& SitePolicy();
 
 // EASY and FCFS, which scorecards and reports also show planning with exact runtimes.
 std::span<const Policy> BasicPolicies();

@@ -1,26 +1,15 @@
-// The one scheduler, which a Policy puts together from an order, a depth and an allocator.
-//
-// A decision is one pass through the waiting jobs, in order. A job that a limit blocks is passed
-// over. Any other starts if the allocator can place it without delaying a reservation. If not, it
-// gets a reservation itself, until as many are made as the depth allows. From there on the pass
-// either stops, or backfills: it starts each job that still fits. One reservation with backfilling
-// is EASY (Lifka, 1995), one without is first come, first served, and many are conservative
-// backfilling (Mu'alem and Feitelson, 2001). flux-sched treats them as one algorithm in this way.
-//
-// Two things save time and change no result. A pass pauses as soon as no later job could fit, so it
-// makes no reservation that nothing would test. And while jobs only arrive, behind those that have
-// reservations, the next decision goes on with that pass and does not begin another.
+// What a Cluster asks of a scheduler. PooledScheduler serves a machine whose resources are pools,
+// and SiteScheduler one with nodes, partitions and Slurm's rules.
 #pragma once
 
 #include <cstdint>
-#include <memory>
-#include <optional>
+#include <span>
 #include <string_view>
+#include <utility>
 #include <vector>
 
-#include "core/simulation/policy.h"
-#include "core/simulation/queues/indexed_queue.h"
-#include "core/simulation/queues/list_queue.h"
+#include "core/simulation/cluster_job.h"
+#include "core/simulation/orders/usage.h"
 
 namespace jobcast {
 
@@ -41,67 +30,52 @@ struct WaitReason {
   std::string_view limit;  // Valid for as long as the cluster is.
 };
 
+// A job that a scheduler has taken off its nodes, or out of the queue.
+struct Stop {
+  enum Kind : uint8_t {
+    kRequeued,   // It waits again, and will run from its beginning.
+    kCancelled,  // It was preempted, and is gone.
+    kGivenUp,    // It waited, found no time in which to run, and is gone.
+  };
+
+  const ClusterJob* job = nullptr;
+  Kind kind = kRequeued;
+  int64_t ran_s = 0;
+};
+
 class Scheduler {
  public:
-  Scheduler(const Resources& capacity, const Policy& policy, const ClusterOptions& options,
-            Usage usage);
+  Scheduler(const Scheduler&) = delete;
+  Scheduler& operator=(const Scheduler&) = delete;
+  virtual ~Scheduler() = default;
 
-  const Resources& largest() const { return limits_.largest(); }
+  const Resources& capacity() const { return capacity_; }
+  const Resources& largest() const { return largest_; }
   const Resources& idle() const { return idle_; }
   const Usage& usage() const { return usage_; }
+  // When it would decide again although no job ends or joins the queue, or kNeverS.
+  int64_t next_decision_s() const { return next_decision_s_; }
+  // By the last decision. None of them started in it.
+  std::span<const Stop> stopped() const { return stopped_; }
 
   // Takes over jobs that run or wait, in the order of their turns, before the first decision. Those
-  // with a start_s must fit the machine together.
-  void Restore(int64_t now_s, ClusterJobs jobs);
-
+  // with a start_s must fit the capacity together. Returns those of them that wait all the same.
+  virtual ClusterJobs Restore(int64_t now_s, ClusterJobs jobs) = 0;
   // Both lists are in the order of the turns. Returns the jobs that start, until the next call.
-  ClusterJobs Decide(int64_t now_s, ClusterJobs ended, ClusterJobs joined);
-  // When it would decide again although no job ends or joins the queue, or kNeverS.
-  int64_t NextDecisionS(int64_t now_s) const {
-    return waiting_ > 0 && timed_ ? NextTimeS(now_s) : kNeverS;
-  }
-
+  virtual ClusterJobs Decide(int64_t now_s, ClusterJobs ended, ClusterJobs joined) = 0;
   // For jobs in its queue. A decision must not be due.
-  std::vector<WaitReason> ReasonsOf(int64_t now_s, ClusterJobs jobs);
+  virtual std::vector<WaitReason> ReasonsOf(int64_t now_s, ClusterJobs jobs) = 0;
 
- private:
-  int64_t NextTimeS(int64_t now_s) const;
-  bool Reserves() const { return reserved_.size() < depth_.reservations; }
-  bool RanksAfterReserved(const ClusterJob& job) const;
-  void Enqueue(const ClusterJob& job);
-  void Occupy(const ClusterJob& job, int64_t start_s);
-  void BeginPass();
-  // Returns whether the pass had to begin anew.
-  bool Start(const ClusterJob& job);
+ protected:
+  Scheduler(const Resources& capacity, Usage usage)
+      : capacity_(capacity), largest_(capacity), idle_(capacity), usage_(std::move(usage)) {}
 
-  // These are the same for both sorts of queue.
-  template <typename Queue>
-  void ContinuePass(Queue& queue);
-  template <typename Queue>
-  void Consider(const ClusterJob& job, Queue& queue);
-  template <typename Queue>
-  void ConsiderLast(const ClusterJob& job, Queue& queue);
-
-  const Depth full_depth_;
-  const int64_t cycle_s_;
-  const bool timed_;
-  const bool keeps_usage_;
-  Usage usage_;
-  LimitCounts limits_;
-  Outages outages_;
-  const std::unique_ptr<Order> order_;  // Null for the order of the turns.
-  const std::unique_ptr<Allocator> allocator_;
-  const Room& room_;
-  std::optional<ListQueue> list_;  // The queue, where a plain list serves.
-  IndexedQueue indexed_;           // The queue otherwise.
-
-  int64_t now_s_ = 0;
+  const Resources capacity_;
+  Resources largest_;
   Resources idle_;
-  uint64_t waiting_ = 0;
-  bool has_pass_ = false;  // The next decision may go on with the last one's.
-  Depth depth_;            // Of that pass.
-  std::vector<const ClusterJob*> reserved_;
-  std::vector<const ClusterJob*> started_;
+  Usage usage_;
+  int64_t next_decision_s_ = kNeverS;
+  std::vector<Stop> stopped_;
 };
 
 }  // namespace jobcast

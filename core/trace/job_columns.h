@@ -47,7 +47,8 @@ enum class ColumnKind {
   COLUMN(account,     uint32_t, kUnknown, kIndex)    /* Into Trace::account_names */               \
   COLUMN(application, uint32_t, kUnknown, kIndex)    /* Into Trace::application_names */           \
   COLUMN(qos,         uint32_t, kUnknown, kIndex)    /* Into Trace::qos_names */                   \
-  COLUMN(held_s,      uint32_t, kUnknown, kOptional) /* The part of wait_s before it was eligible */
+  COLUMN(held_s,      uint32_t, kUnknown, kOptional) /* Of wait_s, before it was eligible */      \
+  COLUMN(gpu_type,    uint32_t, kUnknown, kIndex)    /* Into Trace::gpu_type_names */
 // clang-format on
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are names and types.

@@ -41,6 +41,7 @@ Trace Trace::Slice(size_t begin, size_t end) const {
               .account_names = account_names,
               .application_names = application_names,
               .qos_names = qos_names,
+              .gpu_type_names = gpu_type_names,
               .interactive_queue = interactive_queue,
               .procs = procs,
               .procs_source = procs_source,

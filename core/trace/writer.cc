@@ -75,6 +75,11 @@ StatusOr<std::unique_ptr<Writer>> NewWriter(std::string_view format,
   return Adjusting(found->make(), options, names);
 }
 
+Status CheckKeepsNames(std::string_view format) {
+  if (format == "csv" || format == "jsonl" || format == "sacct") return OkStatus();
+  return InvalidArgument("`keep_names` needs a file of jobs in the format csv, jsonl or sacct");
+}
+
 std::vector<std::string> WriterFormats() {
   std::vector<std::string> names;
   for (const auto& writer : kWriters) names.emplace_back(writer.name);
@@ -93,11 +98,17 @@ ColumnSet KnownColumns(const Trace& trace) {
 }
 
 WorkloadHeader HeaderOf(const Trace& trace) {
-  return {.start_time = trace.jobs() == 0 ? 0 : trace.submit_time.front(),
-          .time_zone = trace.calendar.zone(),
-          .procs = trace.procs,
-          .queue_names = trace.queue_names,
-          .qos_names = trace.qos_names};
+  WorkloadHeader header = {.start_time = trace.jobs() == 0 ? 0 : trace.submit_time.front(),
+                           .time_zone = trace.calendar.zone(),
+                           .procs = trace.procs,
+                           .queue_names = trace.queue_names,
+                           .qos_names = trace.qos_names,
+                           .gpu_type_names = trace.gpu_type_names};
+  if (trace.ids.empty()) return header;
+  header.user_names = trace.user_names;
+  header.account_names = trace.account_names;
+  header.application_names = trace.application_names;
+  return header;
 }
 
 JobColumns PartOf(const Trace& trace, const ColumnSet& columns, size_t begin, size_t count,
@@ -110,6 +121,7 @@ JobColumns PartOf(const Trace& trace, const ColumnSet& columns, size_t begin, si
   ForEachJobColumn([&]<typename Column>(Column) {
     if (columns.Has(Column::kId)) Column::In(jobs) = part(Column::In(trace));
   });
+  if (!trace.ids.empty()) jobs.ids = part(trace.ids);
   return jobs;
 }
 

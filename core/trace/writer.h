@@ -27,6 +27,11 @@ struct WorkloadHeader {
   std::string origin;         // One line on what made the file: model, version, seed and options.
   uint32_t nodes = kUnknown;  // The machine's.
   std::vector<std::string> qos_names;
+  std::vector<std::string> gpu_type_names;
+  // These three are empty unless the names are to be written in place of the numbers.
+  std::vector<std::string> user_names;
+  std::vector<std::string> account_names;
+  std::vector<std::string> application_names;
   bool is_schedule = false;  // A job without a wait then never ran. Otherwise its wait is unknown.
 };
 
@@ -36,6 +41,8 @@ struct JobColumns {
 #define JOBCAST_MEMBER(name, Type, ...) std::span<const Type> name;
   JOBCAST_JOB_COLUMNS(JOBCAST_MEMBER)
 #undef JOBCAST_MEMBER
+  std::span<const std::string> ids;           // An empty one is written as the job's number.
+  std::span<const uint32_t> recorded_wait_s;  // Beside a simulated wait_s.
 
   // One row, with submit_s as its submit time.
   Job job(size_t index) const {
@@ -66,6 +73,9 @@ class Writer {
 StatusOr<std::unique_ptr<Writer>> NewWriter(std::string_view format,
                                             const v1::WriteOptions& options,
                                             OptionNames names = {});
+
+// Refuses a format that has no place for a log's own identifiers and names.
+Status CheckKeepsNames(std::string_view format);
 
 // The names that NewWriter takes, the default first.
 std::vector<std::string> WriterFormats();

@@ -10,6 +10,9 @@
 #include "core/evaluate/simulate/simulate.h"
 #include "core/evaluate/simulate/sweep.h"
 #include "core/models/family_table.h"
+#include "core/site/site_file.h"
+#include "core/site/slurm/import.h"
+#include "core/site/summary.h"
 #include "core/trace/writer.h"
 #include "jobcast/v1/analysis_service.grpc.pb.h"
 #include "server/backend.h"
@@ -33,6 +36,7 @@ Status RunConvert(ConvertCall& call, ModelStore& /*models*/) {
   const std::string& format = call.spec().format();
   ASSIGN_OR_RETURN(const auto writer, NewWriter(format.empty() ? WriterFormats().front() : format,
                                                 call.spec().options(), kCommandFlags));
+  if (call.spec().read().keep_names()) RETURN_IF_ERROR(CheckKeepsNames(format));
   v1::ReadOptions every_job = call.spec().read();
   every_job.set_whole_span(true);
   ASSIGN_OR_RETURN(const Trace log, call.ReadLog(every_job));
@@ -113,6 +117,8 @@ Status RunSimulate(SimulateCall& call, ModelStore& models) {
   const v1::SimulateRequest::Spec& spec = call.spec();
   RETURN_IF_ERROR(CheckSimulateOptions(spec.options(), !spec.model().empty()));
   RETURN_IF_ERROR(CheckTitle(spec.title()));
+  RETURN_IF_ERROR(SiteVariantsOf(spec.options()).status());
+  if (spec.read().keep_names()) RETURN_IF_ERROR(CheckKeepsNames(spec.format()));
   std::unique_ptr<Writer> writer;
   if (!spec.format().empty() && spec.format() != kPageFormat) {
     RETURN_IF_ERROR(CheckStartsFormat(spec.format()));
@@ -141,6 +147,47 @@ Status RunSimulate(SimulateCall& call, ModelStore& models) {
                                       : OkStatus();
 }
 
+StatusOr<std::vector<site::SlurmFile>> ReadSlurmUpload(
+    Call& call, grpc::ServerReader<v1::ImportSiteRequest>& stream) {
+  // `scontrol show node` takes under 1 KB for each node.
+  constexpr size_t kMostBytes = size_t{256} << 20;
+  constexpr size_t kMostFiles = 1000;
+  std::vector<site::SlurmFile> files;
+  size_t bytes = 0;
+  for (v1::ImportSiteRequest piece; call.Read(stream, piece);) {
+    RETURN_IF_ERROR(CheckChunkSize(piece.data().size()));
+    if (piece.has_file_name() || files.empty())
+      files.push_back({piece.file_name(), piece.included_as()});
+    bytes += piece.ByteSizeLong();
+    if (bytes > kMostBytes || files.size() > kMostFiles) {
+      return ResourceExhausted("an import takes at most {} files, with {} MiB together", kMostFiles,
+                               kMostBytes >> 20);
+    }
+    files.back().text += piece.data();
+    if (piece.last()) return files;
+  }
+  RETURN_IF_ERROR(call.Check());
+  return InvalidArgument("the upload was cut off: no piece was marked as the last");
+}
+
+Status RunImportSite(Call& call, grpc::ServerReader<v1::ImportSiteRequest>& stream,
+                     v1::ImportSiteResponse& response) {
+  ASSIGN_OR_RETURN(const auto files, ReadSlurmUpload(call, stream));
+  ASSIGN_OR_RETURN(const site::Imported imported, site::ImportSlurm(files));
+  response.set_text(site::SiteText(imported.site));
+  *response.mutable_summary() = site::SummaryOf(imported.site);
+  response.mutable_ignored()->Add(imported.ignored.begin(), imported.ignored.end());
+  response.mutable_warnings()->Add(imported.warnings.begin(), imported.warnings.end());
+  return OkStatus();
+}
+
+Status RunShowSite(const v1::SiteFile& file, v1::ShowSiteResponse& response) {
+  ASSIGN_OR_RETURN(const site::Site read,
+                   site::ReadSite(file.name().empty() ? "site" : file.name(), file.text()));
+  *response.mutable_summary() = site::SummaryOf(read);
+  return OkStatus();
+}
+
 class AnalysisService final : public v1::AnalysisService::Service {
  public:
   explicit AnalysisService(Backend& backend) : backend_(backend) {}
@@ -162,6 +209,17 @@ class AnalysisService final : public v1::AnalysisService::Service {
   }
   grpc::Status Simulate(ServerContext* context, SimulateCall::Stream* stream) override {
     return Serve(context, "Simulate", *stream, RunSimulate);
+  }
+  grpc::Status ImportSite(ServerContext* context, grpc::ServerReader<v1::ImportSiteRequest>* stream,
+                          v1::ImportSiteResponse* response) override {
+    return backend_.gate.Serve(context, {"ImportSite", Access::kRead, Slot::kAnalysis},
+                               [&](Call& call) { return RunImportSite(call, *stream, *response); });
+  }
+  grpc::Status ShowSite(ServerContext* context, const v1::ShowSiteRequest* request,
+                        v1::ShowSiteResponse* response) override {
+    return backend_.gate.Serve(
+        context, {"ShowSite", Access::kRead, Slot::kAnalysis},
+        [&](Call& /*call*/) { return RunShowSite(request->site(), *response); });
   }
 
  private:

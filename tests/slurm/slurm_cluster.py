@@ -1,9 +1,10 @@
-"""A real one-node Slurm for tests, which nothing outside can reach and which leaves no trace.
+"""A real Slurm for tests, which nothing outside can reach and which leaves no trace.
 
 Slurm's daemons listen on every interface, so they get a network namespace of their own. They also
 get a process namespace: when its first process ends, so do they and all their jobs.
 """
 import contextlib
+import dataclasses
 import os
 import pathlib
 import shutil
@@ -16,10 +17,11 @@ import pytest
 
 CPUS = 8
 GPUS = 2
-ACCOUNTS = "account1,account2"
+FIRST_UID = 61000
 UNSHARE = ["unshare", "--net", "--uts", "--pid", "--fork", "--kill-child", "--mount-proc"]
 PROGRAMS = ["unshare", "nsenter", "ip", "munged", "slurmctld", "slurmd", "sbatch", "squeue"]
-ACCOUNTING_PROGRAMS = ["slurmdbd", "mariadbd", "mariadb-install-db", "mariadb-admin", "sacct"]
+ACCOUNTING_PROGRAMS = ["slurmdbd", "mariadbd", "mariadb-install-db", "mariadb-admin", "sacct",
+                       "setpriv"]
 
 # With loopback alone, Slurm cannot resolve even 127.0.0.1. Both ends of the pair stay inside.
 # `cat` holds the namespaces until its input closes, also if the tests are killed.
@@ -35,17 +37,20 @@ SlurmctldHost=node(127.0.0.1)
 SlurmUser=root
 AuthInfo=socket={folder}/munge.socket
 StateSaveLocation={folder}/state
-SlurmdSpoolDir={folder}/spool
+SlurmdSpoolDir={folder}/spool-%n
 SlurmctldPidFile={folder}/slurmctld.pid
-SlurmdPidFile={folder}/slurmd.pid
+SlurmdPidFile={folder}/slurmd-%n.pid
 ProctrackType=proctrack/pgid
 TaskPlugin=task/none
 MpiDefault=none
 MailProg=/bin/true
 SelectType=select/cons_tres
-SchedulerParameters=batch_sched_delay=0,sched_interval=1,requeue_delay=1
 SlurmdParameters=config_overrides
 ReturnToService=2
+"""
+
+ONE_NODE_CONF = """
+SchedulerParameters=batch_sched_delay=0,sched_interval=1,requeue_delay=1
 MessageTimeout=2
 JobCompType=jobcomp/filetxt
 JobCompLoc={folder}/jobcomp
@@ -84,6 +89,23 @@ StorageUser=root
 """
 
 
+@dataclasses.dataclass
+class Layout:
+    """What tells one Slurm from another. Every node is a slurmd on this machine."""
+
+    conf: str  # Lines of slurm.conf.
+    nodes: dict[str, str]  # Each node's GPUs, such as "", "2" or "a100:2".
+    accounting: list[str]  # Commands for sacctmgr. Without any, there is no slurmdbd.
+    users: tuple[str, ...] = ()
+
+
+def one_node(accounting: bool, resources: bool) -> Layout:
+    conf = (RESOURCES_CONF if resources else CPUS_CONF).format(cpus=CPUS, gpus=GPUS)
+    accounts = ["add account account1,account2", "add user root account=account1,account2"]
+    return Layout(conf + ONE_NODE_CONF, {"node": str(GPUS) if resources else ""},
+                  accounts if accounting else [])
+
+
 class SlurmCluster:
     """Made by `running_slurm`. Its files, the `jobcomp` log among them, are in `folder`."""
 
@@ -104,9 +126,16 @@ class SlurmCluster:
         assert done.returncode == 0, f"{args}: {done.stderr}"
         return done.stdout
 
-    def sbatch(self, script: str, *flags: str) -> str:
+    def run_as(self, user: str, *args: object) -> str:
+        """The same where the layout's users are known."""
+        ids = [f"--reuid={user}", "--regid=0", "--clear-groups"]
+        return self.run(*self._inside(), "setpriv", *ids, *args)
+
+    def sbatch(self, script: str, *flags: str, user: str = "") -> str:
         """Submits a shell command, and returns the job's identifier."""
         sbatch = ["sbatch", "--parsable", "--output=/dev/null"]
+        if user:
+            return self.run_as(user, *sbatch, "--chdir=/", *flags, "--wrap", script).strip()
         return self.run(*sbatch, *flags, "--wrap", script).strip()
 
     def wait_until(self, what: str, holds: Callable[[], object], timeout_s: float = 120) -> None:
@@ -132,23 +161,46 @@ class SlurmCluster:
         return subprocess.run(
             self.command(*args), cwd=self.folder, text=True, capture_output=True, timeout=120)
 
-    def _start(self, program: str, *args: object) -> None:
-        spaces = f"/proc/{self._holder_pid}/ns"
-        enter = ["nsenter", f"--pid={spaces}/pid_for_children", f"--mount={spaces}/mnt"]
+    def _inside(self) -> list[str]:
+        holder = f"/proc/{self._holder_pid}"
         # Entering a mount namespace would otherwise leave a chroot.
-        enter += [f"--root=/proc/{self._holder_pid}/root", f"--wd=/proc/{self._holder_pid}/cwd"]
-        with open(self.folder / f"{program}.log", "ab") as log:
-            self._daemons[program] = subprocess.Popen(
-                self.command(*enter, program, *args),
+        return ["nsenter", f"--pid={holder}/ns/pid_for_children", f"--mount={holder}/ns/mnt",
+                f"--root={holder}/root", f"--wd={holder}/cwd"]
+
+    def _start(self, program: str, *args: object, name: str = "") -> None:
+        with open(self.folder / f"{name or program}.log", "ab") as log:
+            self._daemons[name or program] = subprocess.Popen(
+                self.command(*self._inside(), program, *args),
                 stdin=subprocess.DEVNULL, stdout=log, stderr=log)
 
     def _write(self, name: str, content: bytes) -> None:
         (self.folder / name).touch(mode=0o600)
         (self.folder / name).write_bytes(content)
 
-    def _start_accounting(self) -> None:
+    def _add_users(self, users: tuple[str, ...]) -> None:
+        """They exist only in Slurm's own mount namespace."""
+        lines = [f"{user}:x:{FIRST_UID + n}:0::/:/bin/sh\n" for n, user in enumerate(users)]
+        passwd = self.folder / "passwd"
+        passwd.write_text(pathlib.Path("/etc/passwd").read_text() + "".join(lines))
+        self.folder.chmod(0o755)
+        self.run(*self._inside(), "mount", "--bind", passwd, "/etc/passwd")
+
+    def _write_gpus(self, nodes: dict[str, str]) -> None:
+        lines = []
+        for node, gpus in nodes.items():
+            kind, _, count = gpus.rpartition(":")
+            for gpu in range(int(count or 0)):
+                self._write(f"gpu{gpu}", b"")
+                lines.append(f"NodeName={node} Name=gpu File={self.folder}/gpu{gpu}"
+                             + (f" Type={kind}\n" if kind else "\n"))
+        if lines:
+            self._write("gres.conf", "".join(lines).encode())
+
+    def _start_accounting(self, commands: list[str]) -> None:
         folder = self.folder
+        # At its start, MariaDB deletes the temporary tables of any other with the same tmpdir.
         database = ["--no-defaults", "--user=root", f"--datadir={folder}/database",
+                    f"--tmpdir={folder}",
                     "--innodb-log-file-size=8M", "--innodb-flush-log-at-trx-commit=0"]
         socket = f"--socket={folder}/database.socket"
         self.run("mariadb-install-db", *database, "--skip-test-db")
@@ -159,29 +211,27 @@ class SlurmCluster:
         self._start("slurmdbd", "-D")
         self.wait_until("slurmdbd", lambda: not self._try("sacctmgr", "list", "cluster").returncode)
         # Before the controller starts, since slurmdbd cannot call it back in here.
-        self.run("sacctmgr", "-i", "add", "cluster", "test")
-        self.run("sacctmgr", "-i", "add", "account", ACCOUNTS)
-        self.run("sacctmgr", "-i", "add", "user", "root", f"account={ACCOUNTS}")
+        for command in ["add cluster test", *commands]:
+            self.run(*self._inside(), "sacctmgr", "-i", *command.split())
 
-    def start(self, accounting: bool, resources: bool) -> None:
+    def start(self, layout: Layout) -> None:
         folder = self.folder
-        conf = RESOURCES_CONF if resources else CPUS_CONF
-        conf += SLURM_CONF + (ACCOUNTING_CONF if accounting else "")
-        self._write("slurm.conf", conf.format(folder=folder, cpus=CPUS, gpus=GPUS).encode())
-        if resources:
-            for gpu in range(GPUS):
-                self._write(f"gpu{gpu}", b"")
-            self._write("gres.conf", f"Name=gpu File={folder}/gpu[0-{GPUS - 1}]\n".encode())
+        conf = layout.conf + SLURM_CONF + (ACCOUNTING_CONF if layout.accounting else "")
+        (folder / "slurm.conf").write_text(conf.format(folder=folder))
+        self._write_gpus(layout.nodes)
+        if layout.users:
+            self._add_users(layout.users)
         self._write("munge.key", os.urandom(128))
         self._start("munged", "--foreground", "--force",
                     *(f"--{part}-file={folder}/munge.{part}" for part in ("key", "pid", "seed")),
                     f"--socket={folder}/munge.socket")
         self.wait_until("munged", (folder / "munge.socket").exists)
-        if accounting:
-            self._start_accounting()
+        if layout.accounting:
+            self._start_accounting(layout.accounting)
         self.start_controller()
-        self._start("slurmd", "-D", "-N", "node")
-        self.wait_until("the node", lambda: self._try("sinfo", "-h", "-o%T").stdout == "idle\n")
+        for node in layout.nodes:
+            self._start("slurmd", "-D", "-N", node, name=f"slurmd-{node}")
+        self.wait_until("the nodes", lambda: self._try("sinfo", "-h", "-o%T").stdout == "idle\n")
 
     def wait_for_daemons(self) -> None:
         for daemon in self._daemons.values():
@@ -189,12 +239,14 @@ class SlurmCluster:
 
 
 @contextlib.contextmanager
-def running_slurm(accounting: bool = False, resources: bool = False) -> Iterator[SlurmCluster]:
+def running_slurm(accounting: bool = False, resources: bool = False,
+                  layout: Layout | None = None) -> Iterator[SlurmCluster]:
     """Starts Slurm, with slurmdbd and MariaDB for `sacct` on request, or skips the test.
 
-    With `resources`, it also allots memory and GPUs.
+    It has one node, unless a `layout` is given. With `resources`, that allots memory and GPUs too.
     """
-    needed = PROGRAMS + (ACCOUNTING_PROGRAMS if accounting else [])
+    layout = layout or one_node(accounting, resources)
+    needed = PROGRAMS + (ACCOUNTING_PROGRAMS if layout.accounting else [])
     if os.geteuid() != 0:
         pytest.skip("Slurm's daemons need root")
     if missing := [program for program in needed if not shutil.which(program)]:
@@ -208,7 +260,7 @@ def running_slurm(accounting: bool = False, resources: bool = False) -> Iterator
             pytest.skip(f"cannot make namespaces for Slurm: {holder.communicate()[1].strip()}")
         cluster = SlurmCluster(pathlib.Path(folder), holder.pid)
         try:
-            cluster.start(accounting, resources)
+            cluster.start(layout)
             yield cluster
         finally:
             holder.communicate(timeout=60)

@@ -13,7 +13,7 @@ GLIBC = (2, 28)
 PART_OF_GLIBC = re.compile(r"(ld-linux.*|lib(c|m|dl|rt|pthread|resolv|util))\.so\.\d+")
 FOLDER = "lib/jobcast"
 # The packages whose code is compiled into the programs, so that no library's file stands for them.
-COMPILED_IN = ("cli11", "eigen", "libarchive", "libboost-headers", "nanoflann")
+COMPILED_IN = ("cli11", "eigen", "libarchive", "libboost-headers", "nanoflann", "tomlplusplus")
 
 
 def output(*argv: object) -> str:

@@ -12,6 +12,7 @@ void AddReactCommand(Command program);
 void AddPredictCommand(Command program);
 void AddWatchCommand(Command program);
 void AddSimulateCommand(Command program);
+void AddSiteCommand(Command program);
 void AddConvertCommand(Command program);
 void AddDescribeCommand(Command program);
 void AddValidateCommand(Command program);

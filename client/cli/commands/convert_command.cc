@@ -11,11 +11,13 @@ namespace {
 struct ConvertArgs {
   LogFlags log;
   OutputFlags output;
+  bool keep_names = false;
 };
 
 Status Convert(const ConvertArgs& args, Session& session) {
   v1::ConvertRequest::Spec spec;
   *spec.mutable_read() = args.log.Options();
+  spec.mutable_read()->set_keep_names(args.keep_names);
   *spec.mutable_options() = args.output.options();
   ASSIGN_OR_RETURN(*spec.mutable_format(), args.output.Format());
   ASSIGN_OR_RETURN(const std::unique_ptr<OutputFile> file, OutputFile::Open(args.output.path()));
@@ -40,6 +42,8 @@ void AddConvertCommand(Command program) {
                   "  jobcast convert dump.sacct --partition gpu --size-unit gpus -o gpu.csv\n"
                   "  jobcast convert site.swf --since 2024-02-01 --format batsim5 -o site.json");
   args->output.Add(command);
+  command.Flag("--keep-names", args->keep_names,
+               "In csv, jsonl or sacct: write the log's own ids and names, not numbers");
   args->log.Add(command);
   command.OnRun([args](Session& session) { return Convert(*args, session); });
 }

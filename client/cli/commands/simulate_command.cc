@@ -1,5 +1,8 @@
 #include <absl/strings/str_split.h>
 
+#include <filesystem>
+#include <set>
+
 #include "client/cli/commands/commands.h"
 #include "client/cli/files/output_file.h"
 #include "client/cli/files/output_name.h"
@@ -24,8 +27,10 @@ constexpr std::string_view kJsonFormat = "json";
 struct SimulateArgs {
   LogFlags log;
   v1::SimulateRequest::Spec spec;
+  std::vector<std::string> sites;
   std::string format;
   std::string output;
+  bool keep_names = false;
   bool by_size = false;
   bool react = false;
   bool json = false;
@@ -79,6 +84,20 @@ StatusOr<std::string> FormatOf(const SimulateArgs& args) {
   return format;
 }
 
+// Rows name a site by its file, and by its folders too if that is not enough.
+Status AddSites(const SimulateArgs& args, Options& options) {
+  std::set<std::string> names;
+  for (const std::string& path : args.sites) {
+    if (std::error_code absent; std::filesystem::equivalent(path, args.output, absent))
+      return Misuse(fmt::format("-o {} would replace the site file", Printable(args.output)));
+    ASSIGN_OR_RETURN(*options.add_sites(), client::ReadSiteFile(path));
+    names.insert(options.sites().rbegin()->name());
+  }
+  for (int site = 0; names.size() < args.sites.size() && site < options.sites_size(); ++site)
+    options.mutable_sites(site)->set_name(Printable(args.sites[site]));
+  return OkStatus();
+}
+
 Status RunSimulate(SimulateArgs& args, Session& session) {
   v1::SimulateRequest::Spec& spec = args.spec;
   const bool of_model = !spec.model().empty();
@@ -86,11 +105,14 @@ Status RunSimulate(SimulateArgs& args, Session& session) {
     return Misuse("simulate takes either a LOG or --model MODEL");
   RETURN_IF_ERROR(args.log.CheckOutput(args.output));
   *spec.mutable_read() = args.log.Options();
+  if (of_model && args.keep_names) return Misuse("--keep-names applies only to a log");
+  spec.mutable_read()->set_keep_names(args.keep_names);
   if (of_model && spec.read().ByteSizeLong() > 0) {
     return Misuse(
         "the flags that read a log or choose its jobs do not apply to a model; --machine sets the "
         "processors");
   }
+  RETURN_IF_ERROR(AddSites(args, *spec.mutable_options()));
   spec.mutable_options()->set_by_size(args.by_size);
   spec.mutable_options()->set_react(args.react);
   if (const Status status = CheckSimulateOptions(spec.options(), of_model); !status.ok()) {
@@ -141,11 +163,29 @@ void AddSweepFlags(Command command, Options& options) {
   list("--memory", options.mutable_memory(), "Also count memory, as in 4T,+25%");
   list("--user-limit", options.mutable_user_limits(),
        "The most processors of one user, as in none,32,25%");
+  list("--demand", options.mutable_demands(),
+       "The work offered over the same span, as in 100%,+20%");
+  list("--by", options.mutable_groupings(),
+       "Break the waits down: partition, user, account, qos, week, size or request");
   command.Parsed(
       "--plan", "WITH", [&options](const std::string& text) { return ParsePlan(text, options); },
       "requests (the default), exact, forecast or forecast-p90");
   command.Parsed("--warm-up", "SHARE", Into(options, &Options::set_warm_up),
                  "Leave this share at the start unmeasured; 0.1 of a model, 0 of a log");
+}
+
+void AddSiteFlags(Command command, std::vector<std::string>& sites, Options& options) {
+  const std::string group = "A site with nodes, partitions and limits";
+  command.Option("--site", "FILE", sites, "A site file; repeat it to compare several").Group(group);
+  const auto add = [&](const char* name, auto* lists, const char* help) {
+    const auto parse = [lists](const std::string& text) {
+      lists->Add(Printable(text));
+      return OkStatus();
+    };
+    command.Parsed(name, "LIST", parse, help, /*repeats=*/true).Group(group);
+  };
+  add("--nodes", options.mutable_nodes(), "A partition's nodes, as in gpu=+0,+2,batch=+4");
+  add("--set", options.mutable_settings(), "Any setting, as in limits.per-user.cpus=+0,256,none");
 }
 
 void AddSchedulerFlags(Command command, Options& options) {
@@ -202,9 +242,11 @@ void AddSimulateCommand(Command program) {
       "  jobcast simulate jobs.swf.gz --scheduler easy,fair-share --machine 100%,+25%\n"
       "  jobcast simulate --model site --duration 90d --machine 100%,+10%,+25% -o waits.html\n"
       "  jobcast simulate --model site --react --users 1.5 --scheduler easy,fcfs\n"
-      "  jobcast simulate jobs.swf.gz --scheduler conservative -o starts.csv\n\n"
-      "The cluster is one of pooled resources, with no placement on nodes. For nodes, networks or\n"
-      "Slurm's own code, see Batsim and the Slurm simulators.");
+      "  jobcast simulate jobs.swf.gz --scheduler conservative -o starts.csv\n"
+      "  jobcast simulate jobs.sacct --site site.toml --demand +20% --nodes gpu=+0,+2,batch=+4\n\n"
+      "Without --site the machine is one pool, with no placement on nodes. With it, the site's "
+      "own\n"
+      "scheduler runs, unless --scheduler names others; its name there is site.");
   AddSweepFlags(command, *args->spec.mutable_options());
   command.Flag("--by-size", args->by_size, "Also show each class of size");
   command.Flag("--json", args->json, "Print JSON");
@@ -212,6 +254,9 @@ void AddSimulateCommand(Command program) {
                  "Also write a page (.html), or the first row's jobs with their waits");
   command.Option("--format", "FORMAT", args->format,
                  "html, json, swf, csv, jsonl or sacct; by default from the file's name");
+  command.Flag("--keep-names", args->keep_names,
+               "In the jobs of -o: the log's own ids, names and recorded waits");
+  AddSiteFlags(command, args->sites, *args->spec.mutable_options());
   AddSchedulerFlags(command, *args->spec.mutable_options());
   AddModelFlags(command, args->spec, args->react);
   args->log.AddOptional(command);

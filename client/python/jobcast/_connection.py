@@ -163,6 +163,7 @@ _SHAPES = {
     "Generate": "unary_stream",
     "ExportModel": "unary_stream",
     "ImportModel": "stream_unary",
+    "ImportSite": "stream_unary",
     **dict.fromkeys(
         "Fit React Watch Convert Describe Validate Backtest Report Simulate".split(),
         "stream_stream",

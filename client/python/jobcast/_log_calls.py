@@ -1,17 +1,19 @@
-"""The calls that work on a log."""
+"""The calls that work on a log or a site."""
 
 import contextlib
 import io
+import os
 import warnings
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, cast
 
 from jobcast import _log_frame
-from jobcast._connection import Connection
+from jobcast._connection import Connection, Path
 from jobcast._notebook import Report
 from jobcast._options import Fields, Model, check_one_extent, fill, model_label, take, take_all
 from jobcast._output import Output, check_not_the_log, format_of, writing
 from jobcast._progress import OnProgress
+from jobcast._sites import Changes, Site, change_lists, site_file, site_files, slurm_upload
 from jobcast._upload import Log, call_with_log
 from jobcast._values import Count, Duration
 from jobcast.v1 import analysis_service_pb2 as analysis
@@ -21,6 +23,7 @@ from jobcast.v1.log_pb2 import ReadOptions
 from jobcast.v1.model_service_pb2 import FitRequest, FitResponse
 from jobcast.v1.scorecard_pb2 import ValidateOptions
 from jobcast.v1.simulation_pb2 import SimulateOptions
+from jobcast.v1.site_pb2 import SiteSummary
 from jobcast.v1.write_options_pb2 import WriteOptions
 
 if TYPE_CHECKING:
@@ -206,6 +209,26 @@ class LogCalls:
             write(page.getvalue())
         return Report(page.getvalue().decode(), list(result.models), result.reading)
 
+    def import_site(
+        self, files: Path | Iterable[Path], *, output: Output | None = None
+    ) -> analysis.ImportSiteResponse:
+        """Makes a site file from slurm.conf and the dumps of scontrol and sacctmgr.
+
+        `output` gets the result's `text`. Its `ignored` lists the settings that the site lacks.
+        """
+        paths = [files] if isinstance(files, (str, os.PathLike)) else list(files)
+        check_not_the_log(output, paths)
+        result = self._connection.call("Analysis/ImportSite", slurm_upload(paths))
+        if output is not None:
+            with writing(output) as write:
+                write(result.text.encode())
+        return cast(analysis.ImportSiteResponse, result)
+
+    def show_site(self, site: Site) -> SiteSummary:
+        """Checks a site file, and sums it up. The result's `frame()` holds its partitions."""
+        request = analysis.ShowSiteRequest(site=site_file(site))
+        return cast(SiteSummary, self._connection.call("Analysis/ShowSite", request).summary)
+
     def simulate(
         self,
         log: Log | None = None,
@@ -216,6 +239,11 @@ class LogCalls:
         gpus: Entries = (),
         memory: Entries = (),
         user_limits: Entries = (),
+        site: Site | Iterable[Site] = (),
+        nodes: Changes = (),
+        settings: Changes = (),
+        demand: Entries = (),
+        by: Entries = (),
         plan: str | None = None,
         jobs: Count | None = None,
         duration_s: Duration | None = None,
@@ -236,6 +264,9 @@ class LogCalls:
         `plan` is "requests", "exact", "forecast" or "forecast-p90". `output` gets a page for the
         `format` "html", or else the first row's jobs with their waits. With `react`, `users` times
         the model's users react to each row, in a closed loop.
+
+        `site` is a site file's path, the result of `import_site`, or a list of those. `nodes` and
+        `settings` change it, as in nodes="gpu=+0,+2" or settings={"backfill.window": ["1d", "3d"]}.
         """
         if (log is None) == (not model):
             raise ValueError("give either a log or a model")
@@ -250,8 +281,12 @@ class LogCalls:
         first.spec.format = "" if output is None else format_of(output, format)
         sweep = dict(schedulers=schedulers, machines=machines, gpus=gpus, memory=memory,
                      user_limits=user_limits, plan=plan, jobs=jobs, duration_s=duration_s,
-                     seeds=seeds, load=load, react=react or None, users=users)
+                     seeds=seeds, load=load, react=react or None, users=users,
+                     demand=demand, by=by)
         take_all(sweep, first.spec.options)
+        first.spec.options.sites.extend(site_files(site))
+        first.spec.options.nodes.extend(change_lists(nodes))
+        first.spec.options.settings.extend(change_lists(settings))
         with contextlib.nullcontext() if output is None else writing(output) as write:
             source = [] if log is None else log
             return cast(

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _PIECE_ROWS = 10_000
 _MOST_DRIFT_S = 3601  # Times without a zone move by an hour with daylight saving.
 NUMBERED = ["user", "account", "application"]
-_LABELS = ["queue", "qos", "state"]
+_LABELS = ["queue", "qos", "gpu_type", "state"]
 _ABOUT_THE_FILE = ["job", "machine_procs", "time_zone", "origin"]
 
 

@@ -17,7 +17,7 @@ _Message = TypeVar("_Message", bound=Message)
 
 # The command's name for an option is its field's without one of these endings, or is listed here.
 _ENDINGS = ("", "_s", "s", "_mib", "_time", "_mark")
-_OTHER_NAMES = {"timezone": "time_zone"}
+_OTHER_NAMES = {"timezone": "time_zone", "by": "groupings"}
 _OTHER_WORDS = {"DMY": "DAY_FIRST", "MDY": "MONTH_FIRST"}
 
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
-_SCENARIO = ("scheduler", "machine", "gpus", "memory_mib", "user_limit")
+_SCENARIO = ("scheduler", "machine", "gpus", "memory_mib", "user_limit", "site", "demand")
 
 
 def _is_set(message: Any, name: str) -> bool:
@@ -55,12 +55,14 @@ def _rows(messages: Iterable[Any], **labels: str) -> list[Row]:
 
 
 def _sweep(simulation: Any) -> list[Row]:
-    """Each row, and then any of its classes of size."""
+    """Each row, and then any of its classes of size and groups."""
     rows = []
     for each in simulation.rows:
-        rows.append(whole := _row(each))
-        scenario = {name: whole[name] for name in _SCENARIO}
-        rows += [scenario | _row(size_class) for size_class in each.size_classes]
+        changes = {change.name: change.value for change in each.changes}
+        reasons = {f"waited_for_{one.limit or one.cause}": one.share for one in each.reasons}
+        rows.append(whole := _row(each) | {"site": each.site or None} | changes | reasons)
+        scenario = {name: whole[name] for name in _SCENARIO} | changes
+        rows += [scenario | _row(part) for part in (*each.size_classes, *each.groups)]
     return rows
 
 
@@ -136,6 +138,7 @@ TABLES: dict[str, Callable[[Any], list[Row]]] = {
     "FamilyRanking": _part("entries"),
     "FitResponse.Result": _part("scorecard"),
     "Holdout": _part("scorecard"),
+    "ImportSiteResponse": _part("summary"),
     "NextJob": _classes,
     "Outlook": lambda outlook: [_row(outlook)],
     "ParameterTable": _parameters,
@@ -146,6 +149,7 @@ TABLES: dict[str, Callable[[Any], list[Row]]] = {
     "Scorecard": _part("lines"),
     "SimulateResponse.Result": _part("simulation"),
     "Simulation": _sweep,
+    "SiteSummary": _part("partitions"),
     "TrackerInfo": lambda tracker: _scores(tracker.status.scores),
     "TrackerScores": _scores,
     "ValidateResponse.Result": _validation,

@@ -35,4 +35,9 @@ void Forecaster::Finish(uint64_t number, const ClusterJob& job) {
   tracker_.Apply(event_, answer_);
 }
 
+void Forecaster::Cancel(uint64_t number, int64_t now_s) {
+  Begin(v1::Event::KIND_CANCEL, number, now_s);
+  tracker_.Apply(event_, answer_);
+}
+
 }  // namespace jobcast

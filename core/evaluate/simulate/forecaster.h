@@ -21,6 +21,7 @@ class Forecaster {
   std::optional<uint32_t> Submit(uint64_t number, const Job& job);
   void Start(uint64_t number, const ClusterJob& job);
   void Finish(uint64_t number, const ClusterJob& job);
+  void Cancel(uint64_t number, int64_t now_s);
 
  private:
   void Begin(v1::Event::Kind kind, uint64_t number, int64_t now_s);

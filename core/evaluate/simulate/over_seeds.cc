@@ -98,27 +98,100 @@ Messages PartsOf(std::span<const RunOutcome> runs, Part part) {
   return parts;
 }
 
-void AddSizeClasses(std::span<const RunOutcome> runs, std::span<const RunOutcome> baseline,
-                    Row& mean) {
-  std::map<uint32_t, Row::SizeClass> totals;
-  for (const RunOutcome& run : runs) {
-    for (const Row::SizeClass& part : run.row.size_classes()) {
-      Row::SizeClass& total = totals[part.min_size()];
-      total.set_min_size(part.min_size());
-      total.set_max_size(part.max_size());
-      total.set_jobs(total.jobs() + part.jobs());
+// Calls visit(entry, the seeds' own, the baseline's, the share of the seeds that have it) for each
+// entry of a list. Entries with one key are the same.
+template <typename Entry, typename KeyOf, typename Visit>
+void ForEachEntry(std::span<const RunOutcome> runs, std::span<const RunOutcome> baseline,
+                  const google::protobuf::RepeatedPtrField<Entry>& (Row::*list)() const,
+                  KeyOf key_of, Visit visit) {
+  std::map<std::string, std::pair<Messages, Messages>> found;
+  std::vector<const Entry*> firsts;
+  for (size_t seed = 0; seed < runs.size(); ++seed) {
+    for (const Entry& entry : (runs[seed].row.*list)()) {
+      const auto [place, is_new] =
+          found.try_emplace(key_of(entry), Messages(runs.size()), Messages(baseline.size()));
+      if (is_new) firsts.push_back(&entry);
+      place->second.first[seed] = &entry;
     }
   }
-  for (const auto& entry : totals) {
-    const auto of_class = [&](const Row& row) {
-      const auto found =
-          std::ranges::find(row.size_classes(), entry.first, &Row::SizeClass::min_size);
-      return found == row.size_classes().end() ? nullptr : &*found;
-    };
-    Row::SizeClass& part = *mean.add_size_classes() = entry.second;
-    Average(PartsOf(runs, of_class), PartsOf(baseline, of_class), part, part.mutable_uncertainty());
-    part.set_jobs(entry.second.jobs() / static_cast<double>(runs.size()));
+  for (size_t seed = 0; seed < baseline.size(); ++seed) {
+    for (const Entry& entry : (baseline[seed].row.*list)()) {
+      if (const auto place = found.find(key_of(entry)); place != found.end())
+        place->second.second[seed] = &entry;
+    }
   }
+  for (const Entry* first : firsts) {
+    const auto& [own, others] = found.at(key_of(*first));
+    visit(*first, own, others,
+          1 - static_cast<double>(std::ranges::count(own, nullptr)) /
+                  static_cast<double>(own.size()));
+  }
+}
+
+void AddLists(std::span<const RunOutcome> runs, std::span<const RunOutcome> baseline, Row& mean) {
+  const auto size_key = [](const Row::SizeClass& part) { return std::to_string(part.min_size()); };
+  ForEachEntry(runs, baseline, &Row::size_classes, size_key,
+               [&](const auto& first, const Messages& own, const Messages& others, double share) {
+                 Row::SizeClass& part = *mean.add_size_classes() = first;
+                 Average(own, others, part, part.mutable_uncertainty());
+                 part.set_jobs(part.jobs() * share);
+               });
+  std::sort(mean.mutable_size_classes()->pointer_begin(),
+            mean.mutable_size_classes()->pointer_end(),
+            [](const auto* a, const auto* b) { return a->min_size() < b->min_size(); });
+  const auto group_key = [](const Row::Group& group) { return group.by() + ":" + group.name(); };
+  ForEachEntry(runs, baseline, &Row::groups, group_key,
+               [&](const auto& first, const Messages& own, const Messages& others, double share) {
+                 Row::Group& group = *mean.add_groups() = first;
+                 Average(own, others, group, group.mutable_uncertainty());
+                 group.set_jobs(group.jobs() * share);
+                 group.set_too_large_jobs(group.too_large_jobs() * share);
+               });
+  ForEachEntry(
+      runs, {}, &Row::refusals, [](const Row::Refusal& each) { return each.cause(); },
+      [&](const auto& first, const Messages& own, const Messages&, double share) {
+        Row::Refusal& refusal = *mean.add_refusals() = first;
+        Average(own, {}, refusal, nullptr);
+        refusal.set_jobs(refusal.jobs() * share);
+      });
+  double all = 0;
+  ForEachEntry(
+      runs, {}, &Row::reasons, [](const Row::Reason& each) { return each.cause() + each.limit(); },
+      [&](const auto& first, const Messages& own, const Messages&, double share) {
+        Row::Reason& reason = *mean.add_reasons() = first;
+        Average(own, {}, reason, nullptr);
+        reason.set_share(reason.share() * share);
+        all += reason.share();
+      });
+  for (Row::Reason& reason : *mean.mutable_reasons()) reason.set_share(reason.share() / all);
+  std::stable_sort(mean.mutable_reasons()->pointer_begin(), mean.mutable_reasons()->pointer_end(),
+                   [](const auto* a, const auto* b) { return a->share() > b->share(); });
+}
+
+// A log has one run, so its blocks of time stand in for seeds. These are the jackknife's
+// pseudo-values of its mean wait (Quenouille and Tukey), moved so that their mean is that wait.
+std::vector<double> PseudoValues(const std::vector<TimeBlock>& blocks) {
+  TimeBlock all;
+  for (const TimeBlock& block : blocks) all = {all.jobs + block.jobs, all.wait_s + block.wait_s};
+  std::vector<double> values;
+  for (const TimeBlock& block : blocks) {
+    if (block.jobs == all.jobs) return {};
+    values.push_back((1 - static_cast<double>(blocks.size())) * (all.wait_s - block.wait_s) /
+                     (all.jobs - block.jobs));
+  }
+  const double shift = all.wait_s / all.jobs - Mean(values);
+  for (double& value : values) value += shift;
+  return values;
+}
+
+void AddJackknife(const RunOutcome& run, std::span<const RunOutcome> baseline, Row& row) {
+  const std::vector<double> values = PseudoValues(run.blocks);
+  if (values.empty()) return;
+  std::vector<double> differences;
+  if (!baseline.empty()) differences = PseudoValues(baseline.front().blocks);
+  for (size_t block = 0; block < differences.size(); ++block)
+    differences[block] = values[block] - differences[block];
+  (*row.mutable_uncertainty())["mean_wait_s"] = UncertaintyOf({}, values, differences);
 }
 
 }  // namespace
@@ -136,7 +209,11 @@ Row MeanOverSeeds(std::span<const RunOutcome> runs, std::span<const RunOutcome> 
     Average(shortages, {}, *mean.mutable_waited_for(), nullptr);
   }
   mean.clear_size_classes();
-  AddSizeClasses(runs, baseline, mean);
+  mean.clear_groups();
+  mean.clear_refusals();
+  mean.clear_reasons();
+  AddLists(runs, baseline, mean);
+  if (!runs.front().blocks.empty()) AddJackknife(runs.front(), baseline, mean);
   return mean;
 }
 

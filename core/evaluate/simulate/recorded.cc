@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/evaluate/simulate/group_tally.h"
 #include "core/evaluate/simulate/wait_tally.h"
 #include "core/evaluate/usage.h"
 
@@ -27,8 +28,10 @@ std::optional<double> GpuJobsShare(const Trace& log) {
 
 }  // namespace
 
-std::optional<v1::SimulationRow> RecordedRow(const Trace& log, const WarmUp& warm_up,
-                                             bool by_size) {
+std::optional<v1::SimulationRow> RecordedRow(const Workload& workload,
+                                             const v1::SimulateOptions& options) {
+  const Trace& log = *workload.log;
+  const WarmUp& warm_up = workload.warm_up;
   const auto start_of = [&](size_t job) { return log.times(job).StartTime(); };
   const int64_t from = log.submit_time[warm_up.jobs];
   int64_t until = log.submit_time.back();
@@ -37,17 +40,24 @@ std::optional<v1::SimulationRow> RecordedRow(const Trace& log, const WarmUp& war
       until = std::max(until, start_of(job) + std::max(log.runtime_s[job], 1U));
     }
   }
-  WaitTally tally(by_size);
+  WaitTally tally(options.by_size());
+  GroupTally groups(options, workload.context);
   double finished = 0;
   for (size_t job = 0; job < log.jobs(); ++job) {
     const uint32_t runtime_s = std::max(log.runtime_s[job], 1U);
     const int64_t start = start_of(job);
     if (job < warm_up.jobs || log.wait_s[job] == kUnknown) continue;
     tally.Add(log.times(job).QueuedS(), runtime_s, log.size[job], log.user[job]);
+    if (!groups.empty()) {
+      Job whole = log.job(job);
+      whole.submit_time -= workload.context.start_time;
+      groups.Add(whole, whole.QueuedS());
+    }
     finished += start + runtime_s <= log.submit_time.back() ? 1 : 0;
   }
   v1::SimulationRow row;
   tally.Write(row);
+  groups.Write(row);
   if (row.jobs() == 0) return std::nullopt;
   row.set_scheduler("recorded");
   row.set_machine(log.procs);

@@ -9,8 +9,9 @@
 
 namespace jobcast {
 
-// Measured as a run is. Nothing if no job after the warm-up has a wait.
-std::optional<v1::SimulationRow> RecordedRow(const Trace& log, const WarmUp& warm_up, bool by_size);
+// For a log, measured as a run is. Nothing if no job after the warm-up has a wait.
+std::optional<v1::SimulationRow> RecordedRow(const Workload& workload,
+                                             const v1::SimulateOptions& options);
 
 // Sets the rest of `recorded`, which has its row and the simulated rows.
 void CompareWithRecorded(const Trace& log, v1::RecordedWaits& recorded);

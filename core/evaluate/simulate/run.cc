@@ -5,12 +5,16 @@
 
 #include "core/base/text.h"
 #include "core/evaluate/simulate/forecaster.h"
+#include "core/evaluate/simulate/group_tally.h"
 #include "core/evaluate/simulate/reacting_users.h"
 #include "core/evaluate/simulate/shortage.h"
+#include "core/evaluate/simulate/site_tally.h"
 #include "core/evaluate/simulate/starts_file.h"
 #include "core/evaluate/simulate/wait_tally.h"
 #include "core/simulation/cluster.h"
+#include "core/simulation/pooled_scheduler.h"
 #include "core/simulation/service_metrics.h"
+#include "core/simulation/site/site_scheduler.h"
 
 namespace jobcast {
 namespace {
@@ -39,29 +43,55 @@ class StopProgress final : public Progress {
 constexpr uint64_t kMeasuredBit = uint64_t{1} << 63;
 constexpr uint64_t kCarriedOver = kMeasuredBit - 1;
 
+// Few enough that each is far longer than a busy period, and enough for a variance.
+constexpr int64_t kTimeBlocks = 20;
+
 uint32_t PlannedS(const Job& job, const RunOptions& options) {
-  return options.exact ? job.runtime_s : RequestedEstimateS(job.requested_s, job.runtime_s);
+  return options.sweep.plan() == v1::PLAN_EXACT
+             ? job.runtime_s
+             : RequestedEstimateS(job.requested_s, job.runtime_s);
 }
 
 // The log's jobs from before its first. Those that were running have what is left of their
-// runtimes.
-Snapshot CarriedOver(const Scenario& scenario, const RunOptions& options) {
-  const Resources largest = LimitCounts(scenario.options.limits, scenario.capacity).largest();
+// runtimes. They run but are not measured.
+Snapshot CarriedOver(Scheduler& scheduler, SiteScheduler* site, const RunOptions& options) {
   Snapshot snapshot;
+  if (options.workload.log == nullptr) return snapshot;
+  const int64_t start_time = options.workload.header.start_time;
   uint32_t user = kLargestValue;  // Each is its own, since nothing says whose they were.
-  for (const Job& logged : options.carried_over) {
-    if (!largest.Covers(NeedOf(logged, scenario.capacity))) continue;
-    const int64_t ran_s = std::max<int64_t>(options.start_time - logged.StartTime(), 0);
+  for (Job logged : options.workload.log->carried_over) {
+    logged.user = ++user;
+    logged.queue = kAnyQueue;
+    if (site != nullptr ? !site->RefusalOf(logged, PlannedS(logged, options)).empty()
+                        : !scheduler.largest().Covers(NeedOf(logged, scheduler.capacity()))) {
+      continue;
+    }
+    const int64_t ran_s = std::max<int64_t>(start_time - logged.StartTime(), 0);
     const auto left = [&](uint32_t whole_s) { return std::max<int64_t>(whole_s - ran_s, 1); };
     ClusterJob& job = snapshot.jobs.emplace_back(ClusterJob{logged});
-    job.user = ++user;
     job.runtime_s = left(logged.runtime_s);
     job.estimate_s = left(PlannedS(logged, options));
-    job.eligible_s = std::max<int64_t>(logged.EligibleTime() - options.start_time, 0);
+    job.eligible_s = std::max<int64_t>(logged.EligibleTime() - start_time, 0);
     job.start_s = ran_s > 0 ? 0 : kNeverS;
     job.tag = kCarriedOver;
   }
   return snapshot;
+}
+
+// Sets `site` if the scenario has one.
+Cluster ClusterOf(const Scenario& scenario, const RunOptions& options, SiteScheduler*& site) {
+  std::unique_ptr<Scheduler> scheduler;
+  if (scenario.site.site != nullptr) {
+    auto own = std::make_unique<SiteScheduler>(*scenario.site.site, options.workload.context,
+                                               *scenario.policy, scenario.options);
+    site = own.get();
+    scheduler = std::move(own);
+  } else {
+    scheduler = std::make_unique<PooledScheduler>(scenario.capacity, *scenario.policy,
+                                                  scenario.options, Usage());
+  }
+  const Snapshot start = CarriedOver(*scheduler, site, options);
+  return {std::move(scheduler), start};
 }
 
 class Run {
@@ -71,9 +101,11 @@ class Run {
         options_(options),
         control_(control),
         pooled_(scenario.capacity.gpus > 0 || scenario.capacity.memory_mib > 0),
-        cluster_(scenario.capacity, *scenario.policy, scenario.options,
-                 CarriedOver(scenario, options)),
-        tally_(options.by_size) {
+        preempts_(scenario.policy == &SitePolicy() && scenario.site.site->preemption.by != "none"),
+        cluster_(ClusterOf(scenario, options, site_)),
+        tally_(options.sweep.by_size()),
+        groups_(options.sweep, options.workload.context) {
+    if (site_ != nullptr && options.workload.log != nullptr) outcome_.blocks.resize(kTimeBlocks);
     for (const ClusterJob* job : cluster_.JoinedJobs()) {
       CountJoined(*job);
       if (job->start_s != kNeverS) CountStarted(*job);
@@ -173,7 +205,7 @@ class Run {
   }
 
   void Arrive(const Job& job) {
-    if (!measuring() && options_.warm_up.IsOver(outcome_.jobs, cluster_.now_s())) {
+    if (!measuring() && options_.workload.warm_up.IsOver(outcome_.jobs, cluster_.now_s())) {
       measuring_ = true;
       measured_since_s_ = cluster_.now_s();
       for (PoolTally& pool : pools_) pool.busy = 0;
@@ -183,18 +215,34 @@ class Run {
     outcome_.span_s = cluster_.now_s() - first_submit_s_;
     outcome_.work += static_cast<double>(job.size) * job.runtime_s;
     outcome_.warm_up_jobs += measuring() ? 0 : 1;
-    const uint32_t runtime_s = std::max(job.runtime_s, 1U);
-    const double work = measuring() ? static_cast<double>(job.size) * runtime_s : 0;
-    measured_work_ += work;
-    if (!cluster_.largest().Covers(NeedOf(job, scenario_.capacity))) {
-      too_large_jobs_ += measuring() ? 1 : 0;
-      too_large_work_ += work;
-      // It comes back as if it ran elsewhere: at once, its user would only send it again.
-      if (users_ != nullptr) users_->Finish(row, cluster_.now_s() + runtime_s);
-      return;
+    if (measuring()) measured_work_ += WorkOf(job);
+    const uint64_t tag = row | (measuring() ? kMeasuredBit : 0);
+    if (site_ != nullptr ? SiteRefuses(job, tag)
+                         : !cluster_.largest().Covers(NeedOf(job, scenario_.capacity))) {
+      return LeaveOut(job, tag);
     }
     if (options_.starts != nullptr) options_.starts->Expect(row);
-    cluster_.Submit(job, EstimateS(row, job), row | (measuring() ? kMeasuredBit : 0));
+    cluster_.Submit(job, EstimateS(row, job), tag);
+  }
+
+  static double WorkOf(const Job& job) {
+    return static_cast<double>(job.size) * std::max(job.runtime_s, 1U);
+  }
+
+  [[gnu::noinline]] bool SiteRefuses(const Job& job, uint64_t tag) {
+    const std::string cause = site_->RefusalOf(job, PlannedS(job, options_));
+    if (!cause.empty() && (tag & kMeasuredBit) != 0) site_tally_.CountRefusal(cause);
+    return !cause.empty();
+  }
+
+  [[gnu::noinline]] void LeaveOut(const Job& job, uint64_t tag) {
+    // It comes back as if it ran elsewhere: at once, its user would only send it again.
+    if (users_ != nullptr)
+      users_->Finish(tag & ~kMeasuredBit, cluster_.now_s() + std::max(job.runtime_s, 1U));
+    if ((tag & kMeasuredBit) == 0) return;
+    ++too_large_jobs_;
+    too_large_work_ += WorkOf(job);
+    groups_.LeaveOut(job);
   }
 
   uint32_t EstimateS(uint64_t row, const Job& job) {
@@ -209,27 +257,63 @@ class Run {
     const Cluster::Decision decision = cluster_.Schedule();
     for (const ClusterJob* job : decision.joined) CountJoined(*job);
     for (const ClusterJob* job : decision.started) CountStarted(*job);
+    for (const Stop& stop : decision.stopped) CountStopped(stop);
     outcome_.longest_queue = std::max(outcome_.longest_queue, cluster_.waiting());
+  }
+
+  bool CountsShortage(const ClusterJob& job) const {
+    return pooled_ && site_ == nullptr && IsMeasured(job);
   }
 
   void CountJoined(const ClusterJob& job) {
     ForEachPool(job.need, [&](PoolTally& pool, uint64_t need) {
       pool.backlog.work += static_cast<double>(need) * job.runtime_s;
       pool.backlog.waiting_work += static_cast<double>(need) * job.runtime_s;
-      if (pooled_ && IsMeasured(job)) pool.shortage.Add(need);
+      if (CountsShortage(job)) pool.shortage.Add(need);
     });
+    if (site_ != nullptr) site_tally_.Join(job, cluster_.now_s());
   }
 
   void CountStarted(const ClusterJob& job) {
-    const bool measured = IsMeasured(job);
-    if (measured) tally_.Add(job.WaitS(), job.runtime_s, job.need.procs, job.user);
-    if (job.tag != kCarriedOver) {
-      if (options_.starts != nullptr) options_.starts->Start(RowOf(job), job.start_s);
-      if (options_.forecaster != nullptr) options_.forecaster->Start(RowOf(job), job);
-    }
+    if (!preempts_) CountWait(job);
+    if (options_.forecaster != nullptr && job.tag != kCarriedOver)
+      options_.forecaster->Start(RowOf(job), job);
+    CountLeft(job);
+  }
+
+  // The wait lasts until the job's last start, which under preemption only its end shows.
+  void CountWait(const ClusterJob& job) {
+    if (options_.starts != nullptr && job.tag != kCarriedOver)
+      options_.starts->Start(RowOf(job), job.start_s);
+    if (!IsMeasured(job)) return;
+    tally_.Add(job.WaitS(), job.runtime_s, job.need.procs, job.user);
+    if (!groups_.empty()) groups_.Add(job, job.WaitS());
+    if (outcome_.blocks.empty()) return;
+    TimeBlock& block =
+        outcome_.blocks[job.submit_time * kTimeBlocks / (options_.workload.log->SpanS() + 1)];
+    ++block.jobs;
+    block.wait_s += static_cast<double>(job.WaitS());
+  }
+
+  [[gnu::noinline]] void CountStopped(const Stop& stop) {
+    const ClusterJob& job = *stop.job;
+    if (stop.kind == Stop::kGivenUp) CountLeft(job);
+    if (stop.kind != Stop::kGivenUp && IsMeasured(job)) site_tally_.CountPreemption(stop);
+    if (stop.kind == Stop::kRequeued) return CountJoined(job);
+    if (job.tag == kCarriedOver) return;
+    if (options_.starts != nullptr) options_.starts->Drop(RowOf(job));
+    if (options_.forecaster != nullptr) options_.forecaster->Cancel(RowOf(job), cluster_.now_s());
+    LeaveOut(job, job.tag);
+    if (!IsMeasured(job)) return;
+    site_tally_.CountRefusal(stop.kind == Stop::kGivenUp ? "they found no time between reservations"
+                                                         : "preemption cancelled them");
+  }
+
+  void CountLeft(const ClusterJob& job) {
+    if (site_ != nullptr) site_tally_.Leave(job);
     ForEachPool(job.need, [&](PoolTally& pool, uint64_t need) {
       pool.backlog.waiting_work -= static_cast<double>(need) * job.runtime_s;
-      if (pooled_ && measured) pool.shortage.Remove(need);
+      if (CountsShortage(job)) pool.shortage.Remove(need);
     });
   }
 
@@ -238,7 +322,10 @@ class Run {
     const Resources free = cluster_.idle();
     const bool had_queue = cluster_.waiting() > 0;
     const int64_t before_s = cluster_.now_s();
+    if (site_ != nullptr && had_queue && measuring())
+      site_tally_.CountWaiting(before_s, std::min(until_s, cluster_.NextEventS()), *site_);
     for (const ClusterJob* job : cluster_.Advance(until_s)) {
+      if (preempts_) CountWait(*job);
       finished_jobs_ += IsMeasured(*job) ? 1 : 0;
       if (options_.forecaster != nullptr && job->tag != kCarriedOver)
         options_.forecaster->Finish(RowOf(*job), *job);
@@ -258,7 +345,7 @@ class Run {
 
   // A lasting queue also saturates a pool that is offered more than it can do, however little more.
   void WriteBacklog() {
-    bool saturated = outcome_.cut_short;
+    bool saturated = outcome_.cut_short || site_tally_.IsAnySaturated(cluster_.now_s());
     ForEachPool(scenario_.capacity, [&](PoolTally& pool, uint64_t capacity) {
       Backlog& backlog = pool.backlog;
       backlog.span_s = cluster_.now_s();
@@ -298,11 +385,19 @@ class Run {
     if (capacity.gpus > 0) row.set_gpus(capacity.gpus);
     if (capacity.memory_mib > 0) row.set_memory_mib(capacity.memory_mib);
     if (scenario_.user_limit > 0) row.set_user_limit(scenario_.user_limit);
+    row.set_site(scenario_.site.name);
+    for (const site::Change& change : scenario_.site.changes) {
+      v1::SimulationRow::Change& shown = *row.add_changes();
+      shown.set_name(Printable((change.is_of_nodes ? "nodes." : "") + change.name));
+      shown.set_value(Printable(change.value));
+    }
     tally_.Write(row);
+    groups_.Write(row);
+    site_tally_.Write(measured_work_, preempts_, row);
     row.set_too_large_jobs(too_large_jobs_);
     if (too_large_work_ > 0) row.set_too_large_work_share(too_large_work_ / measured_work_);
     const double waits_s = row.mean_wait_s() * row.jobs();
-    if (!pooled_ || waits_s == 0) return;
+    if (!pooled_ || site_ != nullptr || waits_s == 0) return;
     const auto share = [&](Pool pool) {
       return std::min(pools_[pool].shortage.total_s() / waits_s, 1.0);
     };
@@ -315,6 +410,8 @@ class Run {
   const RunOptions& options_;
   RunControl& control_;
   const bool pooled_;
+  const bool preempts_;
+  SiteScheduler* site_ = nullptr;  // The cluster's, if it is one.
   Cluster cluster_;
   ReactingUsers* users_ = nullptr;  // While a closed loop submits.
 
@@ -328,6 +425,8 @@ class Run {
   double finished_jobs_ = 0;
   std::array<PoolTally, kPools> pools_;
   WaitTally tally_;
+  GroupTally groups_;
+  SiteTally site_tally_;
   RunOutcome outcome_;
 };
 

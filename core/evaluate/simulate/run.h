@@ -14,6 +14,9 @@ namespace jobcast {
 class Forecaster;
 class StartsFile;
 
+// Bounds the memory of a run of a model, however overloaded its machine is.
+inline constexpr uint64_t kMostWaitingJobs = 2'000'000;
+
 // What the runs of a sweep share with the thread that reports on them.
 struct RunControl {
   std::atomic<bool> stop = false;
@@ -21,25 +24,28 @@ struct RunControl {
 };
 
 struct RunOptions {
-  WarmUp warm_up;
-  bool exact = false;  // Plans with the runtimes, not with the requests.
-  bool by_size = false;
+  const v1::SimulateOptions& sweep;
+  const Workload& workload;
   // With more jobs than this in the queue, it reads no further batch. With twice as many kept
   // for `starts`, it fails.
   uint64_t most_waiting_jobs = UINT64_MAX;
   Forecaster* forecaster = nullptr;  // Gives the estimates, if there is one.
   StartsFile* starts = nullptr;
-  // A log's jobs from before its first, which came at `start_time`. They run but are not measured.
-  std::span<const Job> carried_over;
-  int64_t start_time = 0;
+};
+
+// The measured jobs that were submitted in one part of a log's span.
+struct TimeBlock {
+  double jobs = 0;
+  double wait_s = 0;
 };
 
 struct RunOutcome {
   v1::SimulationRow row;
   uint64_t jobs = 0;  // All that were read.
   uint64_t warm_up_jobs = 0;
-  double work = 0;     // Of all that were read.
-  int64_t span_s = 0;  // From the first of them to the last.
+  double work = 0;                // Of all that were read.
+  int64_t span_s = 0;             // From the first of them to the last.
+  std::vector<TimeBlock> blocks;  // For a log on a site.
   uint64_t longest_queue = 0;
   uint64_t unforecast_jobs = 0;  // Planned with their requests instead.
   bool cut_short = false;        // By most_waiting_jobs.

@@ -19,6 +19,8 @@ Status StartsFile::Add(const JobColumns& jobs) {
     Column::In(kept).insert(Column::In(kept).end(), Column::In(jobs).begin(),
                             Column::In(jobs).end());
   });
+  kept.ids.insert(kept.ids.end(), jobs.ids.begin(), jobs.ids.end());
+  std::ranges::copy(jobs.recorded_wait_s, std::back_inserter(batches_.back().recorded_wait_s));
   kept.wait_s.resize(kept.submit_time.size(), kUnknown);
   kept_jobs_ += jobs.submit_s.size();
   return OkStatus();
@@ -38,10 +40,14 @@ void StartsFile::Start(uint64_t job, int64_t start_s) {
   --batch.waiting;
 }
 
+void StartsFile::Drop(uint64_t job) { --BatchOf(job).waiting; }
+
 Status StartsFile::Flush() {
   for (; !batches_.empty() && batches_.front().waiting == 0; batches_.pop_front()) {
     const Trace& complete = batches_.front().jobs;
-    JobColumns jobs{.submit_s = complete.submit_time};
+    JobColumns jobs{.submit_s = complete.submit_time,
+                    .ids = complete.ids,
+                    .recorded_wait_s = batches_.front().recorded_wait_s};
     ForEachJobColumn([&]<typename Column>(Column) { Column::In(jobs) = Column::In(complete); });
     RETURN_IF_ERROR(sink_(writer_.Write(jobs)));
     kept_jobs_ -= complete.jobs();

@@ -24,6 +24,7 @@ class StartsFile {
   // Jobs count from 0 in the order in which they were added. One that is expected must start.
   void Expect(uint64_t job);
   void Start(uint64_t job, int64_t start_s);
+  void Drop(uint64_t job);  // It will not start after all.
   Status End();
 
   uint64_t kept_jobs() const { return kept_jobs_; }
@@ -31,6 +32,7 @@ class StartsFile {
  private:
   struct Batch {
     Trace jobs;  // With submit times since the start.
+    std::vector<uint32_t> recorded_wait_s;
     uint64_t first_job = 0;
     size_t waiting = 0;
   };

@@ -5,6 +5,8 @@
 #include "core/base/range.h"
 #include "core/base/text.h"
 #include "core/evaluate/simulate/amount.h"
+#include "core/evaluate/simulate/group_tally.h"
+#include "core/simulation/site/machine.h"
 #include "core/trace/trace.h"
 
 namespace jobcast {
@@ -70,6 +72,71 @@ constexpr Axis kMemoryAxis = {.place = "memory",
 constexpr Axis kUserLimitAxis = {
     .place = "user limit", .texts = &v1::SimulateOptions::user_limits, .takes_none = true};
 
+// A bare number could be a factor or a percentage, so it is refused.
+StatusOr<double> DemandIn(const std::string& text) {
+  constexpr uint64_t kWhole = 1'000'000;
+  constexpr uint64_t kGreatestFactor = 10;
+  const StatusOr<Amount> amount = Amount::Parse("demand", text, Unit::kCount);
+  if (amount.ok() && text.ends_with('%')) {
+    if (const auto parts = amount->Of(kWhole, kGreatestFactor * kWhole); parts.ok())
+      return static_cast<double>(*parts) / kWhole;
+  }
+  return InvalidArgument("demand {} is not a share such as 100% or +20%, above 0 and up to {}%",
+                         Quoted(text), 100 * kGreatestFactor);
+}
+
+Status CheckSiteOptions(const v1::SimulateOptions& options) {
+  if (options.sites().empty() && options.nodes_size() + options.settings_size() > 0)
+    return InvalidArgument("`nodes` and `settings` change a site: give one with `sites`");
+  if (!options.sites().empty() && options.machines_size() + options.gpus_size() +
+                                          options.memory_size() + options.user_limits_size() >
+                                      0) {
+    return InvalidArgument(
+        "a site has its own machine and limits: change them with `nodes` or `settings`");
+  }
+  for (const std::string& text : options.demands()) RETURN_IF_ERROR(DemandIn(text).status());
+  return CheckGroupings(options);
+}
+
+StatusOr<std::vector<Scenario>> SiteScenarios(const v1::SimulateOptions& options,
+                                              Scenario scenario) {
+  ASSIGN_OR_RETURN(const std::vector<SiteVariant> variants, SiteVariantsOf(options));
+  std::vector<Scenario> scenarios;
+  for (const SiteVariant& variant : variants) {
+    scenario.site = variant;
+    scenario.capacity = CapacityOf(*variant.site);
+    scenarios.push_back(scenario);
+  }
+  return scenarios;
+}
+
+StatusOr<std::vector<Scenario>> PooledScenarios(const v1::SimulateOptions& options,
+                                                const Resources& own, Scenario scenario) {
+  ASSIGN_OR_RETURN(const auto machines, kMachineAxis.Values(options, own.procs, own.procs));
+  ASSIGN_OR_RETURN(const auto gpu_pools, kGpuAxis.Values(options, own.gpus));
+  ASSIGN_OR_RETURN(const auto memory_pools, kMemoryAxis.Values(options, own.memory_mib));
+  std::vector<Resources> capacities;
+  for (const uint32_t procs : machines) {
+    for (const uint32_t gpus : gpu_pools) {
+      for (const uint64_t memory_mib : memory_pools)
+        capacities.push_back({procs, gpus, memory_mib});
+    }
+  }
+  std::vector<Scenario> scenarios;
+  for (const Resources& capacity : capacities) {
+    scenario.capacity = capacity;
+    ASSIGN_OR_RETURN(const auto limits, kUserLimitAxis.Values(options, capacity.procs));
+    for (const uint32_t limit : limits) {
+      scenario.user_limit = limit;
+      scenario.options.limits.clear();
+      if (limit > 0)
+        scenario.options.limits.push_back({"processors of a user", &Job::user, {limit}});
+      scenarios.push_back(scenario);
+    }
+  }
+  return scenarios;
+}
+
 ClusterOptions ClusterOptionsOf(const v1::SimulateOptions& options) {
   ClusterOptions chosen;
   if (options.has_age_weight()) chosen.weights.age = options.age_weight();
@@ -129,17 +196,21 @@ Status CheckStreamOptions(const v1::SimulateOptions& options, bool of_model) {
 
 StatusOr<std::vector<const Policy*>> PoliciesOf(const v1::SimulateOptions& options) {
   const Texts& names = options.schedulers();
+  const bool on_site = !options.sites().empty();
   std::vector<const Policy*> policies;
+  if (names.empty() && on_site) return std::vector{&SitePolicy()};
   for (const Policy& policy : Policies()) {
     if (names.empty() && policy.by_default) policies.push_back(&policy);
   }
   for (const std::string& name : names) {
     const size_t before = policies.size();
+    if (on_site && (name == SitePolicy().name || name == "all")) policies.push_back(&SitePolicy());
     for (const Policy& policy : Policies()) {
       if (name == policy.name || name == "all") policies.push_back(&policy);
     }
     if (policies.size() > before) continue;
     std::vector<std::string> known;
+    if (on_site) known.emplace_back(SitePolicy().name);
     for (const Policy& policy : Policies()) known.emplace_back(policy.name);
     known.emplace_back("all");
     return InvalidArgument("scheduler {} is unknown: give {}", Quoted(name), ListOf(known));
@@ -163,7 +234,10 @@ Status CheckSimulateOptions(const v1::SimulateOptions& options, bool of_model) {
   if (!v1::Plan_IsValid(options.plan())) {
     return InvalidArgument("plan {} is unknown", static_cast<int>(options.plan()));
   }
-  auto rows = static_cast<double>(policies.size());
+  RETURN_IF_ERROR(CheckSiteOptions(options));
+  ASSIGN_OR_RETURN(const double sites, CountSiteVariants(options));
+  double rows = static_cast<double>(policies.size()) * std::max(sites, 1.0) *
+                std::max(options.demands_size(), 1);
   for (const Axis& axis : {kMachineAxis, kGpuAxis, kMemoryAxis, kUserLimitAxis}) {
     RETURN_IF_ERROR(axis.Check(options));
     rows *= std::max((options.*axis.texts)().size(), 1);
@@ -178,28 +252,27 @@ Status CheckSimulateOptions(const v1::SimulateOptions& options, bool of_model) {
   return OkStatus();
 }
 
+std::vector<double> DemandsOf(const v1::SimulateOptions& options) {
+  std::vector<double> demands;
+  for (const std::string& text : options.demands()) demands.push_back(DemandIn(text).value_or(1));
+  if (demands.empty()) demands.push_back(1);
+  return demands;
+}
+
 StatusOr<std::vector<Scenario>> ScenariosOf(const v1::SimulateOptions& options,
                                             const Resources& own) {
   ASSIGN_OR_RETURN(const auto policies, PoliciesOf(options));
-  ASSIGN_OR_RETURN(const auto machines, kMachineAxis.Values(options, own.procs, own.procs));
-  ASSIGN_OR_RETURN(const auto gpu_pools, kGpuAxis.Values(options, own.gpus));
-  ASSIGN_OR_RETURN(const auto memory_pools, kMemoryAxis.Values(options, own.memory_mib));
-  std::vector<Resources> capacities;
-  for (const uint32_t procs : machines) {
-    for (const uint32_t gpus : gpu_pools) {
-      for (const uint64_t memory_mib : memory_pools)
-        capacities.push_back({procs, gpus, memory_mib});
-    }
-  }
+  const Scenario common = {.options = ClusterOptionsOf(options)};
+  ASSIGN_OR_RETURN(const std::vector<Scenario> machines, options.sites().empty()
+                                                             ? PooledScenarios(options, own, common)
+                                                             : SiteScenarios(options, common));
   std::vector<Scenario> scenarios;
-  ClusterOptions chosen = ClusterOptionsOf(options);
-  for (const Policy* policy : policies) {
-    for (const Resources& capacity : capacities) {
-      ASSIGN_OR_RETURN(const auto limits, kUserLimitAxis.Values(options, capacity.procs));
-      for (const uint32_t limit : limits) {
-        chosen.limits.clear();
-        if (limit > 0) chosen.limits.push_back({"processors of a user", &Job::user, {limit}});
-        scenarios.push_back({policy, capacity, chosen, limit});
+  for (size_t demand = 0; demand < DemandsOf(options).size(); ++demand) {
+    for (const Policy* policy : policies) {
+      for (const Scenario& machine : machines) {
+        scenarios.push_back(machine);
+        scenarios.back().policy = policy;
+        scenarios.back().demand = demand;
       }
     }
   }

@@ -1,9 +1,11 @@
 #include "core/evaluate/simulate/workload.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "core/base/text.h"
+#include "core/evaluate/simulate/demand.h"
 #include "core/evaluate/simulate/reacting_users.h"
 #include "core/evaluate/simulate/sweep.h"
 #include "core/models/streams/pilot.h"
@@ -29,7 +31,9 @@ class LogJobs final : public JobSource {
 
   StatusOr<JobColumns> Next() override {
     const size_t count = std::min(kBatchJobs, log_.jobs() - next_);
-    return PartOf(log_, known_, std::exchange(next_, next_ + count), count, submit_s_);
+    JobColumns jobs = PartOf(log_, known_, std::exchange(next_, next_ + count), count, submit_s_);
+    if (!jobs.ids.empty()) jobs.recorded_wait_s = jobs.wait_s;
+    return jobs;
   }
 
  private:
@@ -91,6 +95,7 @@ Status MakeReact(const v1::SimulateOptions& options, double warm_up, Workload& w
     loop.set_duration_s(options.has_duration_s() ? options.duration_s()
                                                  : static_cast<uint64_t>(std::min(
                                                        span_s, kMostDefaultJobs / jobs_per_s)));
+    workload.duration_s = loop.duration_s();
     const auto duration_s = static_cast<double>(loop.duration_s());
     workload.expected_jobs = duration_s * jobs_per_s;
     workload.warm_up.duration_s = static_cast<int64_t>(std::min(warm_up * duration_s, 1e18));
@@ -111,6 +116,9 @@ Status MakeReact(const v1::SimulateOptions& options, double warm_up, Workload& w
 StatusOr<Workload> Workload::OfLog(const Trace& log, const v1::SimulateOptions& options) {
   Workload workload{.log = &log,
                     .header = HeaderOf(log),
+                    .context = {log.user_names, log.account_names, log.queue_names, log.qos_names,
+                                log.gpu_type_names, log.size_unit, log.calendar,
+                                log.submit_time.front(), log.seams},
                     .own = {log.procs},
                     .procs_source = std::string(NameOf(log.procs_source)),
                     .size_unit = std::string(NameOf(log.size_unit))};
@@ -124,8 +132,9 @@ StatusOr<Workload> Workload::OfLog(const Trace& log, const v1::SimulateOptions& 
     workload.own.memory_mib = PeakUse(log, &Trace::memory_mib, &Job::memory_mib);
   RETURN_IF_ERROR(CheckPools(options, "log", workload.own.gpus > 0, workload.own.memory_mib > 0));
 
-  workload.has_uncounted_gpus =
-      workload.own.gpus > 0 && options.gpus().empty() && log.size_unit != SizeUnit::kGpus;
+  workload.has_users = !log.user_names.empty();
+  workload.has_gpus = workload.own.gpus > 0 || log.size_unit == SizeUnit::kGpus;
+  workload.has_memory = !log.memory_mib.empty();
   const size_t unrequested = std::ranges::count(log.requested_s, kUnknown);
   if (unrequested > 0 && options.plan() <= v1::PLAN_REQUESTS) {
     workload.warnings.push_back(
@@ -156,8 +165,19 @@ StatusOr<Workload> Workload::OfModel(const ModelPtr& model, const v1::SimulateOp
   workload.header.qos_names = columns.qos_names;
   RETURN_IF_ERROR(CheckPools(options, "model", columns.uses_gpus,
                              columns.attributes.Has(JobColumn::memory_mib)));
-  workload.has_uncounted_gpus =
-      columns.uses_gpus && options.gpus().empty() && workload.size_unit != NameOf(SizeUnit::kGpus);
+  workload.context = {.users = model->real_names().users,
+                      .accounts = model->real_names().accounts,
+                      .queues = columns.queue_names,
+                      .qos = columns.qos_names,
+                      .calendar = model->calendar(),
+                      .start_time = model->start_time(),
+                      .hides_people = true};
+  for (const SizeUnit unit : {SizeUnit::kNodes, SizeUnit::kGpus}) {
+    if (workload.size_unit == NameOf(unit)) workload.context.size_unit = unit;
+  }
+  workload.has_users = columns.users > 0;
+  workload.has_gpus = columns.uses_gpus || workload.context.size_unit == SizeUnit::kGpus;
+  workload.has_memory = columns.attributes.Has(JobColumn::memory_mib);
   workload.warnings = WarningsAbout(*model, model->procs());
   if (columns.users == 0) WarnOfUsers(options, workload);
 
@@ -191,6 +211,38 @@ StatusOr<Workload> Workload::OfModel(const ModelPtr& model, const v1::SimulateOp
     return std::make_unique<ModelJobs>(std::move(jobs));
   };
   return workload;
+}
+
+StatusOr<Workload> Workload::WithDemand(double factor, const v1::SimulateOptions& options,
+                                        Progress& progress) const {
+  if (factor == 1) return *this;
+  if (log != nullptr) {
+    ScaledLog scaled = ScaleDemand(*log, factor);
+    const auto jobs = std::make_shared<const Trace>(std::move(scaled.jobs));
+    ASSIGN_OR_RETURN(Workload workload, OfLog(*jobs, options));
+    workload.scaled_log = jobs;
+    std::ranges::transform(scaled.originals, workload.context.users.begin(),
+                           [&](uint32_t user) { return log->user_names[user]; });
+    workload.warnings.clear();
+    if (factor > 1 && scaled.shift_s < kWeekS) {
+      workload.warnings.push_back(fmt::format(
+          "the log is shorter than two weeks, so added jobs are shifted by multiples of {}",
+          FormatDuration(static_cast<double>(scaled.shift_s))));
+    }
+    return workload;
+  }
+  v1::SimulateOptions scaled = options;
+  if (options.react()) {
+    scaled.set_users(factor * (options.has_users() ? options.users() : 1));
+    if (!options.has_jobs()) scaled.set_duration_s(duration_s);
+  } else {
+    ASSIGN_OR_RETURN(const Demand* demand, model->pilot().demand(progress));
+    scaled.set_load(factor *
+                    (options.has_load() ? options.load() : demand->On(own.procs, own.procs).load));
+  }
+  if (!scaled.has_duration_s())
+    scaled.set_jobs(std::max(std::llround(factor * expected_jobs), 1LL));
+  return OfModel(model, scaled, progress);
 }
 
 }  // namespace jobcast

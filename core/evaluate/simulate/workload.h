@@ -11,6 +11,7 @@
 #include "core/base/status.h"
 #include "core/models/model.h"
 #include "core/simulation/resources.h"
+#include "core/simulation/site/job_context.h"
 #include "core/trace/writer.h"
 
 namespace jobcast {
@@ -46,22 +47,31 @@ struct Workload {
   static StatusOr<Workload> OfModel(const ModelPtr& model, const v1::SimulateOptions& options,
                                     Progress& progress = Progress::Ignored());
 
+  // The same with `factor` times the work over the same span. `options` are those that made it.
+  StatusOr<Workload> WithDemand(double factor, const v1::SimulateOptions& options,
+                                Progress& progress) const;
+
   // For a model, `run` counts the seeds.
   std::function<StatusOr<std::unique_ptr<JobSource>>(uint32_t run)> open;
   // In its place, for a closed loop.
   std::function<StatusOr<std::unique_ptr<ReactingUsers>>(uint32_t run)> react;
   const Trace* log = nullptr;  // One of these two is null.
   ModelPtr model;
+  std::shared_ptr<const Trace> scaled_log;  // Owns `log`, if that is not the one that was read.
 
   WorkloadHeader header;
+  JobContext context;
   Resources own;  // A log's GPUs and memory are its peak use, and a model's are 0.
   std::string procs_source;
   std::string size_unit;
   WarmUp warm_up;
   uint32_t runs = 1;
   uint64_t first_seed = 0;
-  double expected_jobs = 0;         // In one run.
-  bool has_uncounted_gpus = false;  // Jobs have GPUs, and no row has a pool of them.
+  double expected_jobs = 0;  // In one run.
+  uint64_t duration_s = 0;   // Of a closed loop that does not count its jobs.
+  bool has_users = false;
+  bool has_gpus = false;
+  bool has_memory = false;
   std::vector<std::string> warnings;
 };
 

@@ -71,6 +71,7 @@ Collector::Collector(const v1::ReadOptions& options, uint64_t most_jobs, Ledger&
       chosen_procs_(options.procs()),
       drop_flurries_(options.drop_flurries()),
       whole_span_(options.whole_span()),
+      keeps_ids_(options.keep_names()),
       ledger_(ledger) {
   StatusOr<ReaderOptions> reader = Translate(options);
   StatusOr<Selection> selection = Selection::From(options);
@@ -126,6 +127,14 @@ void Collector::Add(const Record& record) {
   }
   job.account = NumberIfRoom(AtItsSite(record.account), accounts_, trace_.account_names);
   job.qos = NumberIfRoom(record.qos, qos_, trace_.qos_names);
+  if (!record.gpu_type.empty()) {
+    job.gpu_type = NumberIfRoom(Lower(record.gpu_type), gpu_types_, trace_.gpu_type_names);
+  }
+  if (keeps_ids_) {
+    std::string id(record.id.substr(0, kLongestName));
+    if (!record.task.empty()) id.append("_").append(record.task.substr(0, kLongestName));
+    trace_.ids.push_back(ToUtf8(id));
+  }
   trace_.size_unit = record.size_unit;
   if (keys_.size() == keys_.capacity()) MakeRoom();
   trace_.Append(job);
@@ -223,6 +232,7 @@ void Collector::DeclareOrigin(std::string_view origin, std::string_view start) {
 
 void Collector::Rearrange(const std::vector<uint32_t>& order) {
   Trace::ForEachColumn([&](auto column, auto /*field*/) { Gather(order, trace_.*column); });
+  Gather(order, trace_.ids);
 }
 
 void Collector::MoveToJob(size_t index) {
@@ -391,7 +401,7 @@ void Collector::CarryOver() {
         job.size > trace_.procs) {
       continue;
     }
-    job.user = job.queue = job.account = job.application = job.qos = kUnknown;
+    job.user = job.queue = job.account = job.application = job.qos = job.gpu_type = kUnknown;
     trace_.carried_over.push_back(job);
   }
   earlier_ = {};
@@ -418,6 +428,7 @@ StatusOr<Trace> Collector::Finish(v1::ReadReport& report) {
   Renumber(trace_.account, trace_.account_names);
   Renumber(trace_.application, trace_.application_names);
   Renumber(trace_.qos, trace_.qos_names);
+  Renumber(trace_.gpu_type, trace_.gpu_type_names);
   for (size_t i = 0; i < trace_.queue_names.size() && !trace_.interactive_queue; ++i) {
     if (StartsWithAnyCase(trace_.queue_names[i], "interactive")) trace_.interactive_queue = i;
   }

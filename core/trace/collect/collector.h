@@ -91,6 +91,7 @@ class Collector {
   const uint32_t chosen_procs_;
   const bool drop_flurries_;
   const bool whole_span_;
+  const bool keeps_ids_;
   Ledger& ledger_;
   Selection selection_;
   SiteZone zone_;
@@ -106,6 +107,7 @@ class Collector {
   Names accounts_;
   Names applications_;
   Names qos_;
+  Names gpu_types_;
   std::string application_;   // Of the latest job.
   bool counts_gpus_ = false;  // Some job, chosen or not, shows that the log would list GPUs.
 

@@ -27,6 +27,8 @@ class JobKey {
 struct Record {
   Job job;
   JobKey key;
+  std::string_view id;  // With the task, as people know the job.
+  std::string_view task;
   std::string_view user;
   std::string_view queue;
   std::string_view partition;
@@ -34,6 +36,7 @@ struct Record {
   std::string_view application;
   std::string_view job_name;  // Stands for the application, once its counters are removed.
   std::string_view qos;
+  std::string_view gpu_type;
   SizeUnit size_unit = SizeUnit::kCpus;
   // It has 0 GPUs only because its TRES name none, as they never do where GPUs are not accounted.
   bool gpus_are_unlisted = false;

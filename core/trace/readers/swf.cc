@@ -219,6 +219,7 @@ class Reader {
                                                                       : JobState::kUnknown,
                                 .memory_mib = MemoryMib(size)},
                         .key = JobKey(cells_.text[kId]),
+                        .id = cells_.text[kId],
                         .user = Identifier(kUser),
                         .queue = Named(Identifier(kQueue), queues_),
                         .partition = Named(Identifier(kPartition), partitions_),

@@ -21,7 +21,7 @@ ColumnNames::ColumnNames(std::span<const std::string> options) {
       status_.Update(InvalidArgument(
           "`columns`: {} is unknown; before the = put submit_time, start_time, end_time, "
           "runtime_s, requested_s, wait_s, size, nodes, gpus, memory_mib, job, user, queue, "
-          "qos, eligible_time, account, name, state or ignore",
+          "qos, gpu_type, eligible_time, account, name, state or ignore",
           Quoted(meaning)));
     }
     column.name = name;

@@ -29,6 +29,7 @@ enum class Field : uint8_t {
   kQueue,
   kPartition,
   kQos,
+  kGpuType,
   kAccount,
   kApplication,
   kState,

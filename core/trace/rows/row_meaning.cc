@@ -441,11 +441,12 @@ class Interpreter {
     return name == "-1" ? std::string_view() : name;
   }
 
-  JobKey Key() const {
-    if (!Text(kRawId).empty()) return JobKey(Name(kRawId));
-    if (dialect_ == Dialect::kSlurmDatabase) return JobKey(Name(kId));  // Each task has its own.
+  void ReadId(Record& record) const {
     const bool is_condor = dialect_ == Dialect::kCondor && row_.Has(kCluster) && row_.Has(kTask);
-    return JobKey(Name(is_condor ? kCluster : kId), Name(kTask));
+    record.id = Name(is_condor ? kCluster : kId);
+    if (dialect_ != Dialect::kSlurmDatabase) record.task = Name(kTask);  // There each has its own.
+    record.key = Text(kRawId).empty() ? JobKey(record.id, record.task) : JobKey(Name(kRawId));
+    if (record.id.empty()) record.id = Name(kRawId);
   }
 
   void ReadTheRest() {
@@ -474,7 +475,7 @@ class Interpreter {
         job.runtime_s >= requested_s) {
       job.state = JobState::kTimeout;
     }
-    record.key = Key();
+    ReadId(record);
     record.user = Name(kUser);
     record.queue = Name(kQueue);
     record.partition = Name(kPartition);
@@ -521,7 +522,7 @@ bool LooksLike(const Column& column, std::string_view text, Dialect dialect) {
   if (field == kOtherDuration || IsTimeDetail(field)) {
     return !is_sacct || (is_clock && IsDigit(text[0]));
   }
-  if (field <= kOrigin || field == kQos || field == kAccount || field == kApplication) return true;
+  if (field <= kOrigin || (field >= kQos && field <= kApplication)) return true;
   if (field == kMemory) return !is_sacct || IsDigit(text[0]);
   if (IsTimestamp(field)) {
     return IsCompactDate(text) || ParseTimestamp(text, conventions).doubt != Doubt::kMalformed;

@@ -27,6 +27,7 @@ class ResourceReader {
     const double hosts = dialect_ == Dialect::kCondor ? std::max(nodes, 1.0) : 1;
     if (nodes > 0) job.nodes = Stored(nodes, kNodes);
     if (const std::optional<double> gpus = Gpus(nodes)) job.gpus = Stored(*gpus * hosts, kGpus);
+    if (job.gpus > 0 && job.gpus != kUnknown) meaning_.record.gpu_type = GpuType();
     const std::optional<Memory> memory = AskedMemory();
     if (!memory) return;
     const double times = memory->per == Per::kCpu    ? Amount(kCpus, kAskedCpus, "cpu").value_or(0)
@@ -137,6 +138,15 @@ class ResourceReader {
     if (is_unread || (!is_stated && !is_unlisted)) return std::nullopt;
     meaning_.record.gpus_are_unlisted = !is_stated;
     return 0;
+  }
+
+  // The request wins, since a job that asked for any GPU was still given one of some type.
+  std::string_view GpuType() const {
+    if (!Text(kGpuType).empty()) return Text(kGpuType);
+    for (const Field field : {kAskedTres, kAskedGres, kTres, kGres, kGpus}) {
+      if (Text(field).find("gpu") != std::string_view::npos) return GpuTypeIn(Text(field));
+    }
+    return {};
   }
 
   std::optional<Memory> InList(Field field) {

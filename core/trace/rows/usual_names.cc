@@ -38,6 +38,7 @@ constexpr Aliases kAliases[] = {
     {kQueue, "queue", "queue queuename qname queueid jobqueue queuenumber"},
     {kPartition, "partition", "partition partitionname partitionid partitionnumber vc"},
     {kQos, "QOS", "qos qosname qualityofservice qosraw idqos qosid"},
+    {kGpuType, "GPU type", "gputype"},
     {kAccount, "account",
      "account accountname accountid project projectname projectid projectnamegenid acctgroup "
      "accountinggroup group groupname groupid idgroup gid"},

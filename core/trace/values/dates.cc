@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
+#include <map>
 
 #include "core/base/text.h"
 #include "core/trace/calendar.h"
@@ -257,6 +259,39 @@ StatusOr<Timestamp> ParseTimeOption(std::string_view text) {
       "{} is not a time from 1970 on: write Unix seconds, or a date such as 2024-02-01 or "
       "2024-02-01T09:30",
       Quoted(text));
+}
+
+StatusOr<int64_t> ParseDurationOption(std::string_view text) {
+  static const std::map<std::string_view, double> units_s = {
+      {"s", 1},      {"m", 60},      {"min", 60},      {"h", 3600},
+      {"d", 86'400}, {"w", 604'800}, {"y", 31'536'000}};
+  // Slurm's [D-]HH:MM:SS. Its shorter forms are refused, since 01:30 has two readings.
+  if (std::ranges::count(text, ':') == 2) {
+    Conventions conventions;
+    if (const Parsed<double> clock = ParseDuration(text, 1, conventions);
+        clock.ok() && clock.value >= 0 && clock.value < 1e18) {
+      return std::llround(clock.value);
+    }
+  }
+  double total_s = 0;
+  bool valid = !text.empty();
+  for (std::string_view rest = text; valid && !rest.empty();) {
+    double count = 0;
+    const auto [after, error] =
+        std::from_chars(rest.begin(), rest.end(), count, std::chars_format::fixed);
+    const bool whole_text = rest.size() == text.size() && after == rest.end();
+    rest = {after, rest.end()};
+    const std::string_view unit = rest.substr(0, rest.find_first_of("0123456789."));
+    rest.remove_prefix(unit.size());
+    const auto found = units_s.find(whole_text ? "s" : unit);
+    valid = error == std::errc() && count >= 0 && found != units_s.end();
+    if (valid) total_s += count * found->second;
+  }
+  if (!valid || !(total_s < 1e18)) {
+    return InvalidArgument("{} is not a duration such as 3600, 90m, 12h, 30d, 2w or 1y",
+                           Quoted(text));
+  }
+  return std::llround(total_s);
 }
 
 }  // namespace jobcast

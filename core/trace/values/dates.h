@@ -32,4 +32,7 @@ bool IsCompactDate(std::string_view text);
 // refused. `is_local` leaves the zone to the caller.
 StatusOr<Timestamp> ParseTimeOption(std::string_view text);
 
+// The seconds of a duration in an option: "3600", "90m", "1d12h" or "1-12:00:00".
+StatusOr<int64_t> ParseDurationOption(std::string_view text);
+
 }  // namespace jobcast

@@ -86,6 +86,20 @@ std::optional<GpuRequest> ParseGpus(std::string_view list) {
   return is_understood || request.count > 0 ? std::optional(request) : std::nullopt;
 }
 
+std::string_view GpuTypeIn(std::string_view list) {
+  constexpr std::string_view kName = "gpu:";
+  std::string_view found;
+  for (size_t at = list.find(kName); at != list.npos; at = list.find(kName, at + 1)) {
+    const std::string_view rest = list.substr(at + kName.size());
+    const std::string_view type = rest.substr(0, rest.find_first_of(":=,;( "));
+    const bool is_count = IsBareNumber(type) && rest.find_first_of(":=") != type.size();
+    if (type.empty() || is_count || type == "no_consume") continue;
+    if (!found.empty() && found != type) return {};
+    found = type;
+  }
+  return found;
+}
+
 bool MayNameGpus(std::string_view name) {
   constexpr std::string_view kParts[] = {"gpu",   "cuda", "nvidia", "accelerator",
                                          "tesla", "rtx",  "gtx"};

@@ -20,6 +20,9 @@ struct GpuRequest {
 // none. There is no result if an item may mean GPUs and is not understood.
 std::optional<GpuRequest> ParseGpus(std::string_view list);
 
+// The type of the GPUs in such a list, such as "a100". Empty unless it names exactly one.
+std::string_view GpuTypeIn(std::string_view list);
+
 // Whether a resource of this name may be GPUs, a share of one, or a property of them.
 bool MayNameGpus(std::string_view name);
 

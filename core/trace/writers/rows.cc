@@ -1,3 +1,5 @@
+#include <array>
+
 #include "core/base/json_string.h"
 #include "core/base/text.h"
 #include "core/trace/collect/record.h"
@@ -27,8 +29,16 @@ class RowWriter final : public Writer {
   std::string_view Begin(const WorkloadHeader& header) override {
     const auto quote = kJson ? JsonString : CsvString;
     start_time_ = header.start_time;
-    for (const std::string& name : header.queue_names) queues_.push_back(quote(name));
-    for (const std::string& name : header.qos_names) qos_.push_back(quote(name));
+    for (const auto& [column, names] : {std::pair(JobColumn::queue, &header.queue_names),
+                                        {JobColumn::qos, &header.qos_names},
+                                        {JobColumn::gpu_type, &header.gpu_type_names},
+                                        {JobColumn::user, &header.user_names},
+                                        {JobColumn::account, &header.account_names},
+                                        {JobColumn::application, &header.application_names}}) {
+      for (const std::string& name : *names) {
+        names_[static_cast<size_t>(column)].push_back(quote(name));
+      }
+    }
     about_ = fmt::format(
         fmt::runtime(kJson ? ",\"machine_procs\":{},\"time_zone\":{},\"origin\":{}" : ",{},{},{}"),
         header.procs, quote(header.time_zone), quote(header.origin));
@@ -39,7 +49,9 @@ class RowWriter final : public Writer {
     Pen pen(text_);
     if (!kJson && written_ == 0 && !jobs.submit_s.empty()) pen.Put(CsvHeading(jobs));
     for (size_t i = 0; i < jobs.submit_s.size(); ++i) {
-      pen.Put(kJson ? "{\"job\":" : "", ++written_);
+      pen.Put(kJson ? "{\"job\":" : "");
+      ++written_;
+      jobs.ids.empty() || jobs.ids[i].empty() ? pen.Put(written_) : PutId(pen, jobs.ids[i]);
       Cell(pen, "submit_time", start_time_ + jobs.submit_s[i]);
       Cell(pen, "submit_s", jobs.submit_s[i]);
       ForEachJobColumn([&]<typename Column>(Column) {
@@ -53,6 +65,7 @@ class RowWriter final : public Writer {
       ForEachJobColumn([&]<typename Column>(Column) {
         if (!kHasFixedPlace<Column> && !Column::In(jobs).empty()) Value<Column>(pen, jobs, i);
       });
+      if (!jobs.recorded_wait_s.empty()) PutRecordedWait(pen, jobs.recorded_wait_s[i]);
       pen.Put(kJson ? "}\n" : "\n");
     }
     return pen.written();
@@ -68,7 +81,16 @@ class RowWriter final : public Writer {
       if (!kHasFixedPlace<Column> && Column::In(jobs).empty()) return;
       (kHasFixedPlace<Column> ? fixed : later).append(",").append(Column::kName);
     });
+    if (!jobs.recorded_wait_s.empty()) later += ",recorded_wait_s";
     return fixed + ",machine_procs,time_zone,origin" + later + '\n';
+  }
+
+  [[gnu::noinline]] static void PutId(Pen& pen, const std::string& id) {
+    pen.Put(kJson ? JsonString(id) : CsvString(id));
+  }
+
+  static void PutRecordedWait(Pen& pen, uint32_t wait_s) {
+    wait_s == kUnknown ? pen.Put(kJson ? "" : ",") : Cell(pen, "recorded_wait_s", wait_s);
   }
 
   static void Cell(Pen& pen, std::string_view name, const auto&... parts) {
@@ -83,15 +105,14 @@ class RowWriter final : public Writer {
   void Value(Pen& pen, const JobColumns& jobs, size_t job) const {
     constexpr bool kRequired = Column::kKind == ColumnKind::kRequired;
     const auto values = Column::In(jobs);
+    const std::vector<std::string>& names = names_[static_cast<size_t>(Column::kId)];
     if (!kRequired && (values.empty() || values[job] == Column::kDefault)) {
       if (!kJson) pen.Put(",");
     } else if constexpr (Column::kId == JobColumn::state) {
       constexpr std::string_view kQuote = kJson ? "\"" : "";
       Cell(pen, Column::kName, kQuote, StateName(values[job]), kQuote);
-    } else if (Column::kId == JobColumn::queue && values[job] < queues_.size()) {
-      Cell(pen, Column::kName, queues_[values[job]]);
-    } else if (Column::kId == JobColumn::qos && values[job] < qos_.size()) {
-      Cell(pen, Column::kName, qos_[values[job]]);
+    } else if (Column::kKind == ColumnKind::kIndex && values[job] < names.size()) {
+      Cell(pen, Column::kName, names[values[job]]);
     } else {
       Cell(pen, Column::kName, values[job] + (Column::kKind == ColumnKind::kIndex ? 1 : 0));
     }
@@ -99,8 +120,7 @@ class RowWriter final : public Writer {
 
   std::string text_;
   std::string about_;  // What the file says about itself, on its first job.
-  std::vector<std::string> queues_;
-  std::vector<std::string> qos_;
+  std::array<std::vector<std::string>, static_cast<size_t>(JobColumn::kCount)> names_;  // Quoted.
   int64_t start_time_ = 0;
   uint64_t written_ = 0;
 };

@@ -27,17 +27,24 @@ std::string Time(int64_t time) {
 std::string Heading(const JobColumns& jobs) {
   return fmt::format(
       "JobID|User|Account|Partition|Submit|{}Elapsed|Timelimit|NCPUS|NNodes|{}AllocTRES|State|"
-      "JobName|Comment{}{}\n",
+      "JobName|Comment{}{}{}\n",
       jobs.wait_s.empty() ? "" : "Start|End|", jobs.gpus.empty() ? "" : "NGPUS|",
-      jobs.qos.empty() ? "" : "|QOS", jobs.held_s.empty() ? "" : "|Eligible");
+      jobs.qos.empty() ? "" : "|QOS", jobs.held_s.empty() ? "" : "|Eligible",
+      jobs.recorded_wait_s.empty() ? "" : "|RecordedWaitS");
 }
 
 class SacctWriter final : public Writer {
  public:
   std::string_view Begin(const WorkloadHeader& header) override {
     start_time_ = header.start_time;
-    for (const std::string& name : header.queue_names) queues_.push_back(SacctCell(name));
-    for (const std::string& name : header.qos_names) qos_.push_back(SacctCell(name));
+    for (const auto& [cells, names] : {std::pair(&queues_, &header.queue_names),
+                                       {&qos_, &header.qos_names},
+                                       {&gpu_types_, &header.gpu_type_names},
+                                       {&users_, &header.user_names},
+                                       {&accounts_, &header.account_names},
+                                       {&applications_, &header.application_names}}) {
+      for (const std::string& name : *names) cells->push_back(SacctCell(name));
+    }
     is_schedule_ = header.is_schedule;
     origin_ = SacctCell(header.origin);
     return {};
@@ -49,16 +56,22 @@ class SacctWriter final : public Writer {
     Pen pen(text_);
     for (size_t i = 0; i < jobs.submit_s.size(); ++i) {
       if (written_ == 0) pen.Put(Heading(jobs));
-      pen.Put(++written_, "|");
+      ++written_;
+      jobs.ids.empty() || jobs.ids[i].empty() ? pen.Put(written_, "|")
+                                              : pen.Put(SacctCell(jobs.ids[i]), "|");
       PutNames(pen, jobs, i);
       PutTimes(pen, jobs, i);
       PutResources(pen, jobs, i);
       pen.Put(NeverRan(jobs, i) ? "PENDING" : kStates[static_cast<size_t>(StateAt(jobs, i))], "|");
       const uint32_t application = ValueAt(jobs.application, i);
-      if (application != kUnknown) pen.Put(JobName(application));
+      if (application != kUnknown) {
+        pen.Put(application < applications_.size() ? applications_[application]
+                                                   : JobName(application));
+      }
       pen.Put("|", written_ == 1 ? origin_ : "");
       if (!jobs.qos.empty()) pen.Put("|", jobs.qos[i] < qos_.size() ? qos_[jobs.qos[i]] : "");
       if (!jobs.held_s.empty()) pen.Put("|", TimeAfter(jobs, i, jobs.held_s[i]));
+      if (!jobs.recorded_wait_s.empty()) pen.Put("|", NumberOr{jobs.recorded_wait_s[i], ""});
       pen.Put("\n");
     }
     return pen.written();
@@ -80,10 +93,13 @@ class SacctWriter final : public Writer {
   }
 
   void PutNames(Pen& pen, const JobColumns& jobs, size_t job) const {
-    if (const uint32_t user = ValueAt(jobs.user, job); user != kUnknown) pen.Put("user", user + 1);
+    const auto put = [&](uint32_t number, const std::vector<std::string>& names, const char* kind) {
+      if (number == kUnknown) return;
+      number < names.size() ? pen.Put(names[number]) : pen.Put(kind, number + 1);
+    };
+    put(ValueAt(jobs.user, job), users_, "user");
     pen.Put("|");
-    const uint32_t account = ValueAt(jobs.account, job);
-    if (account != kUnknown) pen.Put("account", account + 1);
+    put(ValueAt(jobs.account, job), accounts_, "account");
     const uint32_t queue = ValueAt(jobs.queue, job);
     pen.Put("|", queue < queues_.size() ? queues_[queue] : "", "|");
   }
@@ -99,7 +115,7 @@ class SacctWriter final : public Writer {
             requested_s == kUnknown ? "UNLIMITED" : SlurmDuration(requested_s), "|");
   }
 
-  static void PutResources(Pen& pen, const JobColumns& jobs, size_t job) {
+  void PutResources(Pen& pen, const JobColumns& jobs, size_t job) const {
     const uint32_t size = jobs.size[job];
     const uint32_t nodes = ValueAt(jobs.nodes, job);
     const uint32_t gpus = ValueAt(jobs.gpus, job);
@@ -109,6 +125,9 @@ class SacctWriter final : public Writer {
     if (!jobs.gpus.empty()) pen.Put(NumberOr{gpus, ""}, "|");
     pen.Put("cpu=", size);
     if (gpus != kUnknown && gpus > 0) pen.Put(",gres/gpu=", gpus);
+    if (const uint32_t type = ValueAt(jobs.gpu_type, job); type < gpu_types_.size()) {
+      pen.Put(",gres/gpu:", gpu_types_[type], "=", gpus);
+    }
     if (memory_mib != kUnknown) pen.Put(",mem=", memory_mib, "M");
     if (nodes != kUnknown) pen.Put(",node=", nodes);
     pen.Put("|");
@@ -118,6 +137,10 @@ class SacctWriter final : public Writer {
   std::string origin_;
   std::vector<std::string> queues_;
   std::vector<std::string> qos_;
+  std::vector<std::string> gpu_types_;
+  std::vector<std::string> users_;
+  std::vector<std::string> accounts_;
+  std::vector<std::string> applications_;
   bool is_schedule_ = false;
   int64_t start_time_ = 0;
   uint64_t written_ = 0;

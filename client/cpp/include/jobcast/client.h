@@ -47,6 +47,9 @@ struct Upload {
 // Takes the next bytes of a result; an error cancels the call, which returns it.
 using ByteSink = std::function<absl::Status(std::string_view)>;
 
+// A site file for ShowSite or Simulate, named without its folders.
+absl::StatusOr<v1::SiteFile> ReadSiteFile(const std::string& path);
+
 // A stream of generated jobs. If its connection breaks, it resumes by itself and loses no job.
 // Destroying it cancels the stream.
 class JobReader {
@@ -147,6 +150,10 @@ class Client {
   absl::StatusOr<v1::SimulateResponse_Result> Simulate(const v1::SimulateRequest_Spec& spec,
                                                        const Upload& log = {},
                                                        const ByteSink& sink = nullptr) const;
+  // Sends Slurm's files, with those that slurm.conf includes. One that is not where slurm.conf says
+  // is looked for beside it.
+  absl::StatusOr<v1::ImportSiteResponse> ImportSite(const std::vector<std::string>& paths) const;
+  absl::StatusOr<v1::SiteSummary> ShowSite(const v1::SiteFile& site) const;
 
   struct Connection;  // Private to the library.
 

@@ -17,64 +17,73 @@ from jobcast.v1 import log_pb2 as jobcast_dot_v1_dot_log__pb2
 from jobcast.v1 import progress_pb2 as jobcast_dot_v1_dot_progress__pb2
 from jobcast.v1 import scorecard_pb2 as jobcast_dot_v1_dot_scorecard__pb2
 from jobcast.v1 import simulation_pb2 as jobcast_dot_v1_dot_simulation__pb2
+from jobcast.v1 import site_pb2 as jobcast_dot_v1_dot_site__pb2
 from jobcast.v1 import write_options_pb2 as jobcast_dot_v1_dot_write__options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!jobcast/v1/analysis_service.proto\x12\njobcast.v1\x1a\x19jobcast/v1/backtest.proto\x1a\x1cjobcast/v1/description.proto\x1a\x14jobcast/v1/log.proto\x1a\x19jobcast/v1/progress.proto\x1a\x1ajobcast/v1/scorecard.proto\x1a\x1bjobcast/v1/simulation.proto\x1a\x1ejobcast/v1/write_options.proto\"\xee\x01\n\x0e\x43onvertRequest\x12/\n\x04spec\x18\x01 \x01(\x0b\x32\x1f.jobcast.v1.ConvertRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1a|\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12\x0e\n\x06\x66ormat\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.jobcast.v1.WriteOptions\x12\x12\n\nlist_names\x18\x04 \x01(\x08\x42\x06\n\x04part\"\x82\x02\n\x0f\x43onvertResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x34\n\x06result\x18\x02 \x01(\x0b\x32\".jobcast.v1.ConvertResponse.ResultH\x00\x12\x0e\n\x04\x64\x61ta\x18\x03 \x01(\x0cH\x00\x1aw\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12\x12\n\nuser_names\x18\x02 \x03(\t\x12\x15\n\raccount_names\x18\x03 \x03(\t\x12\x19\n\x11\x61pplication_names\x18\x04 \x03(\tB\x06\n\x04part\"\xcf\x01\n\x0f\x44\x65scribeRequest\x12\x30\n\x04spec\x18\x01 \x01(\x0b\x32 .jobcast.v1.DescribeRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1a[\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12,\n\x07options\x18\x02 \x01(\x0b\x32\x1b.jobcast.v1.DescribeOptionsB\x06\n\x04part\"\xdc\x01\n\x10\x44\x65scribeResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x35\n\x06result\x18\x02 \x01(\x0b\x32#.jobcast.v1.DescribeResponse.ResultH\x00\x1a_\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12,\n\x0b\x64\x65scription\x18\x02 \x01(\x0b\x32\x17.jobcast.v1.DescriptionB\x06\n\x04part\"\xde\x01\n\x0fValidateRequest\x12\x30\n\x04spec\x18\x01 \x01(\x0b\x32 .jobcast.v1.ValidateRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1aj\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12\r\n\x05model\x18\x02 \x01(\t\x12,\n\x07options\x18\x03 \x01(\x0b\x32\x1b.jobcast.v1.ValidateOptionsB\x06\n\x04part\"\x8e\x02\n\x10ValidateResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x35\n\x06result\x18\x02 \x01(\x0b\x32#.jobcast.v1.ValidateResponse.ResultH\x00\x1a\x90\x01\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12\r\n\x05model\x18\x02 \x01(\t\x12(\n\tscorecard\x18\x03 \x01(\x0b\x32\x15.jobcast.v1.Scorecard\x12$\n\x07holdout\x18\x04 \x01(\x0b\x32\x13.jobcast.v1.HoldoutB\x06\n\x04part\"\xcf\x01\n\x0f\x42\x61\x63ktestRequest\x12\x30\n\x04spec\x18\x01 \x01(\x0b\x32 .jobcast.v1.BacktestRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1a[\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12,\n\x07options\x18\x02 \x01(\x0b\x32\x1b.jobcast.v1.BacktestOptionsB\x06\n\x04part\"\xdc\x01\n\x10\x42\x61\x63ktestResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x35\n\x06result\x18\x02 \x01(\x0b\x32#.jobcast.v1.BacktestResponse.ResultH\x00\x1a_\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12,\n\x08\x62\x61\x63ktest\x18\x02 \x01(\x0b\x32\x1a.jobcast.v1.BacktestResultB\x06\n\x04part\"\xd9\x01\n\rReportRequest\x12.\n\x04spec\x18\x01 \x01(\x0b\x32\x1e.jobcast.v1.ReportRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1ai\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12\x0e\n\x06models\x18\x02 \x03(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.jobcast.v1.ReportOptionsB\x06\n\x04part\"\xca\x01\n\x0eReportResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x33\n\x06result\x18\x02 \x01(\x0b\x32!.jobcast.v1.ReportResponse.ResultH\x00\x12\x0e\n\x04\x64\x61ta\x18\x03 \x01(\x0cH\x00\x1a\x41\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12\x0e\n\x06models\x18\x02 \x03(\tB\x06\n\x04part\"\xfe\x01\n\x0fSimulateRequest\x12\x30\n\x04spec\x18\x01 \x01(\x0b\x32 .jobcast.v1.SimulateRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1a\x89\x01\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12\r\n\x05model\x18\x02 \x01(\t\x12,\n\x07options\x18\x03 \x01(\x0b\x32\x1b.jobcast.v1.SimulateOptions\x12\x0e\n\x06\x66ormat\x18\x04 \x01(\t\x12\r\n\x05title\x18\x05 \x01(\tB\x06\n\x04part\"\xea\x01\n\x10SimulateResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x35\n\x06result\x18\x02 \x01(\x0b\x32#.jobcast.v1.SimulateResponse.ResultH\x00\x12\x0e\n\x04\x64\x61ta\x18\x03 \x01(\x0cH\x00\x1a]\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12*\n\nsimulation\x18\x02 \x01(\x0b\x32\x16.jobcast.v1.SimulationB\x06\n\x04part2\xca\x03\n\x0f\x41nalysisService\x12\x46\n\x07\x43onvert\x12\x1a.jobcast.v1.ConvertRequest\x1a\x1b.jobcast.v1.ConvertResponse(\x01\x30\x01\x12I\n\x08\x44\x65scribe\x12\x1b.jobcast.v1.DescribeRequest\x1a\x1c.jobcast.v1.DescribeResponse(\x01\x30\x01\x12I\n\x08Validate\x12\x1b.jobcast.v1.ValidateRequest\x1a\x1c.jobcast.v1.ValidateResponse(\x01\x30\x01\x12I\n\x08\x42\x61\x63ktest\x12\x1b.jobcast.v1.BacktestRequest\x1a\x1c.jobcast.v1.BacktestResponse(\x01\x30\x01\x12\x43\n\x06Report\x12\x19.jobcast.v1.ReportRequest\x1a\x1a.jobcast.v1.ReportResponse(\x01\x30\x01\x12I\n\x08Simulate\x12\x1b.jobcast.v1.SimulateRequest\x1a\x1c.jobcast.v1.SimulateResponse(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n!jobcast/v1/analysis_service.proto\x12\njobcast.v1\x1a\x19jobcast/v1/backtest.proto\x1a\x1cjobcast/v1/description.proto\x1a\x14jobcast/v1/log.proto\x1a\x19jobcast/v1/progress.proto\x1a\x1ajobcast/v1/scorecard.proto\x1a\x1bjobcast/v1/simulation.proto\x1a\x15jobcast/v1/site.proto\x1a\x1ejobcast/v1/write_options.proto\"\xee\x01\n\x0e\x43onvertRequest\x12/\n\x04spec\x18\x01 \x01(\x0b\x32\x1f.jobcast.v1.ConvertRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1a|\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12\x0e\n\x06\x66ormat\x18\x02 \x01(\t\x12)\n\x07options\x18\x03 \x01(\x0b\x32\x18.jobcast.v1.WriteOptions\x12\x12\n\nlist_names\x18\x04 \x01(\x08\x42\x06\n\x04part\"\x82\x02\n\x0f\x43onvertResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x34\n\x06result\x18\x02 \x01(\x0b\x32\".jobcast.v1.ConvertResponse.ResultH\x00\x12\x0e\n\x04\x64\x61ta\x18\x03 \x01(\x0cH\x00\x1aw\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12\x12\n\nuser_names\x18\x02 \x03(\t\x12\x15\n\raccount_names\x18\x03 \x03(\t\x12\x19\n\x11\x61pplication_names\x18\x04 \x03(\tB\x06\n\x04part\"\xcf\x01\n\x0f\x44\x65scribeRequest\x12\x30\n\x04spec\x18\x01 \x01(\x0b\x32 .jobcast.v1.DescribeRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1a[\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12,\n\x07options\x18\x02 \x01(\x0b\x32\x1b.jobcast.v1.DescribeOptionsB\x06\n\x04part\"\xdc\x01\n\x10\x44\x65scribeResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x35\n\x06result\x18\x02 \x01(\x0b\x32#.jobcast.v1.DescribeResponse.ResultH\x00\x1a_\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12,\n\x0b\x64\x65scription\x18\x02 \x01(\x0b\x32\x17.jobcast.v1.DescriptionB\x06\n\x04part\"\xde\x01\n\x0fValidateRequest\x12\x30\n\x04spec\x18\x01 \x01(\x0b\x32 .jobcast.v1.ValidateRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1aj\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12\r\n\x05model\x18\x02 \x01(\t\x12,\n\x07options\x18\x03 \x01(\x0b\x32\x1b.jobcast.v1.ValidateOptionsB\x06\n\x04part\"\x8e\x02\n\x10ValidateResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x35\n\x06result\x18\x02 \x01(\x0b\x32#.jobcast.v1.ValidateResponse.ResultH\x00\x1a\x90\x01\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12\r\n\x05model\x18\x02 \x01(\t\x12(\n\tscorecard\x18\x03 \x01(\x0b\x32\x15.jobcast.v1.Scorecard\x12$\n\x07holdout\x18\x04 \x01(\x0b\x32\x13.jobcast.v1.HoldoutB\x06\n\x04part\"\xcf\x01\n\x0f\x42\x61\x63ktestRequest\x12\x30\n\x04spec\x18\x01 \x01(\x0b\x32 .jobcast.v1.BacktestRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1a[\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12,\n\x07options\x18\x02 \x01(\x0b\x32\x1b.jobcast.v1.BacktestOptionsB\x06\n\x04part\"\xdc\x01\n\x10\x42\x61\x63ktestResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x35\n\x06result\x18\x02 \x01(\x0b\x32#.jobcast.v1.BacktestResponse.ResultH\x00\x1a_\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12,\n\x08\x62\x61\x63ktest\x18\x02 \x01(\x0b\x32\x1a.jobcast.v1.BacktestResultB\x06\n\x04part\"\xd9\x01\n\rReportRequest\x12.\n\x04spec\x18\x01 \x01(\x0b\x32\x1e.jobcast.v1.ReportRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1ai\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12\x0e\n\x06models\x18\x02 \x03(\t\x12*\n\x07options\x18\x03 \x01(\x0b\x32\x19.jobcast.v1.ReportOptionsB\x06\n\x04part\"\xca\x01\n\x0eReportResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x33\n\x06result\x18\x02 \x01(\x0b\x32!.jobcast.v1.ReportResponse.ResultH\x00\x12\x0e\n\x04\x64\x61ta\x18\x03 \x01(\x0cH\x00\x1a\x41\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12\x0e\n\x06models\x18\x02 \x03(\tB\x06\n\x04part\"\xfe\x01\n\x0fSimulateRequest\x12\x30\n\x04spec\x18\x01 \x01(\x0b\x32 .jobcast.v1.SimulateRequest.SpecH\x00\x12%\n\x05\x63hunk\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.LogChunkH\x00\x1a\x89\x01\n\x04Spec\x12%\n\x04read\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.ReadOptions\x12\r\n\x05model\x18\x02 \x01(\t\x12,\n\x07options\x18\x03 \x01(\x0b\x32\x1b.jobcast.v1.SimulateOptions\x12\x0e\n\x06\x66ormat\x18\x04 \x01(\t\x12\r\n\x05title\x18\x05 \x01(\tB\x06\n\x04part\"\xea\x01\n\x10SimulateResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.ProgressH\x00\x12\x35\n\x06result\x18\x02 \x01(\x0b\x32#.jobcast.v1.SimulateResponse.ResultH\x00\x12\x0e\n\x04\x64\x61ta\x18\x03 \x01(\x0cH\x00\x1a]\n\x06Result\x12\'\n\x07reading\x18\x01 \x01(\x0b\x32\x16.jobcast.v1.ReadReport\x12*\n\nsimulation\x18\x02 \x01(\x0b\x32\x16.jobcast.v1.SimulationB\x06\n\x04part\"j\n\x11ImportSiteRequest\x12\x16\n\tfile_name\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\x13\n\x0bincluded_as\x18\x02 \x01(\t\x12\x0c\n\x04\x64\x61ta\x18\x03 \x01(\x0c\x12\x0c\n\x04last\x18\x04 \x01(\x08\x42\x0c\n\n_file_name\"o\n\x12ImportSiteResponse\x12\x0c\n\x04text\x18\x01 \x01(\t\x12(\n\x07summary\x18\x02 \x01(\x0b\x32\x17.jobcast.v1.SiteSummary\x12\x0f\n\x07ignored\x18\x03 \x03(\t\x12\x10\n\x08warnings\x18\x04 \x03(\t\"5\n\x0fShowSiteRequest\x12\"\n\x04site\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.SiteFile\"<\n\x10ShowSiteResponse\x12(\n\x07summary\x18\x01 \x01(\x0b\x32\x17.jobcast.v1.SiteSummary2\xe0\x04\n\x0f\x41nalysisService\x12\x46\n\x07\x43onvert\x12\x1a.jobcast.v1.ConvertRequest\x1a\x1b.jobcast.v1.ConvertResponse(\x01\x30\x01\x12I\n\x08\x44\x65scribe\x12\x1b.jobcast.v1.DescribeRequest\x1a\x1c.jobcast.v1.DescribeResponse(\x01\x30\x01\x12I\n\x08Validate\x12\x1b.jobcast.v1.ValidateRequest\x1a\x1c.jobcast.v1.ValidateResponse(\x01\x30\x01\x12I\n\x08\x42\x61\x63ktest\x12\x1b.jobcast.v1.BacktestRequest\x1a\x1c.jobcast.v1.BacktestResponse(\x01\x30\x01\x12\x43\n\x06Report\x12\x19.jobcast.v1.ReportRequest\x1a\x1a.jobcast.v1.ReportResponse(\x01\x30\x01\x12I\n\x08Simulate\x12\x1b.jobcast.v1.SimulateRequest\x1a\x1c.jobcast.v1.SimulateResponse(\x01\x30\x01\x12M\n\nImportSite\x12\x1d.jobcast.v1.ImportSiteRequest\x1a\x1e.jobcast.v1.ImportSiteResponse(\x01\x12\x45\n\x08ShowSite\x12\x1b.jobcast.v1.ShowSiteRequest\x1a\x1c.jobcast.v1.ShowSiteResponseb\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'jobcast.v1.analysis_service_pb2', globals())
 if _descriptor._USE_C_DESCRIPTORS == False:
 
   DESCRIPTOR._options = None
-  _CONVERTREQUEST._serialized_start=245
-  _CONVERTREQUEST._serialized_end=483
-  _CONVERTREQUEST_SPEC._serialized_start=351
-  _CONVERTREQUEST_SPEC._serialized_end=475
-  _CONVERTRESPONSE._serialized_start=486
-  _CONVERTRESPONSE._serialized_end=744
-  _CONVERTRESPONSE_RESULT._serialized_start=617
-  _CONVERTRESPONSE_RESULT._serialized_end=736
-  _DESCRIBEREQUEST._serialized_start=747
-  _DESCRIBEREQUEST._serialized_end=954
-  _DESCRIBEREQUEST_SPEC._serialized_start=855
-  _DESCRIBEREQUEST_SPEC._serialized_end=946
-  _DESCRIBERESPONSE._serialized_start=957
-  _DESCRIBERESPONSE._serialized_end=1177
-  _DESCRIBERESPONSE_RESULT._serialized_start=1074
-  _DESCRIBERESPONSE_RESULT._serialized_end=1169
-  _VALIDATEREQUEST._serialized_start=1180
-  _VALIDATEREQUEST._serialized_end=1402
-  _VALIDATEREQUEST_SPEC._serialized_start=1288
-  _VALIDATEREQUEST_SPEC._serialized_end=1394
-  _VALIDATERESPONSE._serialized_start=1405
-  _VALIDATERESPONSE._serialized_end=1675
-  _VALIDATERESPONSE_RESULT._serialized_start=1523
-  _VALIDATERESPONSE_RESULT._serialized_end=1667
-  _BACKTESTREQUEST._serialized_start=1678
-  _BACKTESTREQUEST._serialized_end=1885
-  _BACKTESTREQUEST_SPEC._serialized_start=1786
-  _BACKTESTREQUEST_SPEC._serialized_end=1877
-  _BACKTESTRESPONSE._serialized_start=1888
-  _BACKTESTRESPONSE._serialized_end=2108
-  _BACKTESTRESPONSE_RESULT._serialized_start=2005
-  _BACKTESTRESPONSE_RESULT._serialized_end=2100
-  _REPORTREQUEST._serialized_start=2111
-  _REPORTREQUEST._serialized_end=2328
-  _REPORTREQUEST_SPEC._serialized_start=2215
-  _REPORTREQUEST_SPEC._serialized_end=2320
-  _REPORTRESPONSE._serialized_start=2331
-  _REPORTRESPONSE._serialized_end=2533
-  _REPORTRESPONSE_RESULT._serialized_start=2460
-  _REPORTRESPONSE_RESULT._serialized_end=2525
-  _SIMULATEREQUEST._serialized_start=2536
-  _SIMULATEREQUEST._serialized_end=2790
-  _SIMULATEREQUEST_SPEC._serialized_start=2645
-  _SIMULATEREQUEST_SPEC._serialized_end=2782
-  _SIMULATERESPONSE._serialized_start=2793
-  _SIMULATERESPONSE._serialized_end=3027
-  _SIMULATERESPONSE_RESULT._serialized_start=2926
-  _SIMULATERESPONSE_RESULT._serialized_end=3019
-  _ANALYSISSERVICE._serialized_start=3030
-  _ANALYSISSERVICE._serialized_end=3488
+  _CONVERTREQUEST._serialized_start=268
+  _CONVERTREQUEST._serialized_end=506
+  _CONVERTREQUEST_SPEC._serialized_start=374
+  _CONVERTREQUEST_SPEC._serialized_end=498
+  _CONVERTRESPONSE._serialized_start=509
+  _CONVERTRESPONSE._serialized_end=767
+  _CONVERTRESPONSE_RESULT._serialized_start=640
+  _CONVERTRESPONSE_RESULT._serialized_end=759
+  _DESCRIBEREQUEST._serialized_start=770
+  _DESCRIBEREQUEST._serialized_end=977
+  _DESCRIBEREQUEST_SPEC._serialized_start=878
+  _DESCRIBEREQUEST_SPEC._serialized_end=969
+  _DESCRIBERESPONSE._serialized_start=980
+  _DESCRIBERESPONSE._serialized_end=1200
+  _DESCRIBERESPONSE_RESULT._serialized_start=1097
+  _DESCRIBERESPONSE_RESULT._serialized_end=1192
+  _VALIDATEREQUEST._serialized_start=1203
+  _VALIDATEREQUEST._serialized_end=1425
+  _VALIDATEREQUEST_SPEC._serialized_start=1311
+  _VALIDATEREQUEST_SPEC._serialized_end=1417
+  _VALIDATERESPONSE._serialized_start=1428
+  _VALIDATERESPONSE._serialized_end=1698
+  _VALIDATERESPONSE_RESULT._serialized_start=1546
+  _VALIDATERESPONSE_RESULT._serialized_end=1690
+  _BACKTESTREQUEST._serialized_start=1701
+  _BACKTESTREQUEST._serialized_end=1908
+  _BACKTESTREQUEST_SPEC._serialized_start=1809
+  _BACKTESTREQUEST_SPEC._serialized_end=1900
+  _BACKTESTRESPONSE._serialized_start=1911
+  _BACKTESTRESPONSE._serialized_end=2131
+  _BACKTESTRESPONSE_RESULT._serialized_start=2028
+  _BACKTESTRESPONSE_RESULT._serialized_end=2123
+  _REPORTREQUEST._serialized_start=2134
+  _REPORTREQUEST._serialized_end=2351
+  _REPORTREQUEST_SPEC._serialized_start=2238
+  _REPORTREQUEST_SPEC._serialized_end=2343
+  _REPORTRESPONSE._serialized_start=2354
+  _REPORTRESPONSE._serialized_end=2556
+  _REPORTRESPONSE_RESULT._serialized_start=2483
+  _REPORTRESPONSE_RESULT._serialized_end=2548
+  _SIMULATEREQUEST._serialized_start=2559
+  _SIMULATEREQUEST._serialized_end=2813
+  _SIMULATEREQUEST_SPEC._serialized_start=2668
+  _SIMULATEREQUEST_SPEC._serialized_end=2805
+  _SIMULATERESPONSE._serialized_start=2816
+  _SIMULATERESPONSE._serialized_end=3050
+  _SIMULATERESPONSE_RESULT._serialized_start=2949
+  _SIMULATERESPONSE_RESULT._serialized_end=3042
+  _IMPORTSITEREQUEST._serialized_start=3052
+  _IMPORTSITEREQUEST._serialized_end=3158
+  _IMPORTSITERESPONSE._serialized_start=3160
+  _IMPORTSITERESPONSE._serialized_end=3271
+  _SHOWSITEREQUEST._serialized_start=3273
+  _SHOWSITEREQUEST._serialized_end=3326
+  _SHOWSITERESPONSE._serialized_start=3328
+  _SHOWSITERESPONSE._serialized_end=3388
+  _ANALYSISSERVICE._serialized_start=3391
+  _ANALYSISSERVICE._serialized_end=3999
 # @@protoc_insertion_point(module_scope)

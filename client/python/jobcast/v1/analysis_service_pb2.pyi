@@ -4,6 +4,7 @@ from jobcast.v1 import log_pb2 as _log_pb2
 from jobcast.v1 import progress_pb2 as _progress_pb2
 from jobcast.v1 import scorecard_pb2 as _scorecard_pb2
 from jobcast.v1 import simulation_pb2 as _simulation_pb2
+from jobcast.v1 import site_pb2 as _site_pb2
 from jobcast.v1 import write_options_pb2 as _write_options_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -112,6 +113,30 @@ class DescribeResponse(_message.Message):
     result: DescribeResponse.Result
     def __init__(self, progress: _Optional[_Union[_progress_pb2.Progress, _Mapping]] = ..., result: _Optional[_Union[DescribeResponse.Result, _Mapping]] = ...) -> None: ...
 
+class ImportSiteRequest(_message.Message):
+    __slots__ = ["data", "file_name", "included_as", "last"]
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    FILE_NAME_FIELD_NUMBER: _ClassVar[int]
+    INCLUDED_AS_FIELD_NUMBER: _ClassVar[int]
+    LAST_FIELD_NUMBER: _ClassVar[int]
+    data: bytes
+    file_name: str
+    included_as: str
+    last: bool
+    def __init__(self, file_name: _Optional[str] = ..., included_as: _Optional[str] = ..., data: _Optional[bytes] = ..., last: bool = ...) -> None: ...
+
+class ImportSiteResponse(_message.Message):
+    __slots__ = ["ignored", "summary", "text", "warnings"]
+    IGNORED_FIELD_NUMBER: _ClassVar[int]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    ignored: _containers.RepeatedScalarFieldContainer[str]
+    summary: _site_pb2.SiteSummary
+    text: str
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, text: _Optional[str] = ..., summary: _Optional[_Union[_site_pb2.SiteSummary, _Mapping]] = ..., ignored: _Optional[_Iterable[str]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
 class ReportRequest(_message.Message):
     __slots__ = ["chunk", "spec"]
     class Spec(_message.Message):
@@ -145,6 +170,18 @@ class ReportResponse(_message.Message):
     progress: _progress_pb2.Progress
     result: ReportResponse.Result
     def __init__(self, progress: _Optional[_Union[_progress_pb2.Progress, _Mapping]] = ..., result: _Optional[_Union[ReportResponse.Result, _Mapping]] = ..., data: _Optional[bytes] = ...) -> None: ...
+
+class ShowSiteRequest(_message.Message):
+    __slots__ = ["site"]
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    site: _site_pb2.SiteFile
+    def __init__(self, site: _Optional[_Union[_site_pb2.SiteFile, _Mapping]] = ...) -> None: ...
+
+class ShowSiteResponse(_message.Message):
+    __slots__ = ["summary"]
+    SUMMARY_FIELD_NUMBER: _ClassVar[int]
+    summary: _site_pb2.SiteSummary
+    def __init__(self, summary: _Optional[_Union[_site_pb2.SiteSummary, _Mapping]] = ...) -> None: ...
 
 class SimulateRequest(_message.Message):
     __slots__ = ["chunk", "spec"]

@@ -1,3 +1,4 @@
+from jobcast.v1 import site_pb2 as _site_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
@@ -30,49 +31,60 @@ class RecordedWaits(_message.Message):
     def __init__(self, row: _Optional[_Union[SimulationRow, _Mapping]] = ..., simulated: _Optional[_Iterable[_Union[SimulationRow, _Mapping]]] = ..., nearest_scheduler: _Optional[str] = ..., ratio: _Optional[float] = ..., unexplained: bool = ..., gpu_jobs_share: _Optional[float] = ..., mean_held_s: _Optional[float] = ...) -> None: ...
 
 class SimulateOptions(_message.Message):
-    __slots__ = ["age_weight", "by_size", "depth", "duration_s", "fair_share_weight", "first_seed", "gpus", "jobs", "load", "machines", "memory", "plan", "react", "schedulers", "seeds", "size_weight", "user_limits", "users", "warm_up"]
+    __slots__ = ["age_weight", "by_size", "demands", "depth", "duration_s", "fair_share_weight", "first_seed", "gpus", "groupings", "jobs", "load", "machines", "memory", "nodes", "plan", "react", "schedulers", "seeds", "settings", "sites", "size_weight", "user_limits", "users", "warm_up"]
     AGE_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     BY_SIZE_FIELD_NUMBER: _ClassVar[int]
+    DEMANDS_FIELD_NUMBER: _ClassVar[int]
     DEPTH_FIELD_NUMBER: _ClassVar[int]
     DURATION_S_FIELD_NUMBER: _ClassVar[int]
     FAIR_SHARE_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     FIRST_SEED_FIELD_NUMBER: _ClassVar[int]
     GPUS_FIELD_NUMBER: _ClassVar[int]
+    GROUPINGS_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
     LOAD_FIELD_NUMBER: _ClassVar[int]
     MACHINES_FIELD_NUMBER: _ClassVar[int]
     MEMORY_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     REACT_FIELD_NUMBER: _ClassVar[int]
     SCHEDULERS_FIELD_NUMBER: _ClassVar[int]
     SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    SITES_FIELD_NUMBER: _ClassVar[int]
     SIZE_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     USERS_FIELD_NUMBER: _ClassVar[int]
     USER_LIMITS_FIELD_NUMBER: _ClassVar[int]
     WARM_UP_FIELD_NUMBER: _ClassVar[int]
     age_weight: float
     by_size: bool
+    demands: _containers.RepeatedScalarFieldContainer[str]
     depth: int
     duration_s: int
     fair_share_weight: float
     first_seed: int
     gpus: _containers.RepeatedScalarFieldContainer[str]
+    groupings: _containers.RepeatedScalarFieldContainer[str]
     jobs: int
     load: float
     machines: _containers.RepeatedScalarFieldContainer[str]
     memory: _containers.RepeatedScalarFieldContainer[str]
+    nodes: _containers.RepeatedScalarFieldContainer[str]
     plan: Plan
     react: bool
     schedulers: _containers.RepeatedScalarFieldContainer[str]
     seeds: int
+    settings: _containers.RepeatedScalarFieldContainer[str]
+    sites: _containers.RepeatedCompositeFieldContainer[_site_pb2.SiteFile]
     size_weight: float
     user_limits: _containers.RepeatedScalarFieldContainer[str]
     users: float
     warm_up: float
-    def __init__(self, schedulers: _Optional[_Iterable[str]] = ..., machines: _Optional[_Iterable[str]] = ..., gpus: _Optional[_Iterable[str]] = ..., memory: _Optional[_Iterable[str]] = ..., user_limits: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[Plan, str]] = ..., age_weight: _Optional[float] = ..., size_weight: _Optional[float] = ..., fair_share_weight: _Optional[float] = ..., depth: _Optional[int] = ..., warm_up: _Optional[float] = ..., by_size: bool = ..., jobs: _Optional[int] = ..., duration_s: _Optional[int] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., load: _Optional[float] = ..., react: bool = ..., users: _Optional[float] = ...) -> None: ...
+    def __init__(self, schedulers: _Optional[_Iterable[str]] = ..., machines: _Optional[_Iterable[str]] = ..., gpus: _Optional[_Iterable[str]] = ..., memory: _Optional[_Iterable[str]] = ..., user_limits: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[Plan, str]] = ..., age_weight: _Optional[float] = ..., size_weight: _Optional[float] = ..., fair_share_weight: _Optional[float] = ..., depth: _Optional[int] = ..., warm_up: _Optional[float] = ..., by_size: bool = ..., sites: _Optional[_Iterable[_Union[_site_pb2.SiteFile, _Mapping]]] = ..., settings: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ..., demands: _Optional[_Iterable[str]] = ..., groupings: _Optional[_Iterable[str]] = ..., jobs: _Optional[int] = ..., duration_s: _Optional[int] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., load: _Optional[float] = ..., react: bool = ..., users: _Optional[float] = ...) -> None: ...
 
 class Simulation(_message.Message):
-    __slots__ = ["first_seed", "jobs", "load", "model", "plan", "procs", "procs_source", "recorded", "rows", "seeds", "size_unit", "span_s", "users", "warm_up_jobs", "warnings"]
+    __slots__ = ["conclusion", "first_seed", "jobs", "load", "model", "plan", "procs", "procs_source", "recorded", "rows", "seeds", "size_unit", "span_s", "users", "warm_up_jobs", "warnings"]
+    CONCLUSION_FIELD_NUMBER: _ClassVar[int]
     FIRST_SEED_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
     LOAD_FIELD_NUMBER: _ClassVar[int]
@@ -88,6 +100,7 @@ class Simulation(_message.Message):
     USERS_FIELD_NUMBER: _ClassVar[int]
     WARM_UP_JOBS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    conclusion: str
     first_seed: int
     jobs: float
     load: float
@@ -103,10 +116,55 @@ class Simulation(_message.Message):
     users: float
     warm_up_jobs: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, model: _Optional[str] = ..., procs: _Optional[int] = ..., plan: _Optional[_Union[Plan, str]] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., jobs: _Optional[float] = ..., warm_up_jobs: _Optional[float] = ..., recorded: _Optional[_Union[RecordedWaits, _Mapping]] = ..., rows: _Optional[_Iterable[_Union[SimulationRow, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., users: _Optional[float] = ..., load: _Optional[float] = ..., span_s: _Optional[float] = ..., procs_source: _Optional[str] = ..., size_unit: _Optional[str] = ...) -> None: ...
+    def __init__(self, model: _Optional[str] = ..., procs: _Optional[int] = ..., plan: _Optional[_Union[Plan, str]] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., jobs: _Optional[float] = ..., warm_up_jobs: _Optional[float] = ..., recorded: _Optional[_Union[RecordedWaits, _Mapping]] = ..., rows: _Optional[_Iterable[_Union[SimulationRow, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., users: _Optional[float] = ..., load: _Optional[float] = ..., span_s: _Optional[float] = ..., procs_source: _Optional[str] = ..., size_unit: _Optional[str] = ..., conclusion: _Optional[str] = ...) -> None: ...
 
 class SimulationRow(_message.Message):
-    __slots__ = ["bounded_slowdown", "finished_jobs", "gpu_utilisation", "gpus", "jobs", "jobs_per_day", "machine", "mean_wait_s", "median_wait_s", "memory_mib", "memory_utilisation", "p95_wait_s", "proc_hours_per_day", "saturated", "saturated_runs", "scheduler", "size_classes", "too_large_jobs", "too_large_work_share", "uncertainty", "user_evenness", "user_limit", "utilisation", "waited_for"]
+    __slots__ = ["bounded_slowdown", "changes", "demand", "finished_jobs", "gpu_utilisation", "gpus", "groups", "jobs", "jobs_per_day", "lost_work_share", "machine", "mean_wait_s", "median_wait_s", "memory_mib", "memory_utilisation", "p95_wait_s", "preemptions", "proc_hours_per_day", "reasons", "refusals", "saturated", "saturated_runs", "scheduler", "site", "size_classes", "too_large_jobs", "too_large_work_share", "uncertainty", "user_evenness", "user_limit", "utilisation", "waited_for"]
+    class Change(_message.Message):
+        __slots__ = ["name", "value"]
+        NAME_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        name: str
+        value: str
+        def __init__(self, name: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    class Group(_message.Message):
+        __slots__ = ["by", "jobs", "mean_wait_s", "name", "too_large_jobs", "uncertainty"]
+        class UncertaintyEntry(_message.Message):
+            __slots__ = ["key", "value"]
+            KEY_FIELD_NUMBER: _ClassVar[int]
+            VALUE_FIELD_NUMBER: _ClassVar[int]
+            key: str
+            value: Uncertainty
+            def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Uncertainty, _Mapping]] = ...) -> None: ...
+        BY_FIELD_NUMBER: _ClassVar[int]
+        JOBS_FIELD_NUMBER: _ClassVar[int]
+        MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
+        NAME_FIELD_NUMBER: _ClassVar[int]
+        TOO_LARGE_JOBS_FIELD_NUMBER: _ClassVar[int]
+        UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
+        by: str
+        jobs: float
+        mean_wait_s: float
+        name: str
+        too_large_jobs: float
+        uncertainty: _containers.MessageMap[str, Uncertainty]
+        def __init__(self, by: _Optional[str] = ..., name: _Optional[str] = ..., jobs: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., too_large_jobs: _Optional[float] = ..., uncertainty: _Optional[_Mapping[str, Uncertainty]] = ...) -> None: ...
+    class Reason(_message.Message):
+        __slots__ = ["cause", "limit", "share"]
+        CAUSE_FIELD_NUMBER: _ClassVar[int]
+        LIMIT_FIELD_NUMBER: _ClassVar[int]
+        SHARE_FIELD_NUMBER: _ClassVar[int]
+        cause: str
+        limit: str
+        share: float
+        def __init__(self, cause: _Optional[str] = ..., limit: _Optional[str] = ..., share: _Optional[float] = ...) -> None: ...
+    class Refusal(_message.Message):
+        __slots__ = ["cause", "jobs"]
+        CAUSE_FIELD_NUMBER: _ClassVar[int]
+        JOBS_FIELD_NUMBER: _ClassVar[int]
+        cause: str
+        jobs: float
+        def __init__(self, cause: _Optional[str] = ..., jobs: _Optional[float] = ...) -> None: ...
     class SizeClass(_message.Message):
         __slots__ = ["bounded_slowdown", "jobs", "max_size", "mean_wait_s", "median_wait_s", "min_size", "p95_wait_s", "uncertainty"]
         class UncertaintyEntry(_message.Message):
@@ -150,21 +208,29 @@ class SimulationRow(_message.Message):
         procs: float
         def __init__(self, procs: _Optional[float] = ..., gpus: _Optional[float] = ..., memory: _Optional[float] = ...) -> None: ...
     BOUNDED_SLOWDOWN_FIELD_NUMBER: _ClassVar[int]
+    CHANGES_FIELD_NUMBER: _ClassVar[int]
+    DEMAND_FIELD_NUMBER: _ClassVar[int]
     FINISHED_JOBS_FIELD_NUMBER: _ClassVar[int]
     GPUS_FIELD_NUMBER: _ClassVar[int]
     GPU_UTILISATION_FIELD_NUMBER: _ClassVar[int]
+    GROUPS_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
     JOBS_PER_DAY_FIELD_NUMBER: _ClassVar[int]
+    LOST_WORK_SHARE_FIELD_NUMBER: _ClassVar[int]
     MACHINE_FIELD_NUMBER: _ClassVar[int]
     MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
     MEDIAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
     MEMORY_MIB_FIELD_NUMBER: _ClassVar[int]
     MEMORY_UTILISATION_FIELD_NUMBER: _ClassVar[int]
     P95_WAIT_S_FIELD_NUMBER: _ClassVar[int]
+    PREEMPTIONS_FIELD_NUMBER: _ClassVar[int]
     PROC_HOURS_PER_DAY_FIELD_NUMBER: _ClassVar[int]
+    REASONS_FIELD_NUMBER: _ClassVar[int]
+    REFUSALS_FIELD_NUMBER: _ClassVar[int]
     SATURATED_FIELD_NUMBER: _ClassVar[int]
     SATURATED_RUNS_FIELD_NUMBER: _ClassVar[int]
     SCHEDULER_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIELD_NUMBER: _ClassVar[int]
     SIZE_CLASSES_FIELD_NUMBER: _ClassVar[int]
     TOO_LARGE_JOBS_FIELD_NUMBER: _ClassVar[int]
     TOO_LARGE_WORK_SHARE_FIELD_NUMBER: _ClassVar[int]
@@ -174,21 +240,29 @@ class SimulationRow(_message.Message):
     UTILISATION_FIELD_NUMBER: _ClassVar[int]
     WAITED_FOR_FIELD_NUMBER: _ClassVar[int]
     bounded_slowdown: float
+    changes: _containers.RepeatedCompositeFieldContainer[SimulationRow.Change]
+    demand: float
     finished_jobs: float
     gpu_utilisation: float
     gpus: int
+    groups: _containers.RepeatedCompositeFieldContainer[SimulationRow.Group]
     jobs: float
     jobs_per_day: float
+    lost_work_share: float
     machine: int
     mean_wait_s: float
     median_wait_s: float
     memory_mib: int
     memory_utilisation: float
     p95_wait_s: float
+    preemptions: float
     proc_hours_per_day: float
+    reasons: _containers.RepeatedCompositeFieldContainer[SimulationRow.Reason]
+    refusals: _containers.RepeatedCompositeFieldContainer[SimulationRow.Refusal]
     saturated: bool
     saturated_runs: int
     scheduler: str
+    site: str
     size_classes: _containers.RepeatedCompositeFieldContainer[SimulationRow.SizeClass]
     too_large_jobs: float
     too_large_work_share: float
@@ -197,7 +271,7 @@ class SimulationRow(_message.Message):
     user_limit: int
     utilisation: float
     waited_for: SimulationRow.WaitedFor
-    def __init__(self, scheduler: _Optional[str] = ..., machine: _Optional[int] = ..., gpus: _Optional[int] = ..., memory_mib: _Optional[int] = ..., user_limit: _Optional[int] = ..., mean_wait_s: _Optional[float] = ..., median_wait_s: _Optional[float] = ..., p95_wait_s: _Optional[float] = ..., bounded_slowdown: _Optional[float] = ..., utilisation: _Optional[float] = ..., finished_jobs: _Optional[float] = ..., user_evenness: _Optional[float] = ..., gpu_utilisation: _Optional[float] = ..., memory_utilisation: _Optional[float] = ..., jobs: _Optional[float] = ..., too_large_jobs: _Optional[float] = ..., too_large_work_share: _Optional[float] = ..., saturated: bool = ..., saturated_runs: _Optional[int] = ..., uncertainty: _Optional[_Mapping[str, Uncertainty]] = ..., waited_for: _Optional[_Union[SimulationRow.WaitedFor, _Mapping]] = ..., size_classes: _Optional[_Iterable[_Union[SimulationRow.SizeClass, _Mapping]]] = ..., jobs_per_day: _Optional[float] = ..., proc_hours_per_day: _Optional[float] = ...) -> None: ...
+    def __init__(self, scheduler: _Optional[str] = ..., machine: _Optional[int] = ..., gpus: _Optional[int] = ..., memory_mib: _Optional[int] = ..., user_limit: _Optional[int] = ..., mean_wait_s: _Optional[float] = ..., median_wait_s: _Optional[float] = ..., p95_wait_s: _Optional[float] = ..., bounded_slowdown: _Optional[float] = ..., utilisation: _Optional[float] = ..., finished_jobs: _Optional[float] = ..., user_evenness: _Optional[float] = ..., gpu_utilisation: _Optional[float] = ..., memory_utilisation: _Optional[float] = ..., jobs: _Optional[float] = ..., too_large_jobs: _Optional[float] = ..., too_large_work_share: _Optional[float] = ..., saturated: bool = ..., saturated_runs: _Optional[int] = ..., uncertainty: _Optional[_Mapping[str, Uncertainty]] = ..., waited_for: _Optional[_Union[SimulationRow.WaitedFor, _Mapping]] = ..., size_classes: _Optional[_Iterable[_Union[SimulationRow.SizeClass, _Mapping]]] = ..., jobs_per_day: _Optional[float] = ..., proc_hours_per_day: _Optional[float] = ..., site: _Optional[str] = ..., changes: _Optional[_Iterable[_Union[SimulationRow.Change, _Mapping]]] = ..., demand: _Optional[float] = ..., groups: _Optional[_Iterable[_Union[SimulationRow.Group, _Mapping]]] = ..., reasons: _Optional[_Iterable[_Union[SimulationRow.Reason, _Mapping]]] = ..., refusals: _Optional[_Iterable[_Union[SimulationRow.Refusal, _Mapping]]] = ..., preemptions: _Optional[float] = ..., lost_work_share: _Optional[float] = ...) -> None: ...
 
 class Uncertainty(_message.Message):
     __slots__ = ["difference", "difference_high", "difference_low", "high", "low", "within_noise"]

@@ -3,21 +3,45 @@
 const {title: subject, version, simulation} = JSON.parse(document.getElementById("data").textContent);
 const {rows, recorded} = simulation;
 
-const AMOUNTS = [
-  {key: "machine", name: "processors", format: formatCount},
-  {key: "gpus", name: "GPUs", format: formatCount},
-  {key: "memory_mib", name: "GiB of memory", format: (mib) => formatNumber(mib / 1024)},
-  {key: "user_limit", name: "processors a user", format: formatCount},
-];
+const isOnSite = Boolean(rows[0].site);
+
+// What has no scale of its own stands in the order in which it was given. Each row gets its place.
+function listedAmount(key, name, textOf, isOrdered) {
+  const texts = [...new Set(rows.map(textOf))];
+  for (const row of rows) row[key] = texts.indexOf(textOf(row));
+  return {key, name, format: (place) => texts[place], isListed: true, isOrdered};
+}
+
+function changeAmount({name}, list) {
+  const isOne = rows.every((row) => row.changes[list].name === name);
+  const textOf = ({changes: {[list]: change}}) => (isOne ? change.value : `${change.name}=${change.value}`);
+  return listedAmount(`change${list}`, isOne ? name : "the change", textOf, isOne);
+}
+
+const PROCESSORS = {key: "machine", name: "processors", format: formatCount};
+const DEMAND = {key: "demand", name: "demand", format: d3.format(".0%")};
+const AMOUNTS = isOnSite
+  ? [...rows[0].changes.map(changeAmount), listedAmount("file", "the site", (row) => row.site, false), DEMAND]
+  : [
+      PROCESSORS,
+      {key: "gpus", name: "GPUs", format: formatCount},
+      {key: "memory_mib", name: "GiB of memory", format: (mib) => formatNumber(mib / 1024)},
+      {key: "user_limit", name: "processors a user", format: formatCount},
+      DEMAND,
+    ];
 const varied = AMOUNTS.filter(({key}) => new Set(rows.map((row) => row[key])).size > 1);
 const across = varied.find(({key}) => rows.every((row) => key in row)) ?? AMOUNTS[0];
 
-function amountText(row, {key, name, format}) {
+function amountText(row, {key, name, format, isListed, isOrdered}) {
+  if (isListed) return isOrdered ? `${name}=${format(row[key])}` : format(row[key]);
   return key in row ? `${format(row[key])} ${name}` : "no user limit";
 }
 
 function nameOf(row, amounts = varied) {
-  return [row.scheduler, ...amounts.map((amount) => amountText(row, amount))].join(", ");
+  const parts = amounts.map((amount) => amountText(row, amount));
+  const scheduler = row.scheduler === "site" ? "the site's scheduler" : row.scheduler;
+  const isOnlyOne = isOnSite && parts.length > 0 && rows.every((other) => other.scheduler === row.scheduler);
+  return [...(isOnlyOne ? [] : [scheduler]), ...parts].join(", ");
 }
 
 const others = varied.filter((amount) => amount !== across);
@@ -48,8 +72,9 @@ function waitAxis(waits) {
 
 function acrossAxis(values, width) {
   const [least, most] = d3.extent(values);
-  const margin = 0.04 * (most - least) || 0.1 * most;
-  const room = (60 * (most - least)) / (width - SIDE_MARGINS);
+  const margin = across.isListed ? 0.5 : 0.04 * (most - least) || 0.1 * most;
+  const labelWidth = Math.max(60, 7 * d3.max(values, (value) => across.format(value).length));
+  const room = (labelWidth * (most - least + (across.isListed ? 1 : 0))) / (width - SIDE_MARGINS);
   const ticks = [];
   for (const value of d3.sort(new Set(values))) {
     if (ticks.length === 0 || value - ticks.at(-1) >= room) ticks.push(value);
@@ -66,21 +91,25 @@ function sweepFigure({title, field, shown = lines, bandOf, yAxis = waitAxis, for
     const range = band ? ` (${format(low)} to ${format(high)})` : "";
     const text = `${name}\n${amountText(row, across)}: ${format(y)}${range}`;
     const {saturated} = row;
-    return {x: row[across.key], y, low, high, saturated, text: saturated ? `${text}\nsaturates` : text};
+    const refused = row.too_large_work_share > 0 && `${d3.format(".2~p")(row.too_large_work_share)} refused`;
+    const remarks = [text, saturated && "saturates", refused].filter(Boolean);
+    return {x: row[across.key], y, low, high, saturated, refused, text: remarks.join("\n")};
   };
   const pointsOf = (line) => line.rows.filter((row) => field in row).map((row) => pointOf(row, line.name));
   const real = recorded && across.key === "machine" ? [pointOf(recorded.row, RECORDED.name)] : [];
   // Figures of single lines share the axes of all.
   const all = [...lines.flatMap(pointsOf), ...real];
+  const isScale = !across.isListed || across.isOrdered;
   const marks = (line) => {
     const points = pointsOf(line);
     const band = {x: "x", y1: "low", y2: "high"};
     const fill = (point) => (point.saturated ? "#fff" : line.colour);
     return [
-      Plot.areaY(points, {...band, fill: line.colour, fillOpacity: 0.15}),
+      isScale ? Plot.areaY(points, {...band, fill: line.colour, fillOpacity: 0.15}) : null,
       Plot.ruleX(points, {...band, stroke: line.colour, strokeOpacity: 0.35, strokeWidth: 3}),
-      Plot.line(points, {x: "x", y: "y", ...stroke(line)}),
-      Plot.dot(points, {x: "x", y: "y", r: 3.5, stroke: line.colour, fill}),
+      isScale ? Plot.line(points, {x: "x", y: "y", ...stroke(line)}) : null,
+      Plot.dot(points, {x: "x", y: "y", r: isScale ? 3.5 : 5, stroke: line.colour, fill}),
+      Plot.text(points.filter((point) => point.refused), {x: "x", y: "y", text: "refused", dy: -12, fill: line.colour}),
     ];
   };
   const draw = (width) =>
@@ -88,10 +117,16 @@ function sweepFigure({title, field, shown = lines, bandOf, yAxis = waitAxis, for
       width,
       height: shown.length > 1 ? 340 : HEIGHT,
       x: acrossAxis(all.map((point) => point.x), width),
-      y: yAxis(all.flatMap(({y, low, high}) => (low > 0 ? [y, low, high] : [y, high]))),
+      y: yAxis([
+        ...all.flatMap(({y, low, high}) => (low > 0 ? [y, low, high] : [y, high])),
+        ...(isOnSite && recorded && field in recorded.row ? [recorded.row[field]] : []),
+      ]),
       marks: [
         shown.map(marks),
         Plot.dot(real, {x: "x", y: "y", r: 5, symbol: "diamond", fill: RECORDED.colour}),
+        isOnSite && recorded && field in recorded.row
+          ? Plot.ruleY([recorded.row[field]], {stroke: RECORDED.colour, strokeDasharray: "2 4"})
+          : null,
         hover([...shown.flatMap(pointsOf), ...real], {x: "x", y: "y", title: "text"}),
       ],
     });

@@ -20,9 +20,12 @@ const WORK_DONE = [
 ];
 const FIGURES = [
   WAITS[0],
+  ...(isOnSite ? [{field: "too_large_work_share", name: "work refused", format: d3.format(".2~%")}] : []),
   ...WORK_DONE,
   ...WAITS.slice(1),
   {field: "utilisation", name: "utilisation", format: formatPercent},
+  ...(isOnSite ? [{field: "gpu_utilisation", name: "of GPUs", format: formatPercent}] : []),
+  {field: "lost_work_share", name: "lost to preemption", format: formatPercent},
   {field: "finished_jobs", name: "finished", format: formatCount},
   {field: "user_evenness", name: "evenness", format: formatFixed},
 ];
@@ -51,10 +54,47 @@ function figureCell(row, {field, format}) {
 function rowName(row) {
   const remarks = [
     row.saturated && "saturates",
-    row.too_large_jobs > 0 && `${plural(Math.ceil(row.too_large_jobs), "job")} too large`,
+    row.too_large_jobs > 0 && !isOnSite && `${plural(Math.ceil(row.too_large_jobs), "job")} too large`,
+    ...row.refusals.map(({jobs, cause}) => `${plural(Math.ceil(jobs), "job")} refused: ${cause}`),
   ].filter(Boolean);
   const name = row === recorded?.row ? RECORDED.name : nameOf(row, [across, ...others]);
   return [name, remarks.length > 0 && box("note", remarks.join("; "))];
+}
+
+function reasonsGroup() {
+  const causeOf = ({cause, limit}) => (limit ? `limit ${limit}` : cause.replace("gpus", "GPUs"));
+  const all = rows.flatMap((row) => row.reasons);
+  const MOST_CAUSES = 10;
+  const causes = d3.groupSort(all, (same) => -d3.max(same, ({share}) => share), causeOf).slice(0, MOST_CAUSES);
+  const shareOf = (row, cause) => row.reasons.find((reason) => causeOf(reason) === cause)?.share ?? 0;
+  const line = (row) => [rowName(row)[0], ...causes.map((cause) => d3.format(".0%")(shareOf(row, cause)))];
+  return (
+    causes.length > 0 && {
+      title: "Why the jobs waited",
+      about: "The shares of their time in the queue. A job that is behind others could have started, but for their turn.",
+      items: [card(null, table(["", ...causes], rows.map(line)))],
+    }
+  );
+}
+
+// A line for each partition, user or the like, and a column for each row.
+function breakdownGroup(by, shown) {
+  const MOST_LINES = 200;
+  const byName = shown.map((row) => d3.index(row.groups.filter((part) => part.by === by), ({name}) => name));
+  const jobsOf = (name) => byName.map((parts) => parts.get(name)).find(Boolean).jobs;
+  const all = [...new Set(byName.flatMap((parts) => [...parts.keys()]))];
+  const isCut = all.length > MOST_LINES && by !== "week";
+  const names = isCut ? d3.sort(all, (name) => -jobsOf(name)).slice(0, MOST_LINES) : all;
+  const cell = (part) => [
+    ...(part ? figureCell(part, WAITS[0]) : ["–"]),
+    part?.too_large_jobs > 0 && box("note", `${formatCount(Math.ceil(part.too_large_jobs))} refused`),
+  ];
+  const line = (name) => [name || "(none)", formatCount(jobsOf(name)), ...byName.map((parts) => cell(parts.get(name)))];
+  return {
+    title: `The mean wait by ${by === "qos" ? "QOS" : by}`,
+    about: isCut ? `These have the most jobs of ${formatCount(all.length)}.` : "",
+    items: [card(null, table(["", "jobs", ...shown.map((row) => rowName(row)[0])], names.map(line)))],
+  };
 }
 
 function tableGroups() {
@@ -76,11 +116,16 @@ function tableGroups() {
         (hasIntervals
           ? "Below each mean are its 95% interval, and its difference from the first row on the same " +
             "seeds; ~ marks one within the noise. "
-          : "") +
+          : "mean_wait_s" in rows[0].uncertainty
+            ? "Below each mean wait are its 95% interval, from how the parts of the log differ, and its difference " +
+              "from the first row on the same parts; ~ marks one within the noise. "
+            : "") +
         "Finished jobs had ended by the last submission. Evenness is Jain's index of the users' mean waits; 1 is even.",
       items: [card(null, table(["", ...names(figures)], shown.map((row) => [rowName(row), ...cells(row, figures)])))],
     },
-    pools.length > 1 && {
+    reasonsGroup(),
+    ...[...new Set(rows[0].groups.map(({by}) => by))].map((by) => breakdownGroup(by, shown)),
+    pools.length > 1 && !isOnSite && {
       title: "What the jobs waited for",
       about: "The shares of their time in the queue during which too little of a pool was free. They may overlap.",
       items: [
@@ -118,6 +163,7 @@ function waitGroups() {
   const about = [
     hasIntervals && `A band is the 95% interval of the mean over ${plural(simulation.seeds, "seed")}.`,
     recorded && across.key === "machine" && "The diamond is what the log records.",
+    recorded && isOnSite && "The dotted line is what the log records.",
     rows.some((row) => row.saturated) && "At a hollow point the queue saturates.",
   ];
   const MOST_SINGLE_LINES = 12;
@@ -149,23 +195,24 @@ function trustSection() {
   if (recorded) {
     const means = recorded.simulated.map((row) => `${row.scheduler} ${orNone(row.mean_wait_s, formatDuration)}`);
     const nearest = recorded.nearest_scheduler;
+    const own = nearest === "site" ? "of the unchanged site" : `under ${nearest}, which comes nearest`;
     headline =
       `The log's recorded mean wait is ${formatDuration(recorded.row.mean_wait_s)}` +
-      ("ratio" in recorded ? `: ${formatNumber(recorded.ratio)} times that under ${nearest}, which comes nearest` : `; ${nearest} comes nearest`);
-    detail = `Simulated on its processors alone: ${means.join(", ")}. `;
+      ("ratio" in recorded ? `: ${formatNumber(recorded.ratio)} times that ${own}` : `; ${nearest} comes nearest`);
+    detail = `Simulated on ${isOnSite ? "the unchanged site" : "its processors alone"}: ${means.join(", ")}. `;
   } else if (simulation.model) {
-    headline = `Waits of jobs from ${simulation.model}`;
+    headline = `These are waits of jobs from ${simulation.model}`;
     detail = "Simulate the log too, to see its recorded waits beside simulated ones. ";
     if (isClosedLoop) {
-      headline = `Waits of users from ${simulation.model}, who react to them`;
+      headline = `These are waits of users from ${simulation.model}, who react to them`;
       detail += "The log showed one scheduler: the users' reaction to another is an extrapolation. ";
     }
   }
   let trust = "A site has outages, reservations and rules that are not simulated, and they may matter more than any row's change. ";
   if (recorded?.unexplained) {
-    detail = `${headline}. ${detail}`;
-    headline = "These rows do not describe this site";
     trust = "Neither their levels nor their differences say what would happen there. ";
+  } else if (isOnSite) {
+    trust = "Whatever the site file does not say is not simulated. ";
   } else if (recorded) {
     trust = "A site has outages, reservations and rules that are not simulated, so the levels are rough, and the differences between rows are only a guide. ";
   }
@@ -173,11 +220,8 @@ function trustSection() {
   return element(
     "section",
     {id: "answer"},
-    element("h2", {}, headline),
-    note(
-      `${detail}${trust}Resources are pooled, with no placement on nodes. ` +
-        "For that, see Batsim and the Slurm simulators.",
-    ),
+    element("h2", {}, simulation.conclusion),
+    note(`${headline}. ${detail}${trust}${isOnSite ? "" : "Resources are pooled, with no placement on nodes."}`),
     warnings.length > 0 && box("card findings", list(warnings.map((text) => `${capitalised(text)}.`))),
   );
 }

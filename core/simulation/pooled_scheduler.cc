@@ -1,4 +1,4 @@
-#include "core/simulation/scheduler.h"
+#include "core/simulation/pooled_scheduler.h"
 
 #include <algorithm>
 #include <type_traits>
@@ -8,28 +8,30 @@
 
 namespace jobcast {
 
-Scheduler::Scheduler(const Resources& capacity, const Policy& policy, const ClusterOptions& options,
-                     Usage usage)
-    : full_depth_({policy.takes_depth ? std::max(options.depth, 1U) : policy.depth.reservations,
+PooledScheduler::PooledScheduler(const Resources& capacity, const Policy& policy,
+                                 const ClusterOptions& options, Usage usage)
+    : Scheduler({std::max(capacity.procs, 1U), capacity.gpus, capacity.memory_mib},
+                std::move(usage)),
+      full_depth_({policy.takes_depth ? std::max(options.depth, 1U) : policy.depth.reservations,
                    policy.depth.backfills}),
       cycle_s_(options.cycle_s),
       timed_(options.cycle_s > 0 || !options.outages.empty()),
       keeps_usage_(policy.reads_usage),
-      usage_(std::move(usage)),
-      limits_(options.limits, capacity),
+      limits_(options.limits, capacity_),
       outages_(options.outages),
-      order_(policy.order == nullptr ? nullptr : policy.order({capacity, options.weights, usage_})),
-      allocator_(policy.allocator(capacity)),
+      order_(policy.order == nullptr ? nullptr
+                                     : policy.order({capacity_, options.weights, usage_})),
+      allocator_(policy.allocator(capacity_)),
       room_(allocator_->room()),
-      indexed_(order_.get(), limits_),
-      idle_(capacity) {
+      indexed_(order_.get(), limits_) {
+  largest_ = limits_.largest();
   JOBCAST_INVARIANT(full_depth_.reservations > 0 || full_depth_.backfills);
   if (order_ == nullptr && limits_.empty() && !full_depth_.backfills) {
     list_.emplace(full_depth_.reservations);
   }
 }
 
-void Scheduler::Restore(int64_t now_s, ClusterJobs jobs) {
+ClusterJobs PooledScheduler::Restore(int64_t now_s, ClusterJobs jobs) {
   for (const ClusterJob* job : jobs) {
     if (keeps_usage_) usage_.Add(job->user);
   }
@@ -38,9 +40,11 @@ void Scheduler::Restore(int64_t now_s, ClusterJobs jobs) {
   for (const ClusterJob* job : jobs) {
     job->start_s == kNeverS ? Enqueue(*job) : Occupy(*job, job->start_s);
   }
+  if (timed_) SetNextDecision(now_s);
+  return {};
 }
 
-ClusterJobs Scheduler::Decide(int64_t now_s, ClusterJobs ended, ClusterJobs joined) {
+ClusterJobs PooledScheduler::Decide(int64_t now_s, ClusterJobs ended, ClusterJobs joined) {
   now_s_ = now_s;
   started_.clear();
   for (const ClusterJob* job : ended) {
@@ -74,21 +78,22 @@ ClusterJobs Scheduler::Decide(int64_t now_s, ClusterJobs ended, ClusterJobs join
   }
   for (const ClusterJob* job : joined)
     list_ ? ConsiderLast(*job, *list_) : ConsiderLast(*job, indexed_);
+  if (timed_) SetNextDecision(now_s);
   return started_;
 }
 
 // If so, it is as good as last: no other job behind the reservations could start.
-inline bool Scheduler::RanksAfterReserved(const ClusterJob& job) const {
+inline bool PooledScheduler::RanksAfterReserved(const ClusterJob& job) const {
   return !Reserves() && (reserved_.empty() || order_->Rank(job) >= order_->Rank(*reserved_.back()));
 }
 
-int64_t Scheduler::NextTimeS(int64_t now_s) const {
-  const int64_t back_s = outages_.NextEndS(now_s);
-  if (cycle_s_ == 0) return back_s;
-  return std::min(back_s, now_s + cycle_s_ - (now_s % cycle_s_ + cycle_s_) % cycle_s_);
+void PooledScheduler::SetNextDecision(int64_t now_s) {
+  next_decision_s_ = waiting_ == 0 ? kNeverS : outages_.NextEndS(now_s);
+  if (waiting_ > 0 && cycle_s_ > 0)
+    next_decision_s_ = std::min(next_decision_s_, RoundedDown(now_s, cycle_s_) + cycle_s_);
 }
 
-std::vector<WaitReason> Scheduler::ReasonsOf(int64_t now_s, ClusterJobs jobs) {
+std::vector<WaitReason> PooledScheduler::ReasonsOf(int64_t now_s, ClusterJobs jobs) {
   outages_.MoveTo(now_s);
   allocator_->Plan(now_s, outages_.known());
   has_pass_ = false;
@@ -105,7 +110,7 @@ std::vector<WaitReason> Scheduler::ReasonsOf(int64_t now_s, ClusterJobs jobs) {
   return reasons;
 }
 
-inline void Scheduler::BeginPass() {
+inline void PooledScheduler::BeginPass() {
   has_pass_ = true;
   reserved_.clear();
   allocator_->Plan(now_s_, outages_.known());
@@ -113,7 +118,7 @@ inline void Scheduler::BeginPass() {
 }
 
 template <typename Queue>
-void Scheduler::ContinuePass(Queue& queue) {
+void PooledScheduler::ContinuePass(Queue& queue) {
   const ClusterJob* fitting = nullptr;  // A job still to come that is known to fit.
   while (waiting_ > 0 && (Reserves() || depth_.backfills) && queue.MayHaveJobFor(room_)) {
     if constexpr (std::is_same_v<Queue, IndexedQueue>) {
@@ -131,7 +136,7 @@ void Scheduler::ContinuePass(Queue& queue) {
 
 // The job is the one that the queue has just given.
 template <typename Queue>
-inline void Scheduler::Consider(const ClusterJob& job, Queue& queue) {
+inline void PooledScheduler::Consider(const ClusterJob& job, Queue& queue) {
   if (!limits_.empty() && limits_.Block(job)) return indexed_.Block();
   if (room_.Fits(job) && allocator_->CanPlace(job)) {
     queue.Remove();
@@ -148,7 +153,7 @@ inline void Scheduler::Consider(const ClusterJob& job, Queue& queue) {
 
 // The job has just joined, behind all others. If it starts at once, it never enters the queue.
 template <typename Queue>
-void Scheduler::ConsiderLast(const ClusterJob& job, Queue& queue) {
+void PooledScheduler::ConsiderLast(const ClusterJob& job, Queue& queue) {
   if (!room_.Fits(job)) return Enqueue(job);
   if (waiting_ > 0 && !depth_.backfills) {
     Enqueue(job);
@@ -166,19 +171,19 @@ void Scheduler::ConsiderLast(const ClusterJob& job, Queue& queue) {
   if (Start(job)) ContinuePass(queue);
 }
 
-inline void Scheduler::Enqueue(const ClusterJob& job) {
+inline void PooledScheduler::Enqueue(const ClusterJob& job) {
   list_ ? list_->Add(job) : indexed_.Add(job);
   ++waiting_;
 }
 
-inline void Scheduler::Occupy(const ClusterJob& job, int64_t start_s) {
+inline void PooledScheduler::Occupy(const ClusterJob& job, int64_t start_s) {
   JOBCAST_INVARIANT(idle_.Covers(job.need));
   idle_ -= job.need;
   allocator_->Start(job, start_s);
   if (!limits_.empty()) limits_.Start(job);
 }
 
-inline bool Scheduler::Start(const ClusterJob& job) {
+inline bool PooledScheduler::Start(const ClusterJob& job) {
   Occupy(job, now_s_);
   started_.push_back(&job);
   // A job that this start has brought to a limit loses its reservation.

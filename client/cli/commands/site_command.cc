@@ -1,0 +1,100 @@
+#include <absl/strings/str_join.h>
+
+#include <filesystem>
+
+#include "client/cli/commands/commands.h"
+#include "client/cli/files/output_file.h"
+#include "client/cli/session.h"
+#include "client/cli/text/json.h"
+#include "core/base/text.h"
+#include "core/site/keys.h"
+#include "jobcast/v1/analysis_service.pb.h"
+
+namespace jobcast {
+namespace {
+
+struct SiteArgs {
+  std::vector<std::string> files;
+  std::string site;
+  bool json = false;
+};
+
+std::string SiteSizeText(const v1::SiteSummary& site) {
+  return fmt::format("{}{}, with {} CPUs{}", site.name().empty() ? "" : site.name() + ": ",
+                     FormatMachine(site.nodes(), "nodes"), FormatCount(site.procs()),
+                     site.gpus() > 0 ? " and " + FormatMachine(site.gpus(), "gpus") : "");
+}
+
+std::string SiteSummaryText(const v1::SiteSummary& site) {
+  std::vector<std::vector<std::string>> lines;
+  for (const v1::SiteSummary::NodeGroup& group : site.node_groups()) {
+    lines.push_back({group.name(), FormatCount(group.nodes()), FormatCount(group.procs()),
+                     group.has_memory_mib() ? site::MemoryText(group.memory_mib()) : "-",
+                     FormatCount(group.gpus()), group.gpu_type()});
+  }
+  std::string text = Printable(SiteSizeText(site)) + "\n\n" +
+                     Table({"group", "nodes", "CPUs each", "memory", "GPUs", "type"}, lines);
+  lines.clear();
+  for (const v1::SiteSummary::Partition& partition : site.partitions()) {
+    lines.push_back({partition.name() + (partition.is_default() ? " (default)" : ""),
+                     FormatCount(partition.nodes()), FormatCount(partition.procs()),
+                     FormatCount(partition.gpus()), FormatCount(partition.tier()),
+                     partition.has_max_time_s() ? FormatDuration(partition.max_time_s()) : "-",
+                     absl::StrJoin(partition.node_groups(), ", ")});
+  }
+  if (!lines.empty())
+    text +=
+        "\n" + Table({"partition", "nodes", "CPUs", "GPUs", "tier", "longest", "groups"}, lines);
+  text += "\n";
+  for (const v1::SiteSummary::Rule& rule : site.rules())
+    text += Printable(fmt::format("{:12} {}", rule.topic(), rule.text())) + "\n";
+  return text;
+}
+
+Status ImportSite(const SiteArgs& args, Session& session) {
+  for (const std::string& path : args.files) {
+    if (std::error_code absent; std::filesystem::equivalent(path, args.site, absent))
+      return Misuse(fmt::format("-o {} would replace one of Slurm's files", Printable(args.site)));
+  }
+  ASSIGN_OR_RETURN(const auto file, OutputFile::Open(args.site));
+  ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+  ASSIGN_OR_RETURN(const v1::ImportSiteResponse imported, client.ImportSite(args.files));
+  Note("imported " + SiteSizeText(imported.summary()));
+  for (const std::string& setting : imported.ignored()) Note("  ignored: " + setting);
+  for (const std::string& warning : imported.warnings()) Warn(warning);
+  RETURN_IF_ERROR(file->Write(imported.text()));
+  return file->Commit();
+}
+
+Status ShowSite(const SiteArgs& args, Session& session) {
+  ASSIGN_OR_RETURN(const v1::SiteFile file, client::ReadSiteFile(args.site));
+  ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+  ASSIGN_OR_RETURN(const v1::SiteSummary summary, client.ShowSite(file));
+  return Print(args.json ? ToJson(summary) : SiteSummaryText(summary));
+}
+
+}  // namespace
+
+void AddSiteCommand(Command program) {
+  const auto args = std::make_shared<SiteArgs>();
+  const Command site =
+      program.Add("site", "Describe a cluster's nodes, partitions and rules",
+                  "  jobcast site import slurm.conf qos.txt assoc.txt -o site.toml\n"
+                  "  jobcast site show site.toml");
+  const Command import = site.Add(
+      "import", "Make a site file from Slurm's configuration",
+      "  jobcast site import /etc/slurm/slurm.conf qos.txt assoc.txt -o site.toml\n\n"
+      "A file is slurm.conf; what `scontrol show` prints of config, node, partition or "
+      "reservation;\n"
+      "or what `sacctmgr -P show` prints of qos, assoc or event. docs/sites.md has the commands.");
+  import.Option("FILE", "", args->files, "Slurm's files, in any order").Required();
+  import.Option("-o,--output", "FILE", args->site, "The site file; by default standard output");
+  import.OnRun([args](Session& session) { return ImportSite(*args, session);
+});
+const Command show = site.Add("show", "Check a site file, and sum it up");
+show.Option("SITE", "", args->site, "The site file").Required();
+show.Flag("--json", args->json, "Print JSON");
+show.OnRun([args](Session& session) { return ShowSite(*args, session); });
+}  // namespace jobcast
+
+}  // namespace jobcast

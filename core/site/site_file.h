@@ -1,0 +1,22 @@
+#pragma once
+
+// A site as a TOML file.
+
+#include <string>
+#include <string_view>
+
+#include "core/base/status.h"
+#include "core/site/site.h"
+
+namespace jobcast::site {
+
+// It rises whenever an older program would misread a newer file.
+inline constexpr int64_t kSiteFormat = 1;
+
+// The site has no Fault. An error begins with `file_name` and the line.
+StatusOr<Site> ReadSite(std::string_view file_name, std::string_view text);
+
+// Leaves out the keys that have their defaults.
+std::string SiteText(Site site);
+
+}  // namespace jobcast::site
