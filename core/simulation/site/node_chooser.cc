@@ -50,9 +50,14 @@ void NodeChooser::TakeBestRuns() {
   const auto is_enough = [&](const Run& run) { return run.supply >= lacking_; };
   auto rest = runs_.begin();
   if (std::ranges::none_of(runs_, is_enough)) {
-    std::ranges::sort(runs_, [](const Run& a, const Run& b) {
-      return a.supply != b.supply ? a.supply > b.supply : a.range.first < b.range.first;
-    });
+    // If all are needed, their order does not matter.
+    uint64_t all = 0;
+    for (const Run& run : runs_) all += run.supply;
+    if (all > lacking_) {
+      std::ranges::sort(runs_, [](const Run& a, const Run& b) {
+        return a.supply != b.supply ? a.supply > b.supply : a.range.first < b.range.first;
+      });
+    }
     for (; rest != runs_.end() && !is_enough(*rest); ++rest) Take(*rest);
   }
   const Run* best = nullptr;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/base/wide.h"
+
 namespace jobcast {
 namespace {
 
@@ -12,16 +14,18 @@ constexpr int64_t kFarthestPlanS = 10 * 365 * kDayS;  // Ends a search among rec
 NodePlan::NodePlan(SiteState& state, const site::Backfill& rules)
     : state_(state),
       rules_(rules),
+      all_cpus_(state.idle.procs),
       gap_s_(rules.resolution_s > 0 ? 1 : 0),
       sets_(1, NodeSet(state.machine.nodes())),
       steps_(1, {-kNeverS, sets_.front()}),
-      back_(sets_.front()),
-      future_(state.machine) {}
+      releases_(state.running, state.machine),
+      future_(state.machine),
+      scratch_(state.machine.nodes()) {}
 
 void NodePlan::Begin() {
   state_.running.MoveTo(state_.now_s);
   window_end_s_ = state_.now_s + std::min(rules_.window_s, kFarthestPlanS);
-  slots_.assign(1, {state_.now_s, 0});
+  slots_.assign(1, {.from_s = state_.now_s, .free_cpus = all_cpus_});
   sets_.front().Clear();
   step_count_ = 1;
   open_ = state_.preemption.enabled() ? state_.all_idle.idle() : state_.nodes.idle();
@@ -31,7 +35,7 @@ void NodePlan::Begin() {
 
 void NodePlan::NodesChanged() {
   for (size_t step = 0; step < step_count_; ++step) steps_[step].counted = false;
-  free_cpus_.clear();
+  releases_.Reset(state_.now_s, state_.idle.procs);
 }
 
 size_t NodePlan::StepBefore(int64_t time_s) const {
@@ -40,7 +44,7 @@ size_t NodePlan::StepBefore(int64_t time_s) const {
   return step;
 }
 
-bool NodePlan::MayStart(const SiteJob& job) {
+JOBCAST_WIDE bool NodePlan::MayStart(const SiteJob& job) {
   if (job.request.total.procs > state_.idle.procs) return false;
   Step& step = steps_[StepBefore(state_.now_s + job.estimate_s + gap_s_)];
   if (!std::exchange(step.counted, true)) {
@@ -59,20 +63,30 @@ int64_t NodePlan::AllReservedS(const NodeSet& nodes) const {
   return kNeverS;
 }
 
-int64_t NodePlan::EnoughCpusS(uint32_t cpus) {
-  if (free_cpus_.empty()) {
-    free_cpus_.emplace_back(state_.idle.procs, state_.now_s);
-    uncounted_ = state_.running.begin();
+int64_t NodePlan::FirstChanceS(const SiteJob& job, int64_t time_s, size_t first) {
+  if (state_.preemption.enabled()) return time_s;
+  const uint32_t cpus = job.request.total.procs;
+  while (first + 1 < slots_.size() && slots_[first + 1].from_s <= time_s) ++first;
+  bool is_first = true;
+  for (size_t at = first;
+       at < slots_.size() && slots_[at].from_s < time_s + job.estimate_s + gap_s_; ++at) {
+    const Slot& slot = slots_[at];
+    if (slot.reserved_cpus + cpus > slot.free_cpus) {
+      time_s = slots_[at + 1].from_s;
+      is_first = true;
+    } else if (std::exchange(is_first, false) && slot.reserved_cpus > 0) {
+      // Within the resolution, the reserved nodes may still be busy.
+      const int64_t enough_s = releases_.EnoughCpusS(slot.reserved_cpus + cpus);
+      if (enough_s >= slot.from_s + rules_.resolution_s)
+        time_s = std::max(time_s, std::min(enough_s, slots_[at + 1].from_s));
+    }
   }
-  for (; free_cpus_.back().first < cpus; ++uncounted_)
-    free_cpus_.emplace_back(free_cpus_.back().first + uncounted_->cpus, uncounted_->end_s);
-  return std::ranges::lower_bound(free_cpus_, cpus, {}, &std::pair<uint32_t, int64_t>::first)
-      ->second;
+  return time_s;
 }
 
 bool NodePlan::MayReserveBefore(const SiteJob& job, int64_t end_s, int64_t reserved_s) {
   if (state_.now_s + job.estimate_s + gap_s_ > reserved_s) return false;
-  const int64_t start_s = EnoughCpusS(job.request.total.procs);
+  const int64_t start_s = releases_.EnoughCpusS(job.request.total.procs);
   return Rounded(start_s) < end_s + gap_s_ && start_s + job.estimate_s + gap_s_ <= reserved_s;
 }
 
@@ -80,38 +94,25 @@ int64_t NodePlan::Rounded(int64_t time_s) const {
   return rules_.resolution_s > 0 ? RoundedDown(time_s, rules_.resolution_s) : time_s;
 }
 
-void NodePlan::CloseSlots(size_t first, size_t end) {
-  if (slots_.size() == 1) return void(allowed_ -= sets_.front());
-  if (first >= front_end_) {
-    if (unions_.size() < end) unions_.resize(end);
-    for (size_t slot = end; slot-- > first;) {
-      unions_[slot] = sets_[slots_[slot].nodes];
-      if (slot + 1 < end) unions_[slot] |= unions_[slot + 1];
-    }
-    front_end_ = back_end_ = end;
-    back_.Clear();
-  }
-  for (; back_end_ < end; ++back_end_) back_ |= sets_[slots_[back_end_].nodes];
-  allowed_ -= unions_[first];
-  allowed_ -= back_;
-}
-
 // Nodes can only become allowed when a slot or a site's reservation ends. In between, it is enough
 // to look again when the jobs that have ended would give enough of those that were allowed.
-int64_t NodePlan::EarliestStartS(const SiteJob& job) {
+JOBCAST_WIDE int64_t NodePlan::EarliestStartS(const SiteJob& job) {
   const NodeRequest& request = job.request;
   const bool preempts = state_.preemption.MayHelp(job);
   const auto gives_way = [&](const RunningJobs::Entry& entry) {
     return preempts && state_.preemption.CanPreempt(job, *entry.job, state_.now_s);
   };
-  int64_t time_s = preempts ? state_.now_s : EnoughCpusS(request.total.procs);
+  int64_t time_s =
+      preempts ? state_.now_s : FirstChanceS(job, releases_.EnoughCpusS(request.total.procs), 0);
+  if (time_s > window_end_s_) return kNeverS;
   future_.Fork(state_.nodes);
   for (auto each = state_.running.begin(); preempts && each != state_.running.end(); ++each) {
     if (gives_way(*each)) future_.Release(each->job->placement);
   }
-  auto next = state_.running.begin();
+  auto next = releases_.ReleaseUntil(time_s, future_);
   const auto last = state_.running.end();
-  front_end_ = 0;
+  const NodeRange span = {request.usable->kinds.front()->range.first,
+                          request.usable->kinds.back()->range.end};
   for (size_t first = 0, end = 0; time_s <= window_end_s_;) {
     for (; next != last && next->end_s <= time_s; ++next) {
       if (!gives_way(*next)) future_.Release(next->job->placement);
@@ -119,7 +120,11 @@ int64_t NodePlan::EarliestStartS(const SiteJob& job) {
     while (first + 1 < slots_.size() && slots_[first + 1].from_s <= time_s) ++first;
     while (end < slots_.size() && slots_[end].from_s < time_s + job.estimate_s + gap_s_) ++end;
     allowed_ = request.usable->nodes;
-    CloseSlots(first, end);
+    const auto set = [&](size_t slot) -> const NodeSet& {
+      return sets_[slots_[std::min(slot, end - 1)].nodes];
+    };
+    for (size_t slot = first; slot < end; slot += 4)
+      allowed_.RemoveAround(span, set(slot), set(slot + 1), set(slot + 2), set(slot + 3));
     state_.closures.Close(*job.of, time_s, time_s + job.estimate_s, allowed_);
     uint64_t supply = future_.Supply(request, allowed_);
     if (supply >= request.needed()) return time_s;
@@ -131,6 +136,7 @@ int64_t NodePlan::EarliestStartS(const SiteJob& job) {
       time_s = next->end_s;
     }
     if (supply < request.needed()) time_s = change_s;
+    if (time_s != kNeverS) time_s = FirstChanceS(job, time_s, first);
   }
   return kNeverS;
 }
@@ -141,23 +147,31 @@ size_t NodePlan::SplitAt(int64_t time_s) {
   const size_t set = slots_.size();
   if (sets_.size() == set) sets_.emplace_back();
   sets_[set] = sets_[slots_[slot - 1].nodes];
-  slots_.insert(slots_.begin() + static_cast<ptrdiff_t>(slot), {time_s, set});
+  slots_.insert(slots_.begin() + static_cast<ptrdiff_t>(slot),
+                {time_s, set, slots_[slot - 1].reserved_cpus, slots_[slot - 1].free_cpus});
+  slots_[slot - 1].free_cpus = releases_.CpusBefore(time_s);
   return slot;
 }
 
-void NodePlan::Reserve(const SiteJob& job) {
+JOBCAST_WIDE void NodePlan::Reserve(const SiteJob& job) {
   const int64_t start_s = EarliestStartS(job);
   if (start_s == kNeverS) return;
   const int64_t from_s = std::max(Rounded(start_s), state_.now_s);
   const int64_t until_s = std::min(Rounded(start_s + job.estimate_s), window_end_s_);
   if (until_s <= from_s) return;
   const NodeRanges& chosen = chooser_.Choose(future_, job.request, allowed_);
-  scratch_ = back_;
   scratch_.Clear();
-  for (const NodeRange range : chosen) scratch_.Add(range);
+  NodeRange span = chosen.front();
+  for (const NodeRange range : chosen) {
+    scratch_.Add(range);
+    span = {std::min(span.first, range.first), std::max(span.end, range.end)};
+  }
   const size_t first = SplitAt(from_s);
   const size_t end = SplitAt(until_s);
-  for (size_t slot = first; slot < end; ++slot) sets_[slots_[slot].nodes] |= scratch_;
+  for (size_t slot = first; slot < end; ++slot) {
+    sets_[slots_[slot].nodes].AddAround(span, scratch_);
+    if (start_s < until_s) slots_[slot].reserved_cpus += job.request.total.procs;
+  }
   scratch_ &= open_;
   AddSteps(from_s, scratch_);
 }

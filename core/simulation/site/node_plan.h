@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "core/simulation/site/expected_releases.h"
 #include "core/simulation/site/site_state.h"
 
 namespace jobcast {
@@ -42,7 +43,9 @@ class NodePlan {
   // What is reserved from a time until the next slot's.
   struct Slot {
     int64_t from_s = 0;
-    size_t nodes = 0;  // Into `sets_`.
+    size_t nodes = 0;            // Into `sets_`.
+    uint32_t reserved_cpus = 0;  // At least.
+    uint32_t free_cpus = 0;      // At most, by its end, but for the reservations.
   };
 
   // The nodes with a free CPU that are reserved at any time up to `from_s`.
@@ -59,14 +62,14 @@ class NodePlan {
     return steps_[StepBefore(state_.now_s + job.estimate_s + gap_s_)];
   }
   int64_t Rounded(int64_t time_s) const;
-  int64_t EnoughCpusS(uint32_t cpus);
+  // The first time from `time_s` on at which the numbers of CPUs do not rule the job out.
+  int64_t FirstChanceS(const SiteJob& job, int64_t time_s, size_t first);
   size_t SplitAt(int64_t time_s);
   void AddSteps(int64_t from_s, const NodeSet& reserved);
-  // Takes from allowed_ what the slots from `first` until before `end` reserve. Neither goes back.
-  void CloseSlots(size_t first, size_t end);
 
   SiteState& state_;
   const site::Backfill& rules_;
+  const uint32_t all_cpus_;
   const int64_t gap_s_;
   int64_t window_end_s_ = 0;
   std::vector<Slot> slots_;
@@ -74,15 +77,7 @@ class NodePlan {
   std::vector<Step> steps_;
   size_t step_count_ = 0;
   NodeSet open_;  // Those that had a free CPU when the pass began, or that may be given one.
-
-  std::vector<std::pair<uint32_t, int64_t>> free_cpus_;  // So many from a time on, as far as asked.
-  RunningJobs::Iterator uncounted_;
-
-  // The union of a run of slots is that of its front, from `unions_`, and of its back.
-  std::vector<NodeSet> unions_;
-  size_t front_end_ = 0;
-  size_t back_end_ = 0;
-  NodeSet back_;
+  ExpectedReleases releases_;
 
   Nodes future_;
   NodeSet allowed_;

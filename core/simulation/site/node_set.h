@@ -20,7 +20,7 @@ struct NodeRange {
 
 using NodeRanges = std::vector<NodeRange>;
 
-// Sets that meet are of one machine.
+// Sets that meet are two, and of one machine.
 class NodeSet {
  public:
   explicit NodeSet(size_t nodes = 0) : words_((nodes + kBits - 1) / kBits) {}
@@ -41,6 +41,15 @@ class NodeSet {
   NodeSet& operator|=(const NodeSet& other) { return Combine(other, std::bit_or()); }
   NodeSet& operator&=(const NodeSet& other) { return Combine(other, std::bit_and()); }
   NodeSet& operator-=(const NodeSet& other) { return Combine(other, Without); }
+  // As |= and -=, but quicker. They need look only at the nodes of a range that is not empty, and
+  // several sets in one sweep spare most of the stores.
+  void AddAround(NodeRange range, const NodeSet& other) { Combine(other, std::bit_or(), range); }
+  void RemoveAround(NodeRange range, const auto&... others) {
+    uint64_t* __restrict const own = words_.data();
+    const size_t end = (range.end - 1) / kBits + 1;
+    for (size_t word = range.first / kBits; word < end; ++word)
+      own[word] &= ~(others.words_[word] | ...);
+  }
 
   bool empty() const { return !Any(*this, std::bit_and()); }
   bool Meets(const NodeSet& other) const { return Any(other, std::bit_and()); }
@@ -51,7 +60,7 @@ class NodeSet {
   uint32_t CountWith(const NodeSet& other, NodeRange range) const {
     uint64_t count = 0;
     ForEachWord(range, [&](size_t word, uint64_t mask) {
-      count += Ones(words_[word] & other.words_[word] & mask);
+      count += std::popcount(words_[word] & other.words_[word] & mask);
     });
     return count;
   }
@@ -69,11 +78,16 @@ class NodeSet {
   // Calls visit(NodeRange) for each run of neighbours within the range.
   template <typename Visit>
   void ForEachRun(NodeRange range, Visit visit) const {
-    for (uint32_t first = FirstIn(range, true); first < range.end;) {
-      const uint32_t end = FirstIn({first, range.end}, false);
-      visit(NodeRange{first, end});
-      first = FirstIn({end, range.end}, true);
-    }
+    uint32_t first = 0;
+    uint64_t within = 0;  // Of a run, as 0 or 1.
+    ForEachWord(range, [&](size_t word, uint64_t mask) {
+      const uint64_t bits = words_[word] & mask;
+      for (uint64_t edges = bits ^ (bits << 1 | within); edges != 0; edges &= edges - 1) {
+        const auto node = static_cast<uint32_t>(word * kBits + std::countr_zero(edges));
+        (within ^= 1) != 0 ? void(first = node) : visit(NodeRange{first, node});
+      }
+    });
+    if (within != 0) visit(NodeRange{first, range.end});
   }
 
   // Calls visit(node) for each node that is in both sets, while it returns true.
@@ -92,16 +106,6 @@ class NodeSet {
 
   static uint64_t Without(uint64_t own, uint64_t other) { return own & ~other; }
 
-  // For the CPUs that we build for, std::popcount is a call. This is inlined and vectorised.
-  static uint64_t Ones(uint64_t word) {
-    word -= word >> 1 & kAll / 3;
-    word = (word & kAll / 5) + (word >> 2 & kAll / 5);
-    word = (word + (word >> 4)) & kAll / 17;
-    word += word >> 8;
-    word += word >> 16;
-    return (word + (word >> 32)) & 127;
-  }
-
   template <typename Visit>
   static void ForEachWord(NodeRange range, Visit visit) {
     if (range.first >= range.end) return;
@@ -116,8 +120,12 @@ class NodeSet {
   }
 
   template <typename Operation>
-  NodeSet& Combine(const NodeSet& other, Operation operation) {
-    std::transform(words_.begin(), words_.end(), other.words_.begin(), words_.begin(), operation);
+  NodeSet& Combine(const NodeSet& other, Operation operation, NodeRange range = {0, UINT32_MAX}) {
+    const size_t end = std::min<size_t>((range.end - 1) / kBits + 1, words_.size());
+    uint64_t* __restrict const own = words_.data();
+    const uint64_t* const others = other.words_.data();
+    for (size_t word = range.first / kBits; word < end; ++word)
+      own[word] = operation(own[word], others[word]);
     return *this;
   }
 

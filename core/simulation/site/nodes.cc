@@ -1,6 +1,7 @@
 #include "core/simulation/site/nodes.h"
 
 #include "core/base/invariant.h"
+#include "core/base/wide.h"
 
 namespace jobcast {
 namespace {
@@ -54,7 +55,7 @@ void Nodes::Detach() {
   base_ = nullptr;
 }
 
-uint64_t Nodes::Supply(const NodeRequest& request, const NodeSet& allowed) const {
+JOBCAST_WIDE uint64_t Nodes::Supply(const NodeRequest& request, const NodeSet& allowed) const {
   uint64_t supply = 0;
   for (const NodeKind* kind : request.usable->kinds)
     supply += uint64_t{idle_.CountWith(allowed, kind->range)} * request.SupplyOf(kind->each);
@@ -127,8 +128,8 @@ void Nodes::Release(const NodePart& part) {
     SetFree(node, FreeOn(node) + part.each);
 }
 
-void Nodes::Release(const Placement& placement) {
-  for (const NodePart& part : placement) Release(part);
+void Nodes::Release(std::span<const NodePart> parts) {
+  for (const NodePart& part : parts) Release(part);
 }
 
 uint32_t Nodes::SupplyOn(uint32_t node, const NodeRequest& request) const {
@@ -136,8 +137,8 @@ uint32_t Nodes::SupplyOn(uint32_t node, const NodeRequest& request) const {
   return serves ? request.SupplyOf(FreeOn(node)) : 0;
 }
 
-uint64_t Nodes::Release(const Placement& placement, const NodeRequest& request,
-                        const NodeSet& allowed) {
+JOBCAST_WIDE uint64_t Nodes::Release(const Placement& placement, const NodeRequest& request,
+                                     const NodeSet& allowed) {
   uint64_t growth = 0;
   for (const NodePart& part : placement) {
     if (part.exclusive) {

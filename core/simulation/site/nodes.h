@@ -4,6 +4,7 @@
 #include <absl/container/inlined_vector.h>
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "core/simulation/site/machine.h"
@@ -49,7 +50,8 @@ class Nodes {
   // Divides the request among nodes that were chosen for it.
   void Divide(const NodeRequest& request, const NodeRanges& chosen, Placement& placement) const;
   void Take(const Placement& placement);
-  void Release(const Placement& placement);
+  void Release(std::span<const NodePart> parts);
+  void ReleaseExclusive(const NodeSet& nodes) { idle_ |= nodes; }
   // Also returns by how much the supply has grown.
   uint64_t Release(const Placement& placement, const NodeRequest& request, const NodeSet& allowed);
 

@@ -215,9 +215,10 @@ TEST(Simulate, ARunStopsReadingOnceTooManyJobsWait) {
   const v1::SimulateOptions options = Options("schedulers: 'fcfs' load: 5 jobs: 1000000000");
   const Workload workload = WorkloadOf(Lublin(), options).value();
   RunControl control;
-  const RunOutcome outcome = RunScenario(ScenariosOf(options, workload.own)->front(),
-                                         **workload.open(0), {.most_waiting_jobs = 5000}, control)
-                                 .value();
+  const RunOutcome outcome =
+      RunScenario(ScenariosOf(options, workload.own)->front(), **workload.open(0),
+                  {options, workload, /*most_waiting_jobs=*/5000}, control)
+          .value();
   EXPECT_TRUE(outcome.cut_short && outcome.row.saturated());
   EXPECT_LT(outcome.jobs, 10'000);
 }
@@ -231,9 +232,11 @@ TEST(Simulate, StartsDoNotPileUpBehindAJobThatStarves) {
   StartsFile file(*writer, sink);
   ASSERT_OK(file.Begin(HeaderOf(log)));
   RunControl control;
-  const auto outcome =
-      RunScenario(ScenariosOf(options, {1})->front(), **WorkloadOf(log, options)->open(0),
-                  {.most_waiting_jobs = 5000, .starts = &file}, control);
+  const Workload workload = WorkloadOf(log, options).value();
+  const auto outcome = RunScenario(
+      ScenariosOf(options, {1})->front(), **workload.open(0),
+      {.sweep = options, .workload = workload, .most_waiting_jobs = 5000, .starts = &file},
+      control);
   EXPECT_TRUE(IsError(outcome.status(), absl::StatusCode::kResourceExhausted, "still waits"));
 }
 
