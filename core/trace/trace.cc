@@ -10,8 +10,8 @@ std::string_view NameOf(SizeUnit unit) {
 }
 
 std::string_view NameOf(MachineSource source) {
-  constexpr std::string_view kNames[] = {"as chosen", "as the log says", "the most in use at once",
-                                         "the size of the largest job"};
+  constexpr std::string_view kNames[] = {"as chosen", "as the log says", "as the site file says",
+                                         "the most in use at once", "the size of the largest job"};
   return kNames[static_cast<size_t>(source)];
 }
 

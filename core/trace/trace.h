@@ -37,8 +37,8 @@ struct Job {
 // What a job's size counts.
 enum class SizeUnit : uint8_t { kCpus, kNodes, kGpus };
 
-// Where a machine's size came from: an option, the log's header, or the jobs themselves.
-enum class MachineSource : uint8_t { kOption, kLog, kPeakUse, kLargestJob };
+// Where a machine's size came from: an option, the log's header, a site, or the jobs themselves.
+enum class MachineSource : uint8_t { kOption, kLog, kSite, kPeakUse, kLargestJob };
 
 // "cpus", "nodes" or "gpus".
 std::string_view NameOf(SizeUnit unit);

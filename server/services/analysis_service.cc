@@ -117,7 +117,7 @@ Status RunSimulate(SimulateCall& call, ModelStore& models) {
   const v1::SimulateRequest::Spec& spec = call.spec();
   RETURN_IF_ERROR(CheckSimulateOptions(spec.options(), !spec.model().empty()));
   RETURN_IF_ERROR(CheckTitle(spec.title()));
-  RETURN_IF_ERROR(SiteVariantsOf(spec.options()).status());
+  ASSIGN_OR_RETURN(const v1::ReadOptions read, ReadOptionsFor(spec.options(), spec.read()));
   if (spec.read().keep_names()) RETURN_IF_ERROR(CheckKeepsNames(spec.format()));
   std::unique_ptr<Writer> writer;
   if (!spec.format().empty() && spec.format() != kPageFormat) {
@@ -129,7 +129,7 @@ Status RunSimulate(SimulateCall& call, ModelStore& models) {
   Trace log;
   ModelVersion source;
   if (spec.model().empty()) {
-    ASSIGN_OR_RETURN(log, call.ReadLog());
+    ASSIGN_OR_RETURN(log, call.ReadLog(read));
   } else {
     ASSIGN_OR_RETURN(source, models.Find(spec.model()));
   }

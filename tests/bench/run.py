@@ -19,6 +19,8 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 
+import large_site
+
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = ROOT / "build/bin"
 Pairs = list[tuple[float, float]]
@@ -335,6 +337,25 @@ class Bench:
                      for _ in range(self.repeats)]
             show(f"Ten times the site, {policy}", "s", pairs, 15, at_most=True)
 
+    def site(self) -> None:
+        """5,000 nodes at load 0.9. The baseline is pooled EASY on the same jobs, on one thread."""
+        conf, small = large_site.write(self.log.parent, 100_000)
+        _, large = large_site.write(self.log.parent, 1_000_000)
+        site = conf.with_name("site.toml")
+        self.jobcast("site", "import", conf, "-o", site)
+        pool = ("--procs", large_site.NODES * large_site.CPUS, "--scheduler", "easy")
+        works = ((large, "--site", site), (small, "--site", site), (large, *pool))
+        flags = ("--listen", "127.0.0.1:0", "--data-dir", conf.parent / "site", "--log-level")
+        with running(BIN / "jobcastd", *flags, "error") as daemon:
+            fresh = dataclasses.replace(self, server=address_of(daemon))
+            runs = [[fresh.jobcast("simulate", *work) for work in works]
+                    for _ in range(min(self.repeats, 3))]  # Each takes a minute.
+            status = pathlib.Path(f"/proc/{daemon.pid}/status").read_text()
+        show("A site of 5,000 nodes, 1M jobs", "s", [(run[0], run[2]) for run in runs], 100, True)
+        show("Ten times the jobs, on a site", "s", [(run[0], run[1]) for run in runs], 12, True)
+        peak_mb = int(status.partition("VmHWM:")[2].split()[0]) / 1024
+        show("Its memory, beside the most allowed", "MB", [(peak_mb, 500)], 1, at_most=True)
+
     def side_by_side(self, sites: int) -> pathlib.Path:
         """A log of so many overloaded sites on one machine, each with its own seed and users."""
         rows, procs = [], 0
@@ -387,7 +408,7 @@ class Bench:
 
 def main() -> int:
     rows = ["streams", "attributes", "command", "calls", "waits", "loaded_calls", "python"]
-    rows += ["readers", "simulate", "simulate_more", "closed_loop"]
+    rows += ["readers", "simulate", "simulate_more", "site", "closed_loop"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "--log", type=pathlib.Path, help="fit to this; by default to generated jobs"

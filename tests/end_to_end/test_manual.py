@@ -7,6 +7,7 @@ import subprocess
 
 import pytest
 
+from support import example_site
 from support.binaries import BIN, BUILD, ROOT, environment, swf_jobs
 from support.manual import PAGES, examples
 
@@ -35,6 +36,8 @@ def desk(tmp_path, jobcast, sample_log, users_log):
     (tmp_path / "sacct").chmod(0o755)
     submission = '{"event":"submit","id":"1","time":1700000000,"size":4}\n'
     (tmp_path / "events.jsonl").write_text(submission)
+    example_site.write(tmp_path)
+    jobcast("site", "import", tmp_path / "slurm.conf", "-o", tmp_path / "site.toml")
     jobcast("fit", sample_log, "--name", "site", "--family", "markov")
     return tmp_path
 

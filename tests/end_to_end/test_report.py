@@ -10,6 +10,7 @@ import pytest
 
 import jobcast as package
 
+from support import example_site
 from support.site_log import site_log
 
 webdriver = pytest.importorskip("selenium.webdriver")
@@ -218,6 +219,22 @@ def test_a_sweeps_page_draws_each_scheduler(jobcast, browser, tmp_path, flags, f
     assert drawn == figures and [each for each in texts if each not in text] == []
     assert browser.find_elements("css selector", "g[aria-label=area] path")
     assert browser.find_elements("css selector", "i") == []
+
+
+def test_a_sites_page_opens_with_its_conclusion_and_plots_the_change(jobcast, browser, tmp_path):
+    example_site.write(tmp_path)
+    (tmp_path / "qos.txt").write_text(f"Name|Priority|MaxJobsPU\nnormal|0|2\n{HOSTILE}|0|\n")
+    jobcast("site", "import", "slurm.conf", "qos.txt", "-o", "<i>site.toml", cwd=tmp_path)
+    on_site = ("--site", "<i>site.toml")
+    jobcast("simulate", "jobs.sacct", *on_site, "--keep-names", "-o", "ran.sacct", cwd=tmp_path)
+    answer = jobcast.json("simulate", "ran.sacct", *on_site, "--by", "partition,week", "--set",
+                          "partitions.gpu.max_time=+0,18h,6h", "-o", "waits.html", cwd=tmp_path)
+    text, drawn = open_sound_page(browser, tmp_path / "waits.html")
+    assert browser.find_element("css selector", "h2").text == answer["conclusion"]
+    assert drawn == 3 and browser.find_elements("css selector", "i") == []
+    for part in ("1 times that of the unchanged site", "Against partitions.gpu.max_time",
+                 "limit normal-per-user", "they pass max_time of", "2024-03-25"):
+        assert part in text
 
 
 def test_a_closed_loops_page_draws_the_work_done(jobcast, browser, tmp_path, users_models):

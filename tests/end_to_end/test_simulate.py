@@ -84,7 +84,7 @@ def test_the_table_says_what_is_noise_what_saturates_and_what_is_not_simulated(j
     assert lines[0].startswith("lublin99@1, 3 seeds of 5,000 jobs, less 500 of warm-up")
     assert "saturates with 3 of 3 seeds" in lines[2] and "too large: " in lines[3]
     assert lines[5].startswith("fair-share") and lines[6].count("~") == 6
-    assert "Batsim" in lines[-1]
+    assert "--site" in lines[-1]
     assert "simulate --machine" in jobcast.run(
         "generate", "lublin99", "--jobs", 1, "--procs", 160).stderr
 

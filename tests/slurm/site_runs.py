@@ -21,7 +21,7 @@ DUMPS = {
                "MaxWall,MaxJobsPU,MaxJobsAccruePU,MaxTRESPU,MaxJobsPA,MaxJobsAccruePA,MaxTRESPA",
     "associations.txt": "sacctmgr -P show assoc format=Cluster,Account,ParentName,User,Partition,"
                         "Share,Priority,GrpJobs,GrpJobsAccrue,GrpTRES,GrpTRESRunMins,MaxJobs,"
-                        "MaxJobsAccrue,MaxTRES,MaxWall,DefaultQOS",
+                        "MaxJobsAccrue,MaxTRES,MaxWall,QOS,DefaultQOS",
     "events.txt": "sacctmgr -P show event start=2020-01-01 format=Cluster,NodeName,Start,End,State",
 }
 COMMON_CONF = """

@@ -20,8 +20,9 @@ struct SiteArgs {
 };
 
 std::string SiteSizeText(const v1::SiteSummary& site) {
-  return fmt::format("{}{}, with {} CPUs{}", site.name().empty() ? "" : site.name() + ": ",
+  return fmt::format("{}{}, with {} CPU{}{}", site.name().empty() ? "" : site.name() + ": ",
                      FormatMachine(site.nodes(), "nodes"), FormatCount(site.procs()),
+                     site.procs() == 1 ? "" : "s",
                      site.gpus() > 0 ? " and " + FormatMachine(site.gpus(), "gpus") : "");
 }
 

@@ -16,6 +16,25 @@ namespace {
 
 bool IsOnSite(const v1::Simulation& answer) { return !answer.rows(0).site().empty(); }
 
+// How near the simulated waits come to the recorded ones.
+std::string NearnessText(const v1::Simulation& answer) {
+  const v1::RecordedWaits& recorded = answer.recorded();
+  const std::string ratio =
+      recorded.has_ratio()
+          ? fmt::format(": the recorded wait is {} times as long", ShortNumber(recorded.ratio()))
+          : "";
+  if (IsOnSite(answer) && recorded.simulated_size() == 1) {
+    return fmt::format("The unchanged site gives {}{}.",
+                       FormatDuration(recorded.simulated(0).mean_wait_s()), ratio);
+  }
+  std::vector<std::string> means;
+  for (const v1::SimulationRow& row : recorded.simulated())
+    means.push_back(fmt::format("{} {}", row.scheduler(), FormatDuration(row.mean_wait_s())));
+  return fmt::format("Simulated on {}: {}.\nNearest is {}{}.",
+                     IsOnSite(answer) ? "the unchanged site" : "its processors alone",
+                     fmt::join(means, ", "), recorded.nearest_scheduler(), ratio);
+}
+
 std::string TrustText(const v1::Simulation& answer) {
   if (!answer.has_recorded()) {
     return answer.seeds() > 0 ? ""
@@ -23,33 +42,26 @@ std::string TrustText(const v1::Simulation& answer) {
                                 "against it.\n\n";
   }
   const v1::RecordedWaits& recorded = answer.recorded();
-  std::vector<std::string> means;
-  for (const v1::SimulationRow& row : recorded.simulated()) {
-    means.push_back(fmt::format("{} {}", row.scheduler(), FormatDuration(row.mean_wait_s())));
-  }
   const double measured = answer.jobs() - answer.warm_up_jobs();
-  return fmt::format(
-      "The log's recorded mean wait is {}{}{}.\nSimulated on {}: {}.\nNearest is "
-      "{}{}.\n{}\n\n",
-      FormatDuration(recorded.row().mean_wait_s()),
-      recorded.row().jobs() < measured
-          ? fmt::format(", over the {} jobs that have one", RoundedCount(recorded.row().jobs()))
-          : "",
-      recorded.mean_held_s() > 0
-          ? fmt::format(", after a mean hold of {}", FormatDuration(recorded.mean_held_s()))
-          : "",
-      IsOnSite(answer) ? "the unchanged site" : "its processors alone", fmt::join(means, ", "),
-      recorded.nearest_scheduler(),
-      recorded.has_ratio()
-          ? fmt::format(": the recorded wait is {} times as long", ShortNumber(recorded.ratio()))
-          : "",
+  const bool lacks_waits = recorded.row().jobs() < measured && !answer.rows(0).has_demand();
+  const char* trust =
       recorded.unexplained()
           ? "These rows do not describe this site: neither their levels nor their differences say\n"
             "what would happen there."
       : IsOnSite(answer)
-          ? "The further that is from 1, the more the site has that its file does not say."
+          ? "Whatever the site file does not say is not simulated."
           : "A site has outages, reservations and rules that are not simulated, so the levels\n"
-            "are rough, and the differences between rows are only a guide.");
+            "are rough, and the differences between rows are only a guide.";
+  return fmt::format(
+      "The log's recorded mean wait is {}{}{}.\n{}\n{}\n\n",
+      FormatDuration(recorded.row().mean_wait_s()),
+      lacks_waits
+          ? fmt::format(", over the {} jobs that have one", RoundedCount(recorded.row().jobs()))
+          : "",
+      recorded.mean_held_s() >= 1
+          ? fmt::format(", after a mean hold of {}", FormatDuration(recorded.mean_held_s()))
+          : "",
+      NearnessText(answer), trust);
 }
 
 // Empty from an older server.

@@ -1,6 +1,7 @@
 #include "core/evaluate/simulate/site_variants.h"
 
 #include "core/base/text.h"
+#include "core/simulation/site/machine.h"
 #include "core/site/check.h"
 #include "core/site/site_file.h"
 
@@ -79,6 +80,14 @@ StatusOr<std::vector<SiteVariant>> SiteVariantsOf(const v1::SimulateOptions& opt
 
 StatusOr<SiteVariant> FirstSiteOf(const v1::SimulateOptions& options) {
   return VariantOfFile(options, 0);
+}
+
+StatusOr<v1::ReadOptions> ReadOptionsFor(const v1::SimulateOptions& options, v1::ReadOptions read) {
+  if (options.sites().empty()) return read;
+  RETURN_IF_ERROR(SiteVariantsOf(options).status());
+  ASSIGN_OR_RETURN(const SiteVariant first, FirstSiteOf(options));
+  read.set_site_procs(CapacityOf(*first.site).procs);
+  return read;
 }
 
 }  // namespace jobcast

@@ -8,6 +8,7 @@
 
 #include "core/base/status.h"
 #include "core/site/changes.h"
+#include "jobcast/v1/log.pb.h"
 #include "jobcast/v1/simulation.pb.h"
 
 namespace jobcast {
@@ -26,5 +27,8 @@ StatusOr<std::vector<SiteVariant>> SiteVariantsOf(const v1::SimulateOptions& opt
 
 // The first site as its file has it.
 StatusOr<SiteVariant> FirstSiteOf(const v1::SimulateOptions& options);
+
+// `read` with the first site's CPUs. It refuses a wrong site or change before any log is read.
+StatusOr<v1::ReadOptions> ReadOptionsFor(const v1::SimulateOptions& options, v1::ReadOptions read);
 
 }  // namespace jobcast

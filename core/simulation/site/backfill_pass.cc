@@ -24,7 +24,8 @@ SiteQueue::Step BackfillPass::Test(SiteJob& job) {
     ++starts_;
     return Step::kRemove;
   }
-  if (blocker.count == nullptr && Reserves(job)) unreserved_.push_back(&job);
+  if (blocker.count == nullptr && job.of->qos->reserves && state_.IsSenior(job, rules_))
+    unreserved_.push_back(&job);
   return Step::kGoOn;
 }
 
@@ -37,12 +38,6 @@ bool BackfillPass::CountTest(const SiteJob& job) {
          within(rules_.tests_per_partition, 1, 0, of.partition) &&
          within(rules_.tests_per_association, 2, of.association, nullptr) &&
          within(rules_.tests_per_user, 3, of.user, nullptr);
-}
-
-bool BackfillPass::Reserves(const SiteJob& job) const {
-  const auto least_priority = static_cast<double>(rules_.reserve_from_priority);
-  return job.of->qos->reserves && state_.now_s - job.job->eligible_s >= rules_.reserve_from_age_s &&
-         (least_priority == 0 || state_.priorities.PriorityOf(job) >= least_priority);
 }
 
 bool BackfillPass::FindNodes(const SiteJob& job) {

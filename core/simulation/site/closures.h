@@ -18,6 +18,9 @@ class Closures {
   // Returns whether what the scheduler knows has changed. Time does not go back.
   bool MoveTo(int64_t now_s);
   int64_t next_change_s() const { return next_change_s_; }
+  // The nodes of the present outages.
+  const NodeSet& down() const { return down_; }
+  bool any_down() const { return any_down_; }
   // All that is left comes again and again.
   bool OnlyRecur() const;
 

@@ -30,20 +30,36 @@ void MainPass::Run(int64_t depth, int64_t partition_depth) {
 }
 
 bool MainPass::Start(SiteJob& job, const Blocker& blocker) {
-  if (blocker.IsFirm() || std::ranges::count(closed_partitions_, job.of->partition) > 0)
-    return false;
-  NodeSet& allowed = state_.AllowedFor(job);
-  allowed -= closed_;
-  if (state_.Place(job, allowed) ||
-      (state_.PreemptFor(job, allowed) && state_.Place(job, allowed))) {
-    state_.Start(job);
-    return true;
+  if (std::ranges::count(closed_partitions_, job.of->partition) > 0) return false;
+  if (!blocker.IsFirm()) {
+    NodeSet& allowed = state_.AllowedFor(job);
+    allowed -= closed_;
+    if (state_.Place(job, allowed) ||
+        (state_.PreemptFor(job, allowed) && state_.Place(job, allowed))) {
+      state_.Start(job);
+      return true;
+    }
+    if (blocker.count == nullptr && state_.IsSenior(job, rules_) &&
+        state_.all_idle.Fits(job.request, allowed)) {
+      Close(job);
+      return false;
+    }
   }
-  if (blocker.count == nullptr && state_.all_idle.Fits(job.request, allowed)) {
-    closed_ |= job.of->nodes->nodes;
-    closed_partitions_.push_back(job.of->partition);
-  }
+  if (LacksOpenNodes(job)) Close(job);
   return false;
+}
+
+bool MainPass::LacksOpenNodes(const SiteJob& job) {
+  if (closed_partitions_.empty() && !state_.closures.any_down()) return false;
+  open_ = job.of->nodes->nodes;
+  open_ -= closed_;
+  open_ -= state_.closures.down();
+  return open_.CountIn({0, state_.machine.nodes()}) < std::max(job.request.nodes, 1U);
+}
+
+void MainPass::Close(const SiteJob& job) {
+  closed_ |= job.of->nodes->nodes;
+  closed_partitions_.push_back(job.of->partition);
 }
 
 }  // namespace jobcast

@@ -34,15 +34,19 @@ const NodeRanges& NodeChooser::Choose(const Nodes& nodes, const NodeRequest& req
 void NodeChooser::AddRuns(const NodeKind& kind) {
   const uint32_t of_idle = request_->SupplyOf(kind.each);
   fitting_.ForEachRun(kind.range, [&](NodeRange range) {
-    Run run = {range, uint64_t{of_idle} * range.count(), of_idle};
-    if (request_->nodes == 0 && !request_->needs_idle) {
+    Run run = {range, of_idle * range.count(), kind.each.procs * range.count(), of_idle};
+    if (!request_->needs_idle) {
       nodes_->partial().ForEachRun(range, [&](NodeRange partial) {
         run.of_node = 0;
-        for (uint32_t node = partial.first; node < partial.end; ++node)
+        for (uint32_t node = partial.first; node < partial.end; ++node) {
           run.supply -= of_idle - request_->SupplyOf(nodes_->FreeOn(node));
+          run.cpus -= kind.each.procs - nodes_->FreeOn(node).procs;
+        }
       });
     }
-    runs_.push_back(run);
+    if (runs_.empty() || runs_.back().range.end != range.first) return runs_.push_back(run);
+    Run& before = runs_.back();  // Of another kind.
+    before = {{before.range.first, range.end}, before.supply + run.supply, before.cpus + run.cpus};
   });
 }
 
@@ -55,16 +59,28 @@ void NodeChooser::TakeBestRuns() {
     for (const Run& run : runs_) all += run.supply;
     if (all > lacking_) {
       std::ranges::sort(runs_, [](const Run& a, const Run& b) {
-        return a.supply != b.supply ? a.supply > b.supply : a.range.first < b.range.first;
+        return a.cpus != b.cpus ? a.cpus > b.cpus : a.range.first < b.range.first;
       });
     }
     for (; rest != runs_.end() && !is_enough(*rest); ++rest) Take(*rest);
   }
   const Run* best = nullptr;
   for (; rest != runs_.end(); ++rest) {
-    if (is_enough(*rest) && (best == nullptr || rest->supply < best->supply)) best = &*rest;
+    if (is_enough(*rest) && (best == nullptr || rest->cpus < best->cpus)) best = &*rest;
   }
-  if (best != nullptr) Take(*best);
+  if (best != nullptr) Take(FullestNodeOf(*best).value_or(*best));
+}
+
+std::optional<NodeChooser::Run> NodeChooser::FullestNodeOf(const Run& run) const {
+  std::optional<Run> fullest;
+  if (run.of_node > 0 || (request_->nodes > 0 && lacking_ > 1)) return fullest;
+  for (uint32_t node = run.range.first; node < run.range.end; ++node) {
+    const Resources& free = nodes_->FreeOn(node);
+    const uint32_t supply = request_->SupplyOf(free);
+    if (supply >= lacking_ && (!fullest || free.procs < fullest->cpus))
+      fullest = {{node, node + 1}, supply, free.procs, supply};
+  }
+  return fullest;
 }
 
 void NodeChooser::TakeLeastLoaded() {
@@ -76,7 +92,7 @@ void NodeChooser::TakeLeastLoaded() {
                            [&](uint32_t node) { return nodes_->FreeOn(node).procs; });
   for (auto node = fitting.begin(); node != fitting.end() && lacking_ > 0; ++node) {
     const uint32_t supply = request_->SupplyOf(nodes_->FreeOn(*node));
-    Take({{*node, *node + 1}, supply, supply});
+    Take({.range = {*node, *node + 1}, .supply = supply, .of_node = supply});
   }
 }
 
@@ -89,8 +105,12 @@ void NodeChooser::Take(const Run& run) {
     for (uint64_t supply = 0; supply < lacking_; ++taken.end)
       supply += request_->SupplyOf(nodes_->FreeOn(taken.end));
   }
-  lacking_ -= std::min(run.supply, lacking_);
-  chosen_.push_back(taken);
+  lacking_ -= std::min<uint64_t>(run.supply, lacking_);
+  while (taken.first < taken.end) {
+    chosen_.push_back(
+        {taken.first, std::min(taken.end, nodes_->machine().KindOf(taken.first).range.end)});
+    taken.first = chosen_.back().end;
+  }
 }
 
 }  // namespace jobcast

@@ -2,14 +2,16 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "core/simulation/site/nodes.h"
 
 namespace jobcast {
 
-// Lighter nodes come first. Among those of one weight it takes the smallest run of neighbours that
-// is enough, and until there is one the largest. That keeps long runs for large jobs.
+// Lighter nodes come first. Among those of one weight it takes the run of neighbours with the
+// fewest free CPUs that is enough, and until there is one that with the most. If one node of the
+// run will do, it takes the fullest. That keeps whole nodes and long runs for large jobs.
 class NodeChooser {
  public:
   // The request must fit. Each range is of one kind. They are valid until the next call.
@@ -18,12 +20,15 @@ class NodeChooser {
  private:
   struct Run {
     NodeRange range;
-    uint64_t supply = 0;
-    uint32_t of_node = 0;  // If all its nodes supply the same, and otherwise 0.
+    uint32_t supply = 0;
+    uint32_t cpus = 0;     // That are free.
+    uint32_t of_node = 0;  // The supply of each, if all are idle and of one kind.
   };
 
   void AddRuns(const NodeKind& kind);
   void TakeBestRuns();
+  // Of those that are enough alone, if they differ.
+  std::optional<Run> FullestNodeOf(const Run& run) const;
   void TakeLeastLoaded();
   void Take(const Run& run);
 

@@ -31,6 +31,7 @@ class Nodes {
   // From here on the base may change.
   void Detach();
 
+  const Machine& machine() const { return *machine_; }
   const NodeSet& idle() const { return idle_; }
   // Those with a job and a free CPU.
   const NodeSet& partial() const { return partial_; }

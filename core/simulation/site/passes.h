@@ -12,19 +12,25 @@
 namespace jobcast {
 
 // Slurm's main pass. Jobs start in order. The first that finds its nodes busy closes those of its
-// partition to the rest, unless reservations or outages leave it too few anyway.
+// partition to the rest, and so does one whose partition has too few that are open and up. One that
+// only a reservation shuts out does not.
 class MainPass {
  public:
-  explicit MainPass(SiteState& state) : state_(state), closed_(state.machine.nodes()) {}
+  MainPass(SiteState& state, const site::Backfill& rules)
+      : state_(state), rules_(rules), closed_(state.machine.nodes()) {}
 
   // It looks at `depth` jobs, and at `partition_depth` of each partition.
   void Run(int64_t depth, int64_t partition_depth);
 
  private:
   bool Start(SiteJob& job, const Blocker& blocker);
+  bool LacksOpenNodes(const SiteJob& job);
+  void Close(const SiteJob& job);
 
   SiteState& state_;
+  const site::Backfill& rules_;
   NodeSet closed_;
+  NodeSet open_;
   std::vector<const site::Partition*> closed_partitions_;
   absl::flat_hash_map<const site::Partition*, int64_t> seen_;
 };
@@ -43,7 +49,6 @@ class BackfillPass {
  private:
   SiteQueue::Step Test(SiteJob& job);
   bool CountTest(const SiteJob& job);
-  bool Reserves(const SiteJob& job) const;
   bool Start(SiteJob& job);
   // Returns false if the job then cannot start.
   bool ReserveAheadOf(const SiteJob& job, bool preempts);

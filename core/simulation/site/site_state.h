@@ -43,6 +43,13 @@ class SiteState {
   // Preempts what keeps the job off `allowed`, if that is enough. Returns whether it fits by now.
   bool PreemptFor(const SiteJob& job, const NodeSet& allowed);
 
+  // Whether it has the age and the priority to hold other jobs back.
+  bool IsSenior(const SiteJob& job, const site::Backfill& rules) const {
+    const auto least_priority = static_cast<double>(rules.reserve_from_priority);
+    return (rules.reserve_from_age_s == 0 ||
+            now_s - job.job->eligible_s >= rules.reserve_from_age_s) &&
+           (least_priority == 0 || priorities.PriorityOf(job) >= least_priority);
+  }
   WaitReason ReasonOf(const SiteJob& job);
 
   const site::Site& site;

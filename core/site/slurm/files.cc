@@ -71,7 +71,7 @@ std::vector<Setting> SettingsIn(const Line& line, bool is_conf) {
     const std::string key = text.substr(at, key_end - at);
     at = is_conf ? after_blanks(key_end) : key_end;
     if (at == text.size() || text[at] != '=') continue;
-    ++at;
+    at = std::min(text.find_first_not_of('=', at), text.size());  // Slurm forgives a doubled mark.
     const size_t word = after_blanks(at);
     const bool next_is_key = text.find('=', word) < text.find_first_of(kBlanks, word);
     if (is_conf && (settings.empty() || !next_is_key)) at = word;

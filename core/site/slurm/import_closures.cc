@@ -63,7 +63,10 @@ Status ReadReservation(const Record& record, Importer& importer) {
     return OkStatus();
   }
   ASSIGN_OR_RETURN(const Names names, hosts->Hosts());
-  if (!hosts->Is("all") && !SetNodes(names, importer, reservation)) return OkStatus();
+  if (!hosts->Is("all") && !SetNodes(names, importer, reservation)) {
+    importer.Ignore("reservations that have none of the site's nodes", reservation.name);
+    return OkStatus();
+  }
   ASSIGN_OR_RETURN(reservation.start, start->LocalTime());
   ASSIGN_OR_RETURN(const int64_t end_time, end->LocalTime());
   if (end_time < reservation.start) return end->Wrong("is before the start");

@@ -39,7 +39,8 @@ bool IsNoLimit(const std::string& key) {
               "preemptmode", "flags",    "usagefactor", "cluster",     "account",
               "parentname",  "user",     "partition",   "share",       "qos",
               "defqos",      "id",       "descr",       "description", "comment",
-              "parentid",    "lft",      "rgt",         "lineage"},
+              "parentid",    "lft",      "rgt",         "lineage",     "defaultaccount",
+              "defacct"},
              key);
 }
 

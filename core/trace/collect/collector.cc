@@ -72,6 +72,7 @@ Collector::Collector(const v1::ReadOptions& options, uint64_t most_jobs, Ledger&
       drop_flurries_(options.drop_flurries()),
       whole_span_(options.whole_span()),
       keeps_ids_(options.keep_names()),
+      site_procs_(std::min(options.site_procs(), kLargestValue)),
       ledger_(ledger) {
   StatusOr<ReaderOptions> reader = Translate(options);
   StatusOr<Selection> selection = Selection::From(options);
@@ -324,6 +325,11 @@ void Collector::SizeMachine() {
     trace_.procs_source = chosen_procs_ != 0          ? MachineSource::kOption
                           : largest > declared_procs_ ? MachineSource::kLargestJob
                                                       : MachineSource::kLog;
+    return;
+  }
+  if (site_procs_ >= largest && trace_.size_unit == SizeUnit::kCpus) {
+    trace_.procs = site_procs_;
+    trace_.procs_source = MachineSource::kSite;
     return;
   }
   trace_.procs = PeakUse(trace_);

@@ -131,6 +131,7 @@ class Reader {
     uint64_t line_number = 0;
     std::string user, queue, partition, account, application;
     JobKey key;
+    std::string id;
   };
 
   void ReadComment(std::string_view comment) {
@@ -269,7 +270,8 @@ class Reader {
                                    std::string(record.partition.substr(0, kKept)),
                                    std::string(record.account.substr(0, kKept)),
                                    std::string(record.application.substr(0, kKept)),
-                                   record.key};
+                                   record.key,
+                                   std::string(record.id.substr(0, kKept))};
       return;
     }
     Job& job = parts_[record.key.bits()].job;
@@ -285,8 +287,14 @@ class Reader {
       if (!parts.key.known() || parts.job.submit_time < 0) continue;
       ledger_.MoveTo(parts.line_number, {});
       ledger_.Repair("preempted jobs without a summary line, joined from their parts");
-      log_.Add({parts.job, parts.key, parts.user, parts.queue, parts.partition, parts.account,
-                parts.application});
+      log_.Add({.job = parts.job,
+                .key = parts.key,
+                .id = parts.id,
+                .user = parts.user,
+                .queue = parts.queue,
+                .partition = parts.partition,
+                .account = parts.account,
+                .application = parts.application});
     }
   }
 
