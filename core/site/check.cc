@@ -13,6 +13,11 @@ namespace {
 using NameSet = std::set<std::string, std::less<>>;
 
 constexpr size_t kDeepestAccount = 100;  // Sites have about five levels.
+// These bound the time and memory that a site takes. Real ones have a hundredth as many.
+constexpr size_t kMostPartitionsOrQos = 1000;
+constexpr size_t kMostGroups = 10'000;
+constexpr size_t kMostClosedHosts = 10'000'000;
+constexpr int64_t kMostClosuresTimesNodes = 1'000'000'000;
 
 class Checker {
  public:
@@ -75,7 +80,13 @@ class Checker {
     return {};
   }
 
+  void CheckAtMost(size_t entries) {
+    if (entry_ == entries)
+      Fail("name", fmt::format("a site has at most {} of these", FormatCount(entries)));
+  }
+
   void CheckGroup(const NodeGroup& group) {
+    CheckAtMost(kMostGroups);
     for (const std::string& host : HostsOf(group.hosts)) {
       if (!hosts_.insert(host).second)
         Fail("hosts", fmt::format("the host {} is named twice", Quoted(host)));
@@ -90,11 +101,13 @@ class Checker {
   }
 
   void CheckPartition(const Partition& partition) {
+    CheckAtMost(kMostPartitionsOrQos);
     CheckKnown("nodes", partition.nodes, groups_, "nodes");
     CheckOneDefault(partition.is_default);
   }
 
   void CheckQos(const Qos& qos) {
+    if (site_.qos.size() > kMostPartitionsOrQos) return CheckAtMost(kMostPartitionsOrQos);
     CheckOneDefault(qos.is_default);
     CheckKnown("preempts", qos.preempts, qos_, "qos");
     NameSet reached;
@@ -143,7 +156,11 @@ class Checker {
     if (closure.start == kNone || closure.duration_s == kNone)
       Fail("name", "it needs a start and a duration");
     CheckKnown("nodes", closure.nodes, groups_, "nodes");
+    CheckAtMost(kMostClosuresTimesNodes / std::max<int64_t>(nodes_, 1));
     for (const std::string& host : HostsOf(closure.hosts)) {
+      if (++closed_hosts_ == kMostClosedHosts)
+        Fail("hosts", fmt::format("reservations and outages may name {} hosts in all",
+                                  FormatCount(kMostClosedHosts)));
       if (!hosts_.contains(host))
         Fail("hosts", fmt::format("no group of nodes has the host {}", Quoted(host)));
     }
@@ -161,6 +178,7 @@ class Checker {
   int64_t nodes_ = 0;
   int64_t cpus_ = 0;
   int64_t gpus_ = 0;
+  size_t closed_hosts_ = 0;
   NameSet groups_;
   NameSet hosts_;
   NameSet partitions_;

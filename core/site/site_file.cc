@@ -30,7 +30,7 @@ class SiteReader {
  public:
   explicit SiteReader(std::string_view file_name) : file_name_(Printable(file_name)) {}
 
-  StatusOr<Site> Read(std::string_view text) const {
+  StatusOr<Site> Read(std::string_view text) {
     RETURN_IF_ERROR(CheckDots(text));
     const toml::parse_result parsed = toml::parse(text);
     if (!parsed) {
@@ -82,7 +82,7 @@ class SiteReader {
                                            Quoted(SourceOf(*format)), kSiteFormat));
   }
 
-  Status ReadSection(std::string_view name, const toml::node& node, Site& site) const {
+  Status ReadSection(std::string_view name, const toml::node& node, Site& site) {
     bool found = false;
     RETURN_IF_ERROR(ForEachSection(
         site, [&]<typename Section>(std::string_view own, Section& section) -> Status {
@@ -105,7 +105,7 @@ class SiteReader {
   }
 
   template <typename Entry>
-  Status ReadEntry(std::string_view section, const toml::table& table, Entry& entry) const {
+  Status ReadEntry(std::string_view section, const toml::table& table, Entry& entry) {
     RETURN_IF_ERROR(ReadKeys(section, table, KeysOf(entry)));
     if constexpr (std::is_same_v<Entry, NodeGroup>) return CountHosts(table, entry);
     return OkStatus();
@@ -143,7 +143,7 @@ class SiteReader {
                                                  : fmt::format("{}", node.value_or(0.0))));
   }
 
-  Status CountHosts(const toml::table& table, NodeGroup& group) const {
+  Status CountHosts(const toml::table& table, NodeGroup& group) {
     const toml::node* list = table.get("hosts");
     if (list == nullptr) {
       if (table.contains("count")) return OkStatus();
@@ -158,10 +158,12 @@ class SiteReader {
                                             group.count, hosts->size()));
     }
     group.count = std::ssize(*hosts);
-    return OkStatus();
+    if ((hosts_ += hosts->size()) <= kMostNodes) return OkStatus();
+    return AtNode(*list, InvalidArgument("a site has at most {} nodes", FormatCount(kMostNodes)));
   }
 
   const std::string file_name_;
+  size_t hosts_ = 0;
 };
 
 // Printable text needs no other escapes in TOML.

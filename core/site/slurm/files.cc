@@ -31,8 +31,9 @@ std::vector<Line> LinesOf(const SlurmFile& file) {
   std::vector<Line> lines;
   const std::string name = Printable(file.name);
   size_t number = 0;
-  for (absl::string_view line :
-       absl::StrSplit(absl::StripPrefix(file.text, "\xef\xbb\xbf"), '\n')) {
+  const std::string text = absl::StrReplaceAll(absl::StripPrefix(file.text, "\xef\xbb\xbf"),
+                                               {{"\r\n", "\n"}, {"\r", "\n"}});
+  for (absl::string_view line : absl::StrSplit(text, '\n')) {
     ++number;
     line = absl::StripTrailingAsciiWhitespace(line);
     if (!line.empty()) lines.push_back({fmt::format("{}:{}", name, number), std::string(line)});
@@ -256,12 +257,15 @@ class FileReader {
         return InvalidArgument("{}: the line has {} fields, but the heading has {}", line.place,
                                cells.size(), keys.size());
       }
+      if (line.text.find_first_not_of("| ") == std::string::npos) continue;
       Record& record = records->emplace_back();
       size_t depth = 0;
       for (size_t column = 0; column < keys.size(); ++column) {
         record.Set({line.place, keys[column], Stripped(cells[column])});
         if (keys[column] == "Account") depth = cells[column].find_first_not_of(' ');
       }
+      if (records == &records_.qos && record.Get("Name") == nullptr)
+        return InvalidArgument("{}: the QOS has no name", line.place);
       if (record.Get("Account") == nullptr || record.Get("User") != nullptr) continue;
       above.resize(std::min(depth, above.size()));
       if (!above.empty()) record.Set({line.place, "ParentName", above.back()}, false);

@@ -1,6 +1,8 @@
 // tests/slurm imports what a real Slurm prints. These are the rules that one run does not reach.
 #include "core/site/slurm/import.h"
 
+#include <absl/strings/str_replace.h>
+
 #include "core/site/site_file.h"
 #include "core/stats/random.h"
 #include "tests/support/testing.h"
@@ -64,6 +66,13 @@ TEST(ImportSlurm, FollowsDefaultsNodeSetsAndUnits) {
   EXPECT_EQ(site.backfill.window_s, 3 * kDayS);
   EXPECT_EQ(site.backfill.time_slots, 800);
   EXPECT_EQ(site.backfill.tests_per_user, kNone);
+}
+
+TEST(ImportSlurm, AnyLineEndsGiveTheSameSite) {
+  for (const char* end : {"\r\n", "\r"}) {
+    const std::string text = absl::StrReplaceAll(std::string(kConf), {{"\n", end}});
+    EXPECT_EQ(SiteText(ImportWith({}, text)->site), SiteText(ImportWith({})->site));
+  }
 }
 
 TEST(ImportSlurm, ListsWhatItIgnoresAndKeepsNoSecretOrPath) {

@@ -199,7 +199,8 @@ function trustSection() {
     headline =
       `The log's recorded mean wait is ${formatDuration(recorded.row.mean_wait_s)}` +
       ("ratio" in recorded ? `: ${formatNumber(recorded.ratio)} times that ${own}` : `; ${nearest} comes nearest`);
-    detail = `Simulated on ${isOnSite ? "the unchanged site" : "its processors alone"}: ${means.join(", ")}. `;
+    if (!isOnSite) detail = `Simulated on its processors alone: ${means.join(", ")}. `;
+    else if (means.length > 1) detail = `Simulated on the unchanged site: ${means.join(", ")}. `;
   } else if (simulation.model) {
     headline = `These are waits of jobs from ${simulation.model}`;
     detail = "Simulate the log too, to see its recorded waits beside simulated ones. ";
