@@ -117,7 +117,7 @@ def test_a_log_of_its_own_starts_is_matched_and_keeps_its_names(jobcast, tmp_pat
 
 def test_several_sites_and_schedulers_share_one_table(jobcast, tmp_path):
     text = (tmp_path / "site.toml").read_text()
-    (tmp_path / "free.toml").write_text(text.replace('name = "gpu"\nnodes', 'name = "accel"\nnodes'))
+    (tmp_path / "free.toml").write_text(text.replace('"gpu"\nnodes', '"accel"\nnodes'))
     answer = jobcast.json(*ON_SITE, "--site", "free.toml", "--scheduler", "site,fcfs")
     assert [(row["scheduler"], row["site"]) for row in answer["rows"]] == [
         (scheduler, site) for scheduler in ("site", "fcfs") for site in ("site.toml", "free.toml")]
@@ -128,9 +128,9 @@ def test_several_sites_and_schedulers_share_one_table(jobcast, tmp_path):
 def test_a_models_jobs_meet_the_sites_named_limits_and_keep_their_names_hidden(jobcast, more):
     jobcast(*ON_SITE, "--keep-names", "-o", "ran.sacct")
     jobcast("fit", "ran.sacct", "--procs", 1664, "--name", "birch", "--family", "users")
-    answer = jobcast.json("simulate", "--model", "birch", *more, "--site", "site.toml", "--seeds", 3,
-                          "--duration", "40d", "--demand", "100%,+50%", "--by", "account", "--set",
-                          "limits.+cap.accounts=physics", "--set", "limits.cap.jobs=6")
+    answer = jobcast.json("simulate", "--model", "birch", *more, "--site", "site.toml", "--by",
+                          "account", "--seeds", 3, "--duration", "40d", "--demand", "100%,+50%",
+                          "--set", "limits.+cap.accounts=physics", "--set", "limits.cap.jobs=6")
     usual, busier = answer["rows"]
     assert "cap" in [reason["limit"] for reason in usual["reasons"]]
     assert "biology" not in str(answer)
