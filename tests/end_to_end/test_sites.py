@@ -115,6 +115,20 @@ def test_a_log_of_its_own_starts_is_matched_and_keeps_its_names(jobcast, tmp_pat
     assert "csv, jsonl or sacct" in jobcast.fails(*again, "--keep-names", "-o", "ran.swf")
 
 
+@pytest.mark.parametrize("name", ["typed.csv", "typed.jsonl", "typed.sacct"])
+def test_a_jobs_type_of_gpu_and_its_names_survive_each_format(jobcast, tmp_path, name):
+    (tmp_path / "jobs.sacct").write_text(
+        "JobID|User|Partition|Submit|ElapsedRaw|ReqTRES|AllocTRES\n"
+        "7_1|=ann|gpu|2024-01-01T00:00:00|9|cpu=1,gres/gpu=1,gres/gpu:H100=1|cpu=1,gres/gpu=1\n"
+        "8|bob|gpu|2024-01-01T00:01:00|9|cpu=1,gres/gpu:a100=1|cpu=1,gres/gpu:a100=1\n"
+        "9|bob|gpu|2024-01-01T00:02:00|9|cpu=1,gres/gpu=1|cpu=1,gres/gpu=1,gres/gpu:h100=1\n")
+    jobcast("convert", "jobs.sacct", "--keep-names", "-o", name)
+    starts = rows_of(jobcast("simulate", name, "--site", "site.toml", "--keep-names", "--format",
+                             "csv"))
+    assert [(job["job"], job["user"], job["gpu_type"], job["wait_s"]) for job in starts] == [
+        ("7_1", "'=ann", "h100", ""), ("8", "bob", "a100", "0"), ("9", "bob", "", "0")]
+
+
 def test_several_sites_and_schedulers_share_one_table(jobcast, tmp_path):
     text = (tmp_path / "site.toml").read_text()
     (tmp_path / "free.toml").write_text(text.replace('"gpu"\nnodes', '"accel"\nnodes'))

@@ -54,7 +54,8 @@ Admission::Admission(const site::Site& site, const JobContext& context, Machine&
     by_queue_.push_back(partition != nullptr ? partition : &all_nodes_);
   }
   for (const site::Partition& partition : site.partitions) without_queue_.push_back(&partition);
-  std::ranges::stable_partition(without_queue_, &site::Partition::is_default);
+  std::stable_partition(without_queue_.begin(), without_queue_.end(),
+                        [](const site::Partition* partition) { return partition->is_default; });
   if (without_queue_.empty()) without_queue_.push_back(&all_nodes_);
   for (const std::string& name : context.qos) unlisted_qos_.push_back({name});
   unlisted_qos_.emplace_back();

@@ -110,23 +110,35 @@ TEST(SiteFile, DamageGivesASiteOrAnError) {
   }
 }
 
-TEST(SiteFile, TheManualExplainsEveryKey) {
+void ExpectExplained(const std::string& section, const Keys& keys) {
   std::ifstream page("docs/site-file.md");
   const std::string manual(std::istreambuf_iterator<char>(page), {});
+  const size_t heading = manual.rfind("\n## ", manual.find(section));
+  const std::string part = manual.substr(heading, manual.find("\n## ", heading + 1) - heading);
+  for (const Key& key : keys)
+    EXPECT_THAT(part, HasSubstr(fmt::format("`{}`", key.name))) << section;
+}
+
+TEST(SiteFile, TheManualExplainsEveryKey) {
   Site site;
-  EXPECT_OK(ForEachSection(site, [&]<typename Section>(std::string_view name, Section& section) {
-    Keys keys;
-    if constexpr (ListSection<Section>) {
-      keys = KeysOf(section.emplace_back());
-    } else {
-      keys = KeysOf(section);
-    }
-    const size_t heading = manual.rfind(
-        "\n## ", manual.find(fmt::format(ListSection<Section> ? "`[[{}]]`" : "`[{}]`", name)));
-    const std::string part = manual.substr(heading, manual.find("\n## ", heading + 1) - heading);
-    for (const Key& key : keys) EXPECT_THAT(part, HasSubstr(fmt::format("`{}`", key.name))) << name;
-    return OkStatus();
-  }));
+  const Status visited =
+      ForEachSection(site, [&]<typename Section>(std::string_view name, Section& section) {
+        if constexpr (ListSection<Section>) {
+          ExpectExplained(fmt::format("`[[{}]]`", name), KeysOf(section.emplace_back()));
+        } else {
+          ExpectExplained(fmt::format("`[{}]`", name), KeysOf(section));
+        }
+        return OkStatus();
+      });
+  EXPECT_OK(visited);
+}
+
+// A site file that was once valid stays so, and means the same.
+TEST(SiteFile, TheRecordOfFormat1IsReadWhole) {
+  std::ifstream record("tests/release/site-1.toml");
+  const std::string text(std::istreambuf_iterator<char>(record), {});
+  const std::string again = SiteText(ReadSite("record", text).value());
+  EXPECT_EQ(again.substr(again.find("\nname = ")), text.substr(text.find("\nname = ")));
 }
 
 TEST(HostLists, ExpandAsScontrolDoes) {
