@@ -38,12 +38,11 @@ def test_the_simulated_starts_are_slurms(jobcast, tmp_path):
     site_runs.record(site_runs.layout_of(GROUPS, CONF, users, ACCOUNTING), STEPS, tmp_path)
     real = [wait for _, wait in site_runs.recorded_waits(tmp_path)]
     assert site_runs.simulated_waits(jobcast, tmp_path) == pytest.approx(real, abs=10)
-    assert sum(wait > 12 for wait in real) == 6
+    assert sum(wait > 10 for wait in real) == 6
 
     site = (tmp_path / "site.toml").read_text()
     assert 'name = "team"\nparent = "lab"\nshares = 7' in site
     assert re.search(r'name = "next"\nhosts = "n3"\nstart = .*\nduration = "1h"', site)
     accounting = [tmp_path / name for name in ("qos.txt", "associations.txt", "reservations.txt")]
     from_conf = jobcast("site", "import", tmp_path / "slurm.conf", *accounting)
-    assert sorted(from_conf.split("\n\n")[:3]) == sorted(site.split("\n\n")[:3])
-    assert from_conf.partition("[scheduling]")[2] == site.partition("[scheduling]")[2]
+    assert sorted(from_conf.split("\n\n")) == sorted(site.split("\n\n"))

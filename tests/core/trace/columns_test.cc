@@ -32,6 +32,7 @@ TEST(ColumnNames, WordsMayComeInAnyOrder) {
        {"processors_req", "req_cores", "requested_number_of_processors", "cpu_request"}},
       {kNodes, {"node_num", "nodes_req", "nb_nodes"}},
       {kGpus, {"gpus_req", "GPU count", "n_gpu"}},
+      {kGpuType, {"gpu_type"}},
       {kSubmit, {"creation_time", "date_submitted", "job_submit_ts", "enqueued_at"}},
       {kStart, {"scheduled_time", "dispatch_time"}},
       {kEnd, {"deletion_time", "completed_at"}},
@@ -39,7 +40,7 @@ TEST(ColumnNames, WordsMayComeInAnyOrder) {
       {kRequested, {"wallclock_limit", "time_req", "MaxWallTimeMins"}},
       {kWait, {"queue_time", "pending_seconds"}},
       {kNone,
-       {"cpu", "cpu_used", "node", "cpu_efficiency", "gpu_util", "gpu_type", "node_id", "runs",
+       {"cpu", "cpu_used", "node", "cpu_efficiency", "gpu_util", "node_id", "runs",
         "expected_start_time", "NumJobStarts", "max_cpus", "cpu_hours", "time"}}};
   for (const auto& [field, names] : cases) {
     for (const char* name : names) EXPECT_EQ(UsualColumn(name).field, field) << name;
