@@ -151,6 +151,18 @@ def test_a_models_jobs_meet_the_sites_named_limits_and_keep_their_names_hidden(j
     assert busier["jobs"] > 1.2 * usual["jobs"]
 
 
+def test_a_site_that_counts_other_processors_than_the_jobs_is_pointed_out(jobcast):
+    answer = jobcast.json("simulate", "--model", "lublin99", "--jobs", 99, "--site", "site.toml")
+    assert any("1,664 CPUs, but the jobs' own machine has 128" in w for w in answer["warnings"])
+
+
+def test_an_outage_of_decades_ends(jobcast):
+    (row,) = jobcast.json(*ON_SITE, "--until", "2024-01-08", "--set", "outages.+o.duration=50y",
+                          "--set", "outages.o.start=2024-01-01")["rows"]
+    assert row["mean_wait_s"] == pytest.approx(50 * 365 * 86400, rel=0.001)
+    assert row["reasons"][0]["cause"] == "maintenance"
+
+
 def test_preemption_shows_what_it_costs(jobcast):
     rules = ["partitions.batch.tier=2", "partitions.batch.nodes=cpu+gpu", "preemption.by=tier",
              "preemption.mode=requeue,cancel"]

@@ -15,7 +15,9 @@ using SweepRow = v1::SimulationRow;
 
 std::string MeanWaitText(const SweepRow& row) { return FormatDuration(row.mean_wait_s()); }
 std::string RefusedText(const SweepRow& row) {
-  return fmt::format("{:.2g}% of the work", std::min(100 * row.too_large_work_share(), 99.0));
+  const double share = row.too_large_work_share();
+  return (share >= 0.1 ? FormatPercent(share) : fmt::format("{:.2g}%", 100 * share)) +
+         " of the work";
 }
 
 // All that could tell it from another row of its demand.

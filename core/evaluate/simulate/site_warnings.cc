@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/simulation/site/machine.h"
 
 namespace jobcast {
 namespace {
@@ -18,6 +19,20 @@ std::string StrangersAmong(const site::Names& names, const auto& entries) {
   }
   if (count > kMostNamed) strangers.push_back(FormatCount(count - kMostNamed) + " more");
   return strangers.empty() ? "" : ListOf(strangers);
+}
+
+// A what-if seldom doubles a machine, but a log's processors are often its nodes or its cores.
+void WarnOfSize(const Workload& workload, const site::Site& site, site::Names& warnings) {
+  const bool is_stated =
+      workload.log == nullptr || workload.log->procs_source < MachineSource::kSite;
+  const uint32_t cpus = CapacityOf(site).procs;
+  if (is_stated && workload.context.size_unit == SizeUnit::kCpus &&
+      cpus / 2 >= workload.own.procs) {
+    warnings.push_back(
+        fmt::format("the site has {} CPUs, but the jobs' own machine has {}: its cpus must count "
+                    "what their sizes count",
+                    FormatCount(cpus), FormatCount(workload.own.procs)));
+  }
 }
 
 void WarnOfDates(const Workload& workload, const site::Site& site, site::Names& warnings) {
@@ -82,6 +97,7 @@ std::vector<std::string> MismatchesOf(const Workload& workload, const site::Site
            std::ranges::any_of(site.nodes,
                                [](auto& group) { return group.memory_mib != site::kNone; }),
        "the jobs have no memory, so none waits for the site's");
+  WarnOfSize(workload, site, warnings);
   WarnOfDates(workload, site, warnings);
   return warnings;
 }

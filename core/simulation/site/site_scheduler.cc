@@ -70,7 +70,7 @@ SiteJob& SiteScheduler::Admit(const ClusterJob& job) {
 }
 
 ClusterJobs SiteScheduler::Restore(int64_t now_s, ClusterJobs jobs) {
-  state_.now_s = last_busy_s_ = short_pass_s_ = now_s;
+  state_.now_s = last_running_s_ = last_busy_s_ = short_pass_s_ = now_s;
   for (const ClusterJob* job : jobs) {
     SiteJob& admitted = Admit(*job);
     if (job->start_s != kNeverS && !BlockerOf(admitted).IsFirm() &&
@@ -87,7 +87,7 @@ ClusterJobs SiteScheduler::Restore(int64_t now_s, ClusterJobs jobs) {
 }
 
 ClusterJobs SiteScheduler::Decide(int64_t now_s, ClusterJobs ended, ClusterJobs joined) {
-  if (!state_.running.empty() || state_.queue.empty()) last_busy_s_ = now_s;
+  if (!state_.running.empty() || state_.queue.empty()) last_running_s_ = last_busy_s_ = now_s;
   state_.now_s = now_s;
   for (const ClusterJob* job : ended) state_.End(jobs_[job->slot]);
   if (policy_ != nullptr && policy_->reads_usage && !ended.empty()) usage_.Charge(ended, now_s);
@@ -121,8 +121,8 @@ void SiteScheduler::RunPasses() {
   const int64_t now_s = state_.now_s;
   if (state_.queue.firsts().size() > 1 && state_.priorities.MoveTo(now_s) && state_.queue.Sort())
     full_pass_.pending = backfill_pass_.pending = true;
-  if (policy_ != nullptr && policy_->depth != kNoBackfilling)
-    return policy_->takes_depth ? backfill_.Run() : easy_.Run();
+  if (policy_ != nullptr && policy_->takes_depth) return backfill_.Run();
+  if (policy_ != nullptr && policy_->depth.backfills) return easy_.Run();
 
   const bool is_full = full_pass_.IsDue(now_s);
   if (is_full || short_pass_s_ <= now_s) {
@@ -163,7 +163,9 @@ void SiteScheduler::SetNextDecision() {
     const int64_t period_s = state_.site.priority.period_s;
     next_period_s_ = RoundedDown(now_s, period_s) + period_s;
   } else if (state_.queue.firsts().size() > 1) {
-    next_period_s_ = state_.priorities.NextChangeS(now_s);
+    // While years pass in which nothing can run, it is enough to look once a day.
+    const bool is_shut = state_.running.empty() && now_s - last_running_s_ > kWeekS;
+    next_period_s_ = state_.priorities.NextChangeS(is_shut ? now_s + kDayS : now_s);
   }
   next_decision_s_ = std::min({next_decision_s_, next_period_s_, short_pass_s_,
                                full_pass_.NextS(now_s), backfill_pass_.NextS(now_s)});

@@ -63,7 +63,8 @@ class SiteScheduler final : public Scheduler {
   Cycle full_pass_;
   Cycle backfill_pass_;
   int64_t next_period_s_ = kNeverS;
-  int64_t last_busy_s_ = 0;
+  int64_t last_running_s_ = 0;
+  int64_t last_busy_s_ = 0;  // The same, but a dated reservation or outage to come counts too.
 };
 
 }  // namespace jobcast

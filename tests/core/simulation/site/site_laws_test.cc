@@ -294,5 +294,22 @@ TEST(SiteLaws, ASiteOfOnePoolGivesThePooledAnswer) {
   }
 }
 
+// These seeds have exact estimates.
+TEST(SiteLaws, ConservativeBackfillingWaitsNoLongerThanFirstComeFirstServed) {
+  int backfilled = 0;
+  for (uint64_t seed = 2; seed < 800; seed += 4) {
+    const Case given = RandomCase(seed, {});
+    const site::Site pool = PoolOf(given, /*is_one_node=*/false);
+    const std::vector<int64_t> start_s =
+        RunOnSite(pool, {}, given.jobs, PolicyNamed("conservative")).start_s;
+    const std::vector<int64_t> in_order_s = StartsOf(given, PolicyNamed("fcfs"));
+    int64_t sooner_s = 0;
+    for (size_t job = 0; job < start_s.size(); ++job) sooner_s += in_order_s[job] - start_s[job];
+    EXPECT_GE(sooner_s, 0) << seed;
+    backfilled += std::ranges::is_sorted(start_s) ? 0 : 1;
+  }
+  EXPECT_GT(backfilled, 100);
+}
+
 }  // namespace
 }  // namespace jobcast
