@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from support import example_site
 from support.binaries import run
 from support.dist import made, needs, serving
 from support.manual import PAGES, examples
@@ -22,6 +23,7 @@ def installed(tmp_path_factory):
 def test_the_manuals_python_examples_run_with_nothing_on_the_path(installed, users_log, tmp_path):
     for name in ("jobs.swf", "site.swf"):
         (tmp_path / name).symlink_to(users_log)
+    example_site.write(tmp_path)
     python = installed / "python"
     blocks = [code for page in PAGES for (program, *_), code in examples(page, python)
               if program == python]
