@@ -78,6 +78,9 @@ class SiteReader {
     if (format == nullptr)
       return AtLine(1, InvalidArgument("a site file begins with: format = {}", kSiteFormat));
     if (format->value_exact<int64_t>() == kSiteFormat) return OkStatus();
+    if (format->is_string())
+      return AtNode(*format, InvalidArgument("format {} is text: write it without quotes",
+                                             Quoted(SourceOf(*format))));
     return AtNode(*format, InvalidArgument("format {} is unknown: this jobcast reads format {}",
                                            Quoted(SourceOf(*format)), kSiteFormat));
   }

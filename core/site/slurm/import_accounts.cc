@@ -35,7 +35,7 @@ Status ReadQos(const Record& row, Importer& importer) {
   Qos& qos = importer.site.qos.emplace_back(Qos{row.Text("Name")});
   RETURN_IF_ERROR(row.ReadCount("Priority", qos.priority));
   RETURN_IF_ERROR(row.ReadNumber("UsageFactor", qos.usage_factor));
-  RETURN_IF_ERROR(row.ReadDurationS("PreemptExemptTime", qos.exempt_s));
+  RETURN_IF_ERROR(row.ReadDurationS("PreemptExemptTime", qos.exempt_s, None::kAllowed));
   RETURN_IF_ERROR(row.ReadDurationS("GraceTime", qos.preempted.grace_s));
   if (importer.ConfigHas("PreemptType", "qos")) {
     qos.preempted.mode = importer.PreemptModeOf(row.Get("PreemptMode"), qos.name);

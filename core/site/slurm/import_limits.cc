@@ -58,8 +58,8 @@ int64_t* AmountIn(Limit& limit, const std::string& resource) {
 }
 
 StatusOr<int64_t> AmountOf(const Setting& setting, const std::string& resource) {
-  if (resource == "time") return setting.DurationS();
-  if (resource != "mem" || setting.IsNone()) return setting.Count();
+  if (resource == "time") return setting.DurationS(None::kAllowed);
+  if (resource != "mem" || setting.IsNone()) return setting.Count(None::kAllowed);
   const std::optional<Memory> memory = ParseMemory(setting.value, {.mib = 1});
   if (memory && memory->mib < 1e15) return std::llround(memory->mib);
   return setting.Wrong("is not an amount of memory such as 500G");

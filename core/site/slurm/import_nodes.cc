@@ -112,7 +112,7 @@ class NodeImporter {
   Status ReadMemory(const Record& node, NodeGroup& kind) const {
     int64_t all_mib = 1;
     int64_t system_mib = 0;
-    RETURN_IF_ERROR(node.ReadCount("RealMemory", all_mib));
+    RETURN_IF_ERROR(node.ReadCount("RealMemory", all_mib, None::kAllowed));
     RETURN_IF_ERROR(node.ReadCount("MemSpecLimit", system_mib));
     if (counts_memory_ && all_mib > 1 && all_mib != kNone)
       kind.memory_mib = std::max<int64_t>(all_mib - system_mib, 1);
@@ -136,7 +136,7 @@ class NodeImporter {
         importer_.Ignore("the GRES " + parts.front());
         continue;
       }
-      const StatusOr<int64_t> count = Setting{.value = parts.back()}.Count();
+      const StatusOr<int64_t> count = Setting{.value = parts.back()}.Count(None::kAllowed);
       if (count.ok()) parts.pop_back();
       if (parts.size() > 2 || count.value_or(1) == kNone)
         return given->Wrong("is not a list such as gpu:4 or gpu:a100:4");
@@ -230,9 +230,9 @@ class NodeImporter {
     RETURN_IF_ERROR(record.ReadCount("PriorityTier", partition.tier));
     RETURN_IF_ERROR(record.ReadCount("PriorityJobFactor", partition.priority));
     partition.tier = std::min<int64_t>(partition.tier, UINT16_MAX - 2);
-    RETURN_IF_ERROR(record.ReadDurationS("MaxTime", partition.max_time_s));
+    RETURN_IF_ERROR(record.ReadDurationS("MaxTime", partition.max_time_s, None::kAllowed));
     if (partition.max_time_s != kNone) partition.max_time_s = (partition.max_time_s + 59) / 60 * 60;
-    RETURN_IF_ERROR(record.ReadCount("MaxNodes", partition.max_nodes));
+    RETURN_IF_ERROR(record.ReadCount("MaxNodes", partition.max_nodes, None::kAllowed));
     RETURN_IF_ERROR(record.ReadCount("GraceTime", partition.preempted.grace_s));
     partition.least_loaded = is_yes("LLN") || importer_.ConfigHas("SelectTypeParameters", "cr_lln");
     partition.whole =

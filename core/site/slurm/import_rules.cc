@@ -64,7 +64,8 @@ Status ReadPriority(Importer& importer) {
   RETURN_IF_ERROR(ReadWeights(importer));
   if (importer.ConfigHas("AccountingStorageType", "none")) priority.fair_share_weight = 0;
   RETURN_IF_ERROR(config.ReadDurationS("PriorityMaxAge", priority.max_age_s));
-  RETURN_IF_ERROR(config.ReadDurationS("PriorityDecayHalfLife", priority.half_life_s));
+  RETURN_IF_ERROR(
+      config.ReadDurationS("PriorityDecayHalfLife", priority.half_life_s, None::kAllowed));
   RETURN_IF_ERROR(config.ReadDurationS("PriorityCalcPeriod", priority.period_s));
   if (priority.half_life_s == 0) priority.half_life_s = kNone;
   priority.max_age_s = std::max<int64_t>(priority.max_age_s, 1);
@@ -122,7 +123,7 @@ Status ReadSchedulerParameters(Importer& importer) {
       if (Lower(item.key) != "bf_continue") importer.IgnoreSetting(item, "SchedulerParameters");
       continue;
     }
-    ASSIGN_OR_RETURN(const int64_t count, item.Count());
+    ASSIGN_OR_RETURN(const int64_t count, item.Count(None::kAllowed));
     *known->value =
         count == kNone || (count == 0 && known->zero_is_none) ? kNone : count * known->unit;
   }
@@ -142,7 +143,7 @@ Status ReadPreemption(Importer& importer) {
   if (importer.ConfigHas("PreemptType", "qos")) preemption.by = "qos";
   if (preemption.by == "none") return OkStatus();
   preemption.mode = mode.empty() ? "off" : mode;
-  RETURN_IF_ERROR(config.ReadDurationS("PreemptExemptTime", preemption.exempt_s));
+  RETURN_IF_ERROR(config.ReadDurationS("PreemptExemptTime", preemption.exempt_s, None::kAllowed));
   if (preemption.exempt_s == kNone) preemption.exempt_s = 0;
   for (Partition& partition : site.partitions) {
     if (partition.preempted.mode == preemption.mode) partition.preempted.mode.clear();

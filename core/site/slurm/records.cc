@@ -35,16 +35,16 @@ std::vector<Setting> Setting::Items() const {
   return items;
 }
 
-StatusOr<int64_t> Setting::Count() const {
-  if (IsNone()) return kNone;
+StatusOr<int64_t> Setting::Count(None none) const {
+  if (none == None::kAllowed && IsNone()) return kNone;
   Conventions conventions = {.decimal_mark = '.'};
   const Parsed<double> count = ParseCount(value, conventions);
   if (count.ok() && count.value >= 0 && count.value <= UINT32_MAX) return std::llround(count.value);
   return Wrong("is not a whole number from 0 to 4,294,967,295");
 }
 
-StatusOr<int64_t> Setting::DurationS() const {
-  if (IsNone()) return kNone;
+StatusOr<int64_t> Setting::DurationS(None none) const {
+  if (none == None::kAllowed && IsNone()) return kNone;
   const Names sides = absl::StrSplit(value, '-');
   const Names clock = absl::StrSplit(sides.back(), ':');
   bool valid = sides.size() <= 2 && clock.size() <= 3;
@@ -97,16 +97,16 @@ std::string Record::Text(std::string_view key) const {
   return setting == nullptr ? "" : setting->value;
 }
 
-Status Record::ReadCount(std::string_view key, int64_t& into) const {
+Status Record::ReadCount(std::string_view key, int64_t& into, None none) const {
   if (const Setting* setting = Get(key)) {
-    ASSIGN_OR_RETURN(into, setting->Count());
+    ASSIGN_OR_RETURN(into, setting->Count(none));
   }
   return OkStatus();
 }
 
-Status Record::ReadDurationS(std::string_view key, int64_t& into) const {
+Status Record::ReadDurationS(std::string_view key, int64_t& into, None none) const {
   if (const Setting* setting = Get(key)) {
-    ASSIGN_OR_RETURN(into, setting->DurationS());
+    ASSIGN_OR_RETURN(into, setting->DurationS(none));
   }
   return OkStatus();
 }

@@ -14,6 +14,9 @@
 
 namespace jobcast::site {
 
+// Whether a setting may be "UNLIMITED", "NONE" or the like, which is read as kNone.
+enum class None : uint8_t { kRefused, kAllowed };
+
 // A key's value. Each reader's error has the place, the key, the value and the rule.
 struct Setting {
   std::string place;
@@ -29,10 +32,9 @@ struct Setting {
   // Its items between commas, as settings of their own. One without "=" has no value.
   std::vector<Setting> Items() const;
 
-  // These two give kNone for "UNLIMITED" and the like.
-  StatusOr<int64_t> Count() const;
+  StatusOr<int64_t> Count(None none = None::kRefused) const;
   // Slurm's "minutes", "m:s", "h:m:s", "d-h", "d-h:m" or "d-h:m:s".
-  StatusOr<int64_t> DurationS() const;
+  StatusOr<int64_t> DurationS(None none = None::kRefused) const;
   StatusOr<double> Number() const;
   StatusOr<int64_t> LocalTime() const;
   StatusOr<Names> Hosts() const;
@@ -49,8 +51,8 @@ class Record {
   const std::map<std::string, Setting, std::less<>>& settings() const { return settings_; }
 
   // Each leaves `into` as it is if the key is not there.
-  Status ReadCount(std::string_view key, int64_t& into) const;
-  Status ReadDurationS(std::string_view key, int64_t& into) const;
+  Status ReadCount(std::string_view key, int64_t& into, None none = None::kRefused) const;
+  Status ReadDurationS(std::string_view key, int64_t& into, None none = None::kRefused) const;
   Status ReadNumber(std::string_view key, double& into) const;
 
  private:

@@ -146,6 +146,9 @@ TEST(ImportSlurm, AnErrorHasItsLineValueAndRule) {
       {"PartitionName=p Nodes=x1", "slurm.conf:23: Nodes \"x1\" has \"x1\", but no file describes"},
       {"PartitionName=p MaxTime=1h", "slurm.conf:23: MaxTime \"1h\" is not a time such as"},
       {"NodeName=x CPUs=many", "slurm.conf:23: CPUs \"many\" is not a whole number"},
+      {"NodeName=x Weight=N/A", "slurm.conf:23: Weight \"N/A\" is not a whole number"},
+      {"NodeName=x MemSpecLimit=-1", "slurm.conf:23: MemSpecLimit \"-1\" is not a whole number"},
+      {"PriorityMaxAge=INFINITE", "slurm.conf:23: PriorityMaxAge \"INFINITE\" is not a time"},
       {"Include nodes.conf", "slurm.conf:23: the included file \"nodes.conf\" was not found"},
       {"{% endfor %}", "slurm.conf:23: the line is not KEY=VALUE"}};
   for (const auto& [line, error] : cases)

@@ -86,6 +86,7 @@ TEST(SiteFile, AnErrorHasItsLineValueAndRule) {
   for (const auto& [more, error] : cases)
     EXPECT_TRUE(IsInvalid(ReadSite("site.toml", std::string(kSmallSite) + more), error));
   EXPECT_TRUE(IsInvalid(ReadSite("s", "format = 2"), "s:1: format \"2\" is unknown"));
+  EXPECT_TRUE(IsInvalid(ReadSite("s", "format = '1'"), "s:1: format \"1\" is text"));
   EXPECT_TRUE(IsInvalid(ReadSite("s", ""), "s:1: a site file begins with: format = 1"));
   EXPECT_TRUE(IsInvalid(ReadSite("s", "format = 1"), "the site has no nodes"));
 }
