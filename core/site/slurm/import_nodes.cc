@@ -84,7 +84,8 @@ class NodeImporter {
     if (host.kind.cpus <= 0 || host.kind.cpus == kNone) return names->Wrong("has no CPUs for jobs");
     RETURN_IF_ERROR(ReadMemory(node, host.kind));
     RETURN_IF_ERROR(ReadGres(node, host.kind));
-    RETURN_IF_ERROR(node.ReadCount("Weight", host.kind.weight));
+    // Slurm reads "INFINITE" as the largest weight.
+    RETURN_IF_ERROR(node.ReadCount("Weight", host.kind.weight, None::kAllowed));
     host.kind.weight = std::min<int64_t>(host.kind.weight, UINT32_MAX);
     host.kind.whole = whole_;
     for (const char* key : {"Feature", "Features", "AvailableFeatures"}) {

@@ -68,6 +68,13 @@ TEST(ImportSlurm, FollowsDefaultsNodeSetsAndUnits) {
   EXPECT_EQ(site.backfill.tests_per_user, kNone);
 }
 
+TEST(ImportSlurm, AnInfiniteWeightIsTheLargest) {
+  const std::string conf = "NodeName=n1 CPUs=4 Weight=INFINITE\nPartitionName=p Nodes=n1\n";
+  const StatusOr<Imported> imported = ImportWith({}, conf);
+  ASSERT_TRUE(imported.ok());
+  EXPECT_EQ(imported->site.nodes.at(0).weight, UINT32_MAX);
+}
+
 TEST(ImportSlurm, AnyLineEndsGiveTheSameSite) {
   for (const char* end : {"\r\n", "\r"}) {
     const std::string text = absl::StrReplaceAll(std::string(kConf), {{"\n", end}});
@@ -146,7 +153,7 @@ TEST(ImportSlurm, AnErrorHasItsLineValueAndRule) {
       {"PartitionName=p Nodes=x1", "slurm.conf:23: Nodes \"x1\" has \"x1\", but no file describes"},
       {"PartitionName=p MaxTime=1h", "slurm.conf:23: MaxTime \"1h\" is not a time such as"},
       {"NodeName=x CPUs=many", "slurm.conf:23: CPUs \"many\" is not a whole number"},
-      {"NodeName=x Weight=N/A", "slurm.conf:23: Weight \"N/A\" is not a whole number"},
+      {"NodeName=x Sockets=N/A", "slurm.conf:23: Sockets \"N/A\" is not a whole number"},
       {"NodeName=x MemSpecLimit=-1", "slurm.conf:23: MemSpecLimit \"-1\" is not a whole number"},
       {"PriorityMaxAge=INFINITE", "slurm.conf:23: PriorityMaxAge \"INFINITE\" is not a time"},
       {"Include nodes.conf", "slurm.conf:23: the included file \"nodes.conf\" was not found"},
