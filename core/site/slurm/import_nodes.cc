@@ -81,7 +81,7 @@ class NodeImporter {
     if (names == nullptr) return OkStatus();
     Host host;
     ASSIGN_OR_RETURN(host.kind.cpus, CpusOf(node));
-    if (host.kind.cpus <= 0 || host.kind.cpus == kNone) return names->Wrong("has no CPUs for jobs");
+    if (host.kind.cpus <= 0) return names->Wrong("has no CPUs for jobs");
     RETURN_IF_ERROR(ReadMemory(node, host.kind));
     RETURN_IF_ERROR(ReadGres(node, host.kind));
     // Slurm reads "INFINITE" as the largest weight.
