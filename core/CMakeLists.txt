@@ -26,7 +26,7 @@ jobcast_library(jobcast_models models
 jobcast_library(jobcast_forecast forecast PUBLIC jobcast_models PRIVATE jobcast_simulation Eigen3::Eigen)
 target_compile_options(jobcast_forecast PRIVATE -fno-trapping-math) # Vectorises; same results.
 
-jobcast_library(jobcast_evaluate evaluate PUBLIC jobcast_forecast jobcast_simulation)
+jobcast_library(jobcast_evaluate evaluate PUBLIC jobcast_forecast jobcast_simulation PRIVATE Eigen3::Eigen)
 include(${PROJECT_SOURCE_DIR}/cmake/report_assets.cmake)
 
 jobcast_precompiled(core

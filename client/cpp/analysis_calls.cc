@@ -41,4 +41,9 @@ absl::StatusOr<v1::SimulateResponse::Result> Client::Simulate(const v1::Simulate
   return CallWithLog(*connection_, &Analysis::Simulate, spec, log, sink);
 }
 
+absl::StatusOr<v1::FitSiteResponse::Result> Client::FitSite(const v1::FitSiteRequest::Spec& spec,
+                                                            const Upload& log) const {
+  return CallWithLog(*connection_, &Analysis::FitSite, spec, log);
+}
+
 }  // namespace jobcast::client

@@ -29,6 +29,8 @@ class Checker {
     for (const Account& account : site.accounts) parents_[account.name] = account.parent;
     Each("accounts", site.accounts, &accounts_, &Checker::CheckAccount);
     Each("users", site.users, nullptr, &Checker::CheckUser);
+    NameSet adjustments;
+    Each("adjustments", site.adjustments, &adjustments, &Checker::CheckAdjustment);
     NameSet limits;
     Each("limits", site.limits, &limits, &Checker::CheckLimit);
     Each("reservations", site.reservations, nullptr, &Checker::CheckClosure);
@@ -140,16 +142,35 @@ class Checker {
     CheckMember(user.name, user.account, "name");
   }
 
+  void CheckDates(const Dates& dates) {
+    if (dates.from != kNone && dates.until <= dates.from) Fail("until", "until must be after from");
+  }
+
+  void CheckBounds(const Bounds& jobs) {
+    if (jobs.no_larger_than <= jobs.larger_than) Fail("no_larger_than", "no_larger_than must be above larger_than");
+    if (jobs.no_longer_than_s <= jobs.longer_than_s) Fail("no_longer_than", "no_longer_than must be above longer_than");
+  }
+
+  void CheckAdjustment(const Adjustment& adjustment) {
+    CheckAtMost(kMostPartitionsOrQos);
+    CheckBounds(adjustment.jobs);
+  }
+
   // A site need not list its accounts or its QOS, but a list that it has is taken to be whole.
   void CheckLimit(const Limit& limit) {
     CheckKnown("partitions", limit.partitions, partitions_, "partitions");
     CheckKnown("exempt_partitions", limit.exempt_partitions, partitions_, "partitions");
     if (!accounts_.empty()) CheckKnown("accounts", limit.accounts, accounts_, "accounts");
+    if (!accounts_.empty())
+      CheckKnown("exempt_accounts", limit.exempt_accounts, accounts_, "accounts");
     if (!qos_.empty()) CheckKnown("qos", limit.qos, qos_, "qos");
     if (!qos_.empty()) CheckKnown("exempt_qos", limit.exempt_qos, qos_, "qos");
     if (limit.per != "job" && limit.time_s != kNone) Fail("time", "time needs per = \"job\"");
     if (limit.per == "job" && (limit.jobs != kNone || limit.aging_jobs != kNone))
       Fail("per", "jobs and aging_jobs cannot be counted per job");
+    if (!limit.Refuses() && (limit.per == "job" || limit.aging_jobs != kNone))
+      Fail("per", "from, until and fitted are only for limits on what running jobs hold together");
+    CheckDates(limit.dates);
   }
 
   void CheckClosure(const Closure& closure) {
@@ -166,6 +187,9 @@ class Checker {
     }
     if (closure.every_s != kNone && closure.duration_s >= closure.every_s)
       Fail("every", "every must be longer than duration");
+    if (closure.dates.any() && closure.every_s == kNone) Fail("name", "from and until need every");
+    CheckDates(closure.dates);
+    CheckBounds(closure.jobs);
   }
 
   const Site& site_;

@@ -55,14 +55,24 @@ Keys ShareKeys(Share& share) {
   return {OrNone(Count("shares", share.shares), "parent"), Count("priority", share.priority)};
 }
 
+Keys DateKeys(Dates& dates) {
+  return {OrNone({"from", &dates.from, Key::kTime, 0, kLatestTime}),
+          OrNone({"until", &dates.until, Key::kTime, 0, kLatestTime})};
+}
+
+Keys BoundKeys(Bounds& bounds) {
+  return {Count("larger_than", bounds.larger_than), OrNone(Count("no_larger_than", bounds.no_larger_than)),
+          Duration("longer_than", bounds.longer_than_s), OrNone(Duration("no_longer_than", bounds.no_longer_than_s))};
+}
+
 Keys ClosureKeys(Closure& closure) {
-  return {NameKey(closure.name),
+  return Joined({NameKey(closure.name),
           {"nodes", &closure.nodes},
           {"hosts", &closure.hosts},
           OrNone(Count("count", closure.count, 0, kMostNodes), "all"),
           Required({"start", &closure.start, Key::kTime, 0, kLatestTime}),
           Required(Duration("duration", closure.duration_s)),
-          OrNone(Duration("every", closure.every_s, 60))};
+          OrNone(Duration("every", closure.every_s, 60))}, DateKeys(closure.dates));
 }
 
 }  // namespace
@@ -91,7 +101,8 @@ Keys KeysOf(Partition& partition) {
                  {"least_loaded", &partition.least_loaded},
                  Number("cpu_billing", partition.cpu_billing),
                  Number("gpu_billing", partition.gpu_billing),
-                 Number("memory_billing", partition.memory_billing)},
+                 Number("memory_billing", partition.memory_billing),
+ {"fitted", &partition.fitted}},
                 PreemptedKeys(partition.preempted));
 }
 
@@ -105,6 +116,8 @@ Keys KeysOf(Priority& priority) {
           Number("cpu_weight", priority.cpu_weight, -kMostCount),
           Number("memory_weight", priority.memory_weight, -kMostCount),
           Number("gpu_weight", priority.gpu_weight, -kMostCount),
+          Number("request_weight", priority.request_weight, -kMostCount),
+          Choice("scale", priority.scale, {"linear", "log"}),
           Choice("fair_share", priority.fair_share, {"fair-tree", "classic"}),
           Number("damping", priority.damping, 1),
           Duration("max_age", priority.max_age_s, 1),
@@ -119,11 +132,13 @@ Keys KeysOf(Scheduling& scheduling) {
   return {OrNone(Count("depth", scheduling.depth, 1)),
           OrNone(Count("partition_depth", scheduling.partition_depth, 1)),
           OrNone(Duration("interval", scheduling.interval_s)),
-          Duration("delay", scheduling.delay_s)};
+          Duration("delay", scheduling.delay_s),
+ Duration("latency", scheduling.latency_s)};
 }
 
 Keys KeysOf(Backfill& backfill) {
-  return {OrNone(Duration("interval", backfill.interval_s)),
+  return {Choice("method", backfill.method, {"reserve", "easy", "first-fit"}),
+ OrNone(Duration("interval", backfill.interval_s)),
           OrNone(Duration("window", backfill.window_s)),
           Duration("resolution", backfill.resolution_s),
           OrNone(Count("tests", backfill.tests, 1)),
@@ -157,13 +172,19 @@ Keys KeysOf(Qos& qos) {
                 PreemptedKeys(qos.preempted));
 }
 
+Keys KeysOf(Adjustment& adjustment) {
+  return Joined({NameKey(adjustment.name), Required(Number("priority", adjustment.priority, -kMostCount)), {"users", &adjustment.users}}, BoundKeys(adjustment.jobs));
+}
+
 Keys KeysOf(Limit& limit) {
-  return {NameKey(limit.name),
+  return Joined({NameKey(limit.name),
           {"users", &limit.users},
           {"accounts", &limit.accounts},
           {"qos", &limit.qos},
           {"partitions", &limit.partitions},
           {"gpu_type", &limit.gpu_type},
+          {"exempt_users", &limit.exempt_users},
+          {"exempt_accounts", &limit.exempt_accounts},
           {"exempt_qos", &limit.exempt_qos},
           {"exempt_partitions", &limit.exempt_partitions},
           Choice("per", limit.per, {"all", "user", "account", "association", "job"}),
@@ -173,14 +194,15 @@ Keys KeysOf(Limit& limit) {
           OrNone(Count("gpus", limit.gpus)),
           OrNone({"memory", &limit.memory_mib, Key::kMemory, 0, kMostMib}),
           OrNone(Count("aging_jobs", limit.aging_jobs)),
-          OrNone(Duration("time", limit.time_s))};
+          OrNone(Duration("time", limit.time_s)),
+ {"fitted", &limit.fitted}}, DateKeys(limit.dates));
 }
 
 Keys KeysOf(Reservation& reservation) {
-  return Joined(ClosureKeys(reservation),
+  return Joined(Joined(ClosureKeys(reservation),
                 {OrNone(Duration("notice", reservation.notice_s), "always"),
                  {"users", &reservation.users},
-                 {"accounts", &reservation.accounts}});
+                 {"accounts", &reservation.accounts}}), BoundKeys(reservation.jobs));
 }
 
 Keys KeysOf(Outage& outage) { return ClosureKeys(outage); }

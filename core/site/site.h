@@ -1,7 +1,7 @@
 #pragma once
 
 // A site's nodes, partitions, limits and rules. docs/sites.md says what each key means. The
-// defaults are Slurm's.
+// defaults are Slurm's. An `evidence` is no key: it is written as a comment, and never read.
 
 #include <algorithm>
 #include <cstdint>
@@ -29,6 +29,7 @@ struct NodeGroup {
   std::string gpu_type;
   int64_t weight = 1;
   bool whole = false;
+  std::string evidence;
 };
 
 // What becomes of the jobs of a partition or a QOS when they are preempted.
@@ -51,6 +52,8 @@ struct Partition {
   double gpu_billing = 0;
   double memory_billing = 0;  // Of a GiB.
   Preempted preempted;
+  bool fitted = false;  // It refuses no job that other nodes could take.
+  std::string evidence;
 };
 
 struct Qos {
@@ -85,6 +88,14 @@ struct User {
   Share share;
 };
 
+// When a rule is in force, by the site's clock. kNone leaves an end open.
+struct Dates {
+  int64_t from = kNone;
+  int64_t until = kNone;
+
+  bool any() const { return from != kNone || until != kNone; }
+};
+
 struct Limit {
   std::string name;
   // It is for the jobs that match every list that is not empty.
@@ -94,6 +105,8 @@ struct Limit {
   Names partitions;
   std::string gpu_type;
   // These count, but never wait.
+  Names exempt_users;
+  Names exempt_accounts;
   Names exempt_qos;
   Names exempt_partitions;
   std::string per = "all";
@@ -104,6 +117,34 @@ struct Limit {
   int64_t memory_mib = kNone;
   int64_t aging_jobs = kNone;
   int64_t time_s = kNone;
+  Dates dates;
+  bool fitted = false;
+  std::string evidence;
+
+  // Whether a job that would pass it even alone is refused. Otherwise it is exempt.
+  bool Refuses() const { return !fitted && !dates.any(); }
+};
+
+// The jobs whose CPUs and time limits lie within these.
+struct Bounds {
+  int64_t larger_than = 0;
+  int64_t no_larger_than = kNone;
+  int64_t longer_than_s = 0;
+  int64_t no_longer_than_s = kNone;
+
+  bool Hold(int64_t cpus, int64_t time_s) const {
+    return cpus > larger_than && cpus <= no_larger_than && time_s > longer_than_s &&
+           time_s <= no_longer_than_s;
+  }
+};
+
+// Is added to the priority of some jobs.
+struct Adjustment {
+  std::string name;
+  Names users;  // Empty for all.
+  Bounds jobs;
+  double priority = 0;
+  std::string evidence;
 };
 
 struct Priority {
@@ -116,6 +157,8 @@ struct Priority {
   double cpu_weight = 0;
   double memory_weight = 0;
   double gpu_weight = 0;
+  double request_weight = 0;
+  std::string scale = "linear";
   std::string fair_share = "fair-tree";
   double damping = 1;
   int64_t max_age_s = kWeekS;
@@ -124,6 +167,7 @@ struct Priority {
   bool favor_small = false;
   bool size_over_time = false;
   bool bills_largest = false;
+  std::string evidence;
 };
 
 struct Scheduling {
@@ -131,9 +175,12 @@ struct Scheduling {
   int64_t partition_depth = kNone;
   int64_t interval_s = 60;
   int64_t delay_s = 3;
+  int64_t latency_s = 0;
+  std::string evidence;
 };
 
 struct Backfill {
+  std::string method = "reserve";
   int64_t interval_s = 30;
   int64_t window_s = kDayS;
   int64_t resolution_s = 60;
@@ -146,6 +193,7 @@ struct Backfill {
   int64_t time_slots = 500;
   int64_t reserve_from_priority = 0;
   int64_t reserve_from_age_s = 0;
+  std::string evidence;
 };
 
 struct Preemption {
@@ -164,10 +212,13 @@ struct Closure {
   int64_t start = kNone;  // By the site's clock, in seconds since 1970 began there.
   int64_t duration_s = kNone;
   int64_t every_s = kNone;
+  Dates dates;  // Of one that recurs: its periods begin within these.
+  std::string evidence;
   // The rest is for a reservation.
   int64_t notice_s = kNone;
   Names users;
   Names accounts;
+  Bounds jobs;  // That it shuts out.
 };
 
 struct Reservation : Closure {};
@@ -182,11 +233,13 @@ struct Site {
   Backfill backfill;
   Preemption preemption;
   std::vector<Qos> qos;
+  std::vector<Adjustment> adjustments;
   std::vector<Limit> limits;
   std::vector<Reservation> reservations;
   std::vector<Outage> outages;
   std::vector<Account> accounts;
   std::vector<User> users;
+  std::string evidence;
 };
 
 // The entry of that name, or null.

@@ -3,6 +3,7 @@
 // Errors come back as values, and nothing is linked.
 #define TOML_EXCEPTIONS 0
 #define TOML_HEADER_ONLY 1
+#include <absl/strings/str_split.h>
 #include <toml++/toml.h>
 
 #include <sstream>
@@ -30,7 +31,7 @@ class SiteReader {
  public:
   explicit SiteReader(std::string_view file_name) : file_name_(Printable(file_name)) {}
 
-  StatusOr<Site> Read(std::string_view text) {
+  StatusOr<StatedSite> Read(std::string_view text, bool needs_nodes) {
     RETURN_IF_ERROR(CheckDots(text));
     const toml::parse_result parsed = toml::parse(text);
     if (!parsed) {
@@ -40,14 +41,19 @@ class SiteReader {
     }
     const toml::table& file = parsed.table();
     RETURN_IF_ERROR(CheckFormat(file));
-    Site site;
+    StatedSite stated;
+    Site& site = stated.site;
     for (const auto& [key, node] : file) {
       if (key.str() == "format") continue;
+      if (const toml::table* table = node.as_table()) {
+        for (const auto& [name, value] : *table)
+          stated.keys.insert(fmt::format("{}.{}", key.str(), name.str()));
+      }
       RETURN_IF_ERROR(key.str() == "name" ? ReadValue({"name", &site.name}, node)
                                           : ReadSection(key.str(), node, site));
     }
     const std::optional<Fault> fault = FaultOf(site);
-    if (!fault) return site;
+    if (!fault || (!needs_nodes && site.nodes.empty())) return stated;
     const auto entry = file[fault->section][fault->entry];
     const toml::node* node = entry[fault->key] ? entry[fault->key].node() : entry.node();
     return AtNode(node != nullptr ? *node : file, InvalidArgument("{}", fault->message));
@@ -198,12 +204,29 @@ std::string TomlValue(const Key& key) {
   return quoted ? TomlString(text) : text;
 }
 
+// Each line of `text` is a paragraph.
+std::string CommentOf(const std::string& text) {
+  std::string comment;
+  for (const absl::string_view paragraph : absl::StrSplit(text, '\n', absl::SkipEmpty())) {
+    std::string line = "#";
+    for (const absl::string_view word :
+         absl::StrSplit(Printable({paragraph.data(), paragraph.size()}), ' ')) {
+      if (line.size() > 1 && line.size() + 1 + word.size() > kLineColumns)
+        comment += std::exchange(line, "#") + "\n";
+      line.append(" ").append(word.data(), word.size());
+    }
+    comment += line + "\n";
+  }
+  return comment;
+}
+
 template <typename Entry>
 std::string EntryText(Entry& entry) {
   Entry usual;
   const Keys defaults = KeysOf(usual);
   const Keys keys = KeysOf(entry);
   std::string text;
+  if constexpr (requires { entry.evidence; }) text = CommentOf(entry.evidence);
   for (size_t index = 0; index < keys.size(); ++index) {
     const Key& key = keys[index];
     const bool counts_nodes = std::is_same_v<Entry, NodeGroup> && key.name == "count";
@@ -216,14 +239,19 @@ std::string EntryText(Entry& entry) {
 }  // namespace
 
 StatusOr<Site> ReadSite(std::string_view file_name, std::string_view text) {
-  return SiteReader(file_name).Read(text);
+  ASSIGN_OR_RETURN(StatedSite stated, SiteReader(file_name).Read(text, /*needs_nodes=*/true));
+  return std::move(stated.site);
+}
+
+StatusOr<StatedSite> ReadStatedSite(std::string_view file_name, std::string_view text) {
+  return SiteReader(file_name).Read(text, /*needs_nodes=*/false);
 }
 
 std::string SiteText(Site site) {
   std::string text = fmt::format(
-      "# A site for jobcast. docs/sites.md explains each key. One that is left out has Slurm's "
-      "default.\nformat = {}\n",
-      kSiteFormat);
+      "# A site for jobcast. docs/site-file.md explains each key. One left out has Slurm's "
+      "default.\n{}format = {}\n",
+      CommentOf(site.evidence), kSiteFormat);
   if (!site.name.empty()) text += fmt::format("name = {}\n", TomlString(site.name));
   ForEachSection(site, [&]<typename Section>(std::string_view name, Section& section) {
     if constexpr (ListSection<Section>) {

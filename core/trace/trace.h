@@ -67,6 +67,8 @@ struct Trace {
   std::vector<std::string> gpu_type_names;  // In lower case.
   // Each job's identifier as the log writes it, if the log was read with `keep_names`.
   std::vector<std::string> ids;
+  // Where each job ran, as one of Slurm's host lists, if the log says and was read with `keep_hosts`.
+  std::vector<std::string> hosts;
   std::optional<uint32_t> interactive_queue;  // Where the log marks interactive jobs.
   uint32_t procs = 0;                         // The machine's size; no job is larger.
   MachineSource procs_source = MachineSource::kLog;

@@ -9,6 +9,7 @@
 #include "core/evaluate/scorecard/scorecard.h"
 #include "core/evaluate/simulate/simulate.h"
 #include "core/evaluate/simulate/sweep.h"
+#include "core/evaluate/site_fit/fit_site.h"
 #include "core/models/family_table.h"
 #include "core/site/site_file.h"
 #include "core/site/slurm/import.h"
@@ -28,6 +29,7 @@ using DescribeCall = LogCall<v1::DescribeRequest, v1::DescribeResponse>;
 using ValidateCall = LogCall<v1::ValidateRequest, v1::ValidateResponse>;
 using BacktestCall = LogCall<v1::BacktestRequest, v1::BacktestResponse>;
 using ReportCall = LogCall<v1::ReportRequest, v1::ReportResponse>;
+using FitSiteCall = LogCall<v1::FitSiteRequest, v1::FitSiteResponse>;
 using SimulateCall = LogCall<v1::SimulateRequest, v1::SimulateResponse>;
 
 // Each checks its spec before the upload, and leaves its outcome in the call's result.
@@ -147,6 +149,18 @@ Status RunSimulate(SimulateCall& call, ModelStore& models) {
                                       : OkStatus();
 }
 
+Status RunFitSite(FitSiteCall& call, ModelStore& /*models*/) {
+  ASSIGN_OR_RETURN(const v1::ReadOptions read, ReadOptionsToFit(call.spec().options().stated(), call.spec().read()));
+  ASSIGN_OR_RETURN(const Trace log, call.ReadLog(read));
+  return call.Work([&](Progress& progress) -> Status {
+    ASSIGN_OR_RETURN(FittedSite fitted, FitSite(log, call.spec().options(), progress));
+    call.result().set_text(site::SiteText(fitted.site));
+    *call.result().mutable_summary() = site::SummaryOf(fitted.site);
+    *call.result().mutable_fit() = std::move(fitted.report);
+    return OkStatus();
+  });
+}
+
 StatusOr<std::vector<site::SlurmFile>> ReadSlurmUpload(
     Call& call, grpc::ServerReader<v1::ImportSiteRequest>& stream) {
   // `scontrol show node` takes under 1 KB for each node.
@@ -214,6 +228,9 @@ class AnalysisService final : public v1::AnalysisService::Service {
                           v1::ImportSiteResponse* response) override {
     return backend_.gate.Serve(context, {"ImportSite", Access::kRead, Slot::kAnalysis},
                                [&](Call& call) { return RunImportSite(call, *stream, *response); });
+  }
+  grpc::Status FitSite(ServerContext* context, FitSiteCall::Stream* stream) override {
+    return Serve(context, "FitSite", *stream, RunFitSite);
   }
   grpc::Status ShowSite(ServerContext* context, const v1::ShowSiteRequest* request,
                         v1::ShowSiteResponse* response) override {

@@ -97,23 +97,6 @@ std::string QuantityTables(const Description& description) {
          Table({"", "lag 1", "Hurst", "tail", "Gini", "halves KS", "best fit"}, shapes);
 }
 
-// `text` after `start`, broken between words into lines that a terminal holds.
-std::string Wrapped(std::string start, const std::string& text, size_t indent) {
-  constexpr size_t kWidth = 80;
-  std::string lines;
-  std::string line = std::move(start);
-  const std::vector<std::string> words = absl::StrSplit(Printable(text), ' ');
-  for (const std::string& word : words) {
-    if (line.size() > indent && line.size() + word.size() > kWidth) {
-      line.back() = '\n';
-      lines += std::exchange(line, std::string(indent, ' '));
-    }
-    line += word + " ";
-  }
-  line.back() = '\n';
-  return lines + line;
-}
-
 std::string Label(std::string_view label) { return fmt::format("{:<10}", label); }
 
 std::string Line(std::string_view label, const std::string& text) {

@@ -1,5 +1,6 @@
 #include "client/cli/text/terminal.h"
 
+#include <absl/strings/str_split.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -98,6 +99,22 @@ std::string Table(const std::vector<std::string>& headings,
     table.append(line, 0, line.find_last_not_of(' ') + 1).push_back('\n');
   }
   return table;
+}
+
+std::string Wrapped(std::string start, const std::string& text, size_t indent) {
+  constexpr size_t kWidth = 80;
+  std::string lines;
+  std::string line = std::move(start);
+  const std::vector<std::string> words = absl::StrSplit(Printable(text), ' ');
+  for (const std::string& word : words) {
+    if (line.size() > indent && line.size() + word.size() > kWidth) {
+      line.back() = '\n';
+      lines += std::exchange(line, std::string(indent, ' '));
+    }
+    line += word + " ";
+  }
+  line.back() = '\n';
+  return lines + line;
 }
 
 std::string Bar(double fraction, int width) {

@@ -29,6 +29,9 @@ void EraseProgress();
 std::string Table(const std::vector<std::string>& headings,
                   const std::vector<std::vector<std::string>>& rows);
 
+// `text` after `start`, broken between words into lines that a terminal holds.
+std::string Wrapped(std::string start, const std::string& text, size_t indent);
+
 // `fraction` of `width` characters, in eighths of a block.
 std::string Bar(double fraction, int width);
 

@@ -29,10 +29,7 @@ int64_t FieldOf(const Job& job, const JobContext& /*context*/) {
 
 // The local time at which the job's week began in the log.
 int64_t WeekOf(const Job& job, const JobContext& context) {
-  const int64_t time = context.start_time + job.submit_time;
-  int64_t moved_s = 0;
-  for (const Seam& seam : context.seams) moved_s = seam.time <= time ? seam.moved_s : moved_s;
-  const int64_t local_time = context.calendar.LocalTime(time) + moved_s;
+  const int64_t local_time = context.LocalTimeAt(job.submit_time);
   return local_time - SecondOfWeek(local_time);
 }
 

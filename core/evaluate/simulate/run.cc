@@ -391,6 +391,7 @@ class Run {
       shown.set_name(Printable((change.is_of_nodes ? "nodes." : "") + change.name));
       shown.set_value(Printable(change.value));
     }
+    if (site_ != nullptr) outcome_.excepted_jobs = site_->excepted_jobs();
     tally_.Write(row);
     groups_.Write(row);
     site_tally_.Write(measured_work_, preempts_, row);

@@ -48,6 +48,7 @@ struct RunOutcome {
   std::vector<TimeBlock> blocks;  // For a log on a site.
   uint64_t longest_queue = 0;
   uint64_t unforecast_jobs = 0;  // Planned with their requests instead.
+  uint64_t excepted_jobs = 0;    // As SiteScheduler counts them.
   bool cut_short = false;        // By most_waiting_jobs.
 };
 

@@ -88,6 +88,12 @@ void WarnOfRows(std::span<const RunOutcome> outcomes, v1::Simulation& answer) {
         "{} jobs lie outside the dates that a tracker takes, and are planned with their requests",
         FormatCount(jobs)));
   }
+  if (const uint64_t jobs = std::ranges::max(outcomes, {}, &RunOutcome::excepted_jobs).excepted_jobs; jobs > 0) {
+    answer.add_warnings(fmt::format(
+        "up to {} jobs of a run are larger than a fitted partition, a fitted limit or a dated one "
+        "allows; they run on any nodes that fit, and no such limit holds them back",
+        FormatCount(jobs)));
+  }
   std::set<std::tuple<std::string, uint32_t, uint32_t, uint64_t, uint32_t, double>> distinct;
   for (const v1::SimulationRow& row : answer.rows()) {
     distinct.emplace(row.scheduler(), row.machine(), row.gpus(), row.memory_mib(), row.user_limit(),

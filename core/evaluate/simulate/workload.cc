@@ -116,9 +116,7 @@ Status MakeReact(const v1::SimulateOptions& options, double warm_up, Workload& w
 StatusOr<Workload> Workload::OfLog(const Trace& log, const v1::SimulateOptions& options) {
   Workload workload{.log = &log,
                     .header = HeaderOf(log),
-                    .context = {log.user_names, log.account_names, log.queue_names, log.qos_names,
-                                log.gpu_type_names, log.size_unit, log.calendar,
-                                log.submit_time.front(), log.seams},
+                    .context = JobContext::Of(log),
                     .own = {log.procs},
                     .procs_source = std::string(NameOf(log.procs_source)),
                     .size_unit = std::string(NameOf(log.size_unit))};

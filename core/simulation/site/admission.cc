@@ -11,6 +11,7 @@ namespace {
 
 // Slurm looks for jobs over their time every 30 s, and then gives them KillWait, 30 s by default.
 constexpr int64_t kOverrunS = 120;
+constexpr std::string_view kFitsNoNodes = "fit no nodes of";
 
 std::string_view NameAt(const site::Names& names, uint32_t number) {
   return number < names.size() ? names[number] : std::string_view();
@@ -59,9 +60,49 @@ Admission::Admission(const site::Site& site, const JobContext& context, Machine&
   if (without_queue_.empty()) without_queue_.push_back(&all_nodes_);
   for (const std::string& name : context.qos) unlisted_qos_.push_back({name});
   unlisted_qos_.emplace_back();
+  all_nodes_.fitted = std::ranges::any_of(site.partitions, &site::Partition::fitted);
+  for (const site::Limit& limit : site.limits) {
+    for (const int64_t date : {limit.dates.from, limit.dates.until}) {
+      if (date != site::kNone) dates_s_.push_back(context.ClockAt(date));
+    }
+  }
+  std::ranges::sort(dates_s_, std::greater());
 }
 
+bool Admission::IsInForce(const site::Limit& limit) const {
+  const auto [from, until] = limit.dates;
+  return (from == site::kNone || now_s_ >= context_.ClockAt(from)) &&
+         (until == site::kNone || now_s_ < context_.ClockAt(until));
+}
+
+bool Admission::MoveTo(int64_t now_s) {
+  now_s_ = now_s;
+  if (now_s < next_change_s()) return false;
+  while (next_change_s() <= now_s) dates_s_.pop_back();
+  for (auto& [key, count] : counts_) count.in_force = IsInForce(*count.limit);
+  return true;
+}
+
+// A fit has seen only so much of a partition or a node. So it tries all nodes, then any number of
+// them, and then leaves the memory out.
 std::string Admission::Admit(const Job& job, uint32_t estimate_s, SiteJob& admitted) {
+  std::string refusal = AdmitToOwn(job, estimate_s, admitted);
+  if (refusal.empty()) return refusal;
+  const site::Partition& own = job.queue == kUnknown           ? *without_queue_.front()
+                               : job.queue < by_queue_.size() ? *by_queue_[job.queue]
+                                                              : all_nodes_;
+  if (!own.fitted || refusal != RefusalBy(own, kFitsNoNodes)) return refusal;
+  Job eased = job;
+  for (uint32_t* const unknown : {&eased.queue, &eased.nodes, &eased.memory_mib}) {
+    *unknown = kUnknown;
+    if (!AdmitTo(all_nodes_, eased, estimate_s, admitted).empty()) continue;
+    admitted.is_excepted = true;
+    return "";
+  }
+  return refusal;
+}
+
+std::string Admission::AdmitToOwn(const Job& job, uint32_t estimate_s, SiteJob& admitted) {
   if (job.queue != kUnknown) {
     return AdmitTo(job.queue < by_queue_.size() ? *by_queue_[job.queue] : all_nodes_, job,
                    estimate_s, admitted);
@@ -79,7 +120,7 @@ std::string Admission::AdmitTo(const site::Partition& partition, const Job& job,
                                uint32_t estimate_s, SiteJob& admitted) {
   const JobClass& of = ClassOf(job, partition);
   const auto request = machine_.RequestFor(AskOf(job, of), partition, *of.nodes);
-  if (!request) return RefusalBy(partition, "fit no nodes of");
+  if (!request) return RefusalBy(partition, kFitsNoNodes);
   admitted.of = &of;
   admitted.request = *request;
   admitted.estimate_s = estimate_s;
@@ -95,7 +136,8 @@ std::string Admission::AdmitTo(const site::Partition& partition, const Job& job,
   }
   admitted.estimate_s = std::max<int64_t>(admitted.estimate_s, 1);
   const site::Limit* limit = LimitBelow(admitted);
-  return limit != nullptr ? RefusalBy(*limit) : "";
+  admitted.is_excepted = limit != nullptr;
+  return limit != nullptr && limit->Refuses() ? RefusalBy(*limit) : "";
 }
 
 Ask Admission::AskOf(const Job& job, const JobClass& of) const {
@@ -145,9 +187,11 @@ const JobClass& Admission::ClassOf(const Job& job, const site::Partition& partit
 void Admission::AddLimits(JobClass& of) {
   for (const site::Limit& limit : site_.limits) {
     if (!Selects(limit, of)) continue;
-    const bool binds = !site::Has(limit.exempt_qos, of.qos->name) &&
+    const bool binds = !site::Has(limit.exempt_users, of.user_name) &&
+    std::ranges::find_first_of(limit.exempt_accounts, of.accounts) == limit.exempt_accounts.end() &&
+     !site::Has(limit.exempt_qos, of.qos->name) &&
                        !site::Has(limit.exempt_partitions, of.partition->name);
-    if (binds) of.most_nodes = std::min(of.most_nodes, limit.nodes);
+    if (binds && limit.Refuses()) of.most_nodes = std::min(of.most_nodes, limit.nodes);
     if (limit.per == "job") {
       if (binds) of.job_limits.push_back(&limit);
       continue;
@@ -156,6 +200,7 @@ void Admission::AddLimits(JobClass& of) {
     const bool by_account = limit.per == "account" || limit.per == "association";
     LimitCount& count = counts_[{&limit, by_user ? of.user : 0,
                                  by_account && !of.accounts.empty() ? of.accounts.front() : ""}];
+    if (count.limit == nullptr) count.in_force = IsInForce(limit);
     count.limit = &limit;
     of.counts.push_back({&count, binds});
   }

@@ -23,7 +23,13 @@ class Admission {
   // that can take it. One that asked for too much time, but did not need it, asks for less.
   std::string Admit(const Job& job, uint32_t estimate_s, SiteJob& admitted);
 
+  // Puts limits in force by their dates. Returns whether any may have changed.
+  bool MoveTo(int64_t now_s);
+  int64_t next_change_s() const { return dates_s_.empty() ? kNeverS : dates_s_.back(); }
+
  private:
+  std::string AdmitToOwn(const Job& job, uint32_t estimate_s, SiteJob& admitted);
+  bool IsInForce(const site::Limit& limit) const;
   std::string AdmitTo(const site::Partition& partition, const Job& job, uint32_t estimate_s,
                       SiteJob& admitted);
   Ask AskOf(const Job& job, const JobClass& of) const;
@@ -34,7 +40,9 @@ class Admission {
   const JobContext& context_;
   Machine& machine_;
   ShareTree& shares_;
-  site::Partition all_nodes_;
+  site::Partition all_nodes_;  // It is fitted if any other is.
+  int64_t now_s_ = -kNeverS;
+  std::vector<int64_t> dates_s_;  // Of limits, that are yet to come. The next is last.
   std::vector<const site::Partition*> by_queue_;
   std::vector<const site::Partition*> without_queue_;
   std::vector<site::Qos> unlisted_qos_;  // By the jobs' numbers, and then one for those without.

@@ -41,8 +41,9 @@ NodeSet ClosedNodes(const site::Closure& rule, const Machine& machine, const Hos
 
 }  // namespace
 
-bool Closures::Entry::Admits(const JobClass& of) const {
-  return site::Has(rule->users, of.user_name) ||
+bool Closures::Entry::Admits(const SiteJob& job) const {
+  const JobClass& of = *job.of;
+  return !rule->jobs.Hold(job.request.total.procs, job.estimate_s) || site::Has(rule->users, of.user_name) ||
          std::ranges::any_of(rule->accounts,
                              [&](const std::string& name) { return site::Has(of.accounts, name); });
 }
@@ -57,11 +58,13 @@ Closures::Closures(const site::Site& site, const Machine& machine, const JobCont
   if (site.reservations.empty() && site.outages.empty()) return;
   const HostNumbers numbers = NumbersOfHosts(machine);
   const auto add = [&](const site::Closure& rule, bool is_outage) {
-    const Period first = {ClockAt(rule.start), ClockAt(rule.start + rule.duration_s)};
+    const Period first = {context.ClockAt(rule.start), context.ClockAt(rule.start + rule.duration_s)};
     Entry entry = {&rule, is_outage, ClosedNodes(rule, machine, numbers), first};
     if (rule.duration_s == 0 || entry.nodes.empty()) return;
     if (entry.Recurs()) {
-      entry.period = RecurrenceAfter(rule, 0);
+      const std::optional<Period> next = RecurrenceAfter(rule, 0);
+      if (!next) return;
+      entry.period = *next;
       return present_.push_back(std::move(entry));
     }
     if (first.until_s > std::max<int64_t>(first.from_s, 0)) unknown_.push_back(std::move(entry));
@@ -71,35 +74,28 @@ Closures::Closures(const site::Site& site, const Machine& machine, const JobCont
   std::ranges::stable_sort(unknown_, std::greater(), &Entry::KnownFromS);
 }
 
-// A time within a hole of the log is that of its seam.
-int64_t Closures::ClockAt(int64_t local_time) const {
-  const Calendar& calendar = context_.calendar;
-  int64_t time = calendar.UnixTime(local_time);
-  for (const Seam& seam : context_.seams) {
-    if (time <= seam.time) break;
-    time = std::max(calendar.UnixTime(local_time - seam.moved_s), seam.time);
-  }
-  return time - context_.start_time;
-}
-
 std::optional<Closures::Period> Closures::PeriodAfter(const Entry& entry, int64_t time_s) const {
   if (entry.period.until_s > time_s) return entry.period;
-  return entry.Recurs() ? std::optional(RecurrenceAfter(*entry.rule, time_s)) : std::nullopt;
+  if (!entry.Recurs()) return std::nullopt;
+  if (time_s < entry.later_than_s || (entry.later && entry.later->until_s <= time_s)) {
+    entry.later = RecurrenceAfter(*entry.rule, time_s);
+    entry.later_than_s = time_s;
+  }
+  return entry.later;
 }
 
-Closures::Period Closures::RecurrenceAfter(const site::Closure& rule, int64_t time_s) const {
-  int64_t local_time = context_.calendar.LocalTime(context_.start_time + time_s);
-  for (const Seam& seam : context_.seams) {
-    if (seam.time <= context_.start_time + time_s)
-      local_time = context_.calendar.LocalTime(context_.start_time + time_s) + seam.moved_s;
-  }
+std::optional<Closures::Period> Closures::RecurrenceAfter(const site::Closure& rule,
+                                                          int64_t time_s) const {
   // It begins a little early, since the clock may have been changed.
-  const int64_t earliest = local_time - rule.duration_s - kHourS;
-  for (int64_t start = rule.start + RoundedDown(earliest - rule.start, rule.every_s);;
-       start += rule.every_s) {
-    const Period period = {ClockAt(start), ClockAt(start + rule.duration_s)};
+  int64_t earliest = context_.LocalTimeAt(time_s) - rule.duration_s - kHourS;
+  if (rule.dates.from != site::kNone)
+    earliest = std::max(earliest, rule.dates.from + rule.every_s - 1);
+  for (int64_t start = rule.start + RoundedDown(earliest - rule.start, rule.every_s);
+       start < rule.dates.until; start += rule.every_s) {
+    const Period period = {context_.ClockAt(start), context_.ClockAt(start + rule.duration_s)};
     if (period.until_s > time_s) return period;
   }
+  return std::nullopt;
 }
 
 std::optional<Closures::Period> Closures::KnownPeriodAfter(const Entry& entry,
@@ -123,26 +119,30 @@ bool Closures::MoveTo(int64_t now_s) {
     next_change_s_ = std::min(next_change_s_, is_known ? entry.period.until_s : entry.KnownFromS());
     if (entry.is_outage && is_known) down_ |= entry.nodes;
   }
+  std::ranges::stable_sort(present_, {}, [](const Entry& entry) { return entry.period.from_s; });
   any_down_ = !down_.empty();
   return true;
 }
 
 bool Closures::OnlyRecur() const {
-  return unknown_.empty() && std::ranges::all_of(present_, &Entry::Recurs);
+  return unknown_.empty() && std::ranges::all_of(present_, &Entry::RecursForEver);
 }
 
-void Closures::Close(const JobClass& of, int64_t from_s, int64_t until_s, NodeSet& nodes) const {
+void Closures::Close(const SiteJob& job, int64_t from_s, NodeSet& nodes) const {
+  const int64_t until_s = from_s + job.estimate_s;
   if (any_down_) nodes -= down_;
   for (const Entry& entry : present_) {
-    if (entry.period.from_s >= until_s) continue;
+    if (entry.period.from_s >= until_s) break;
+    if (entry.Admits(job)) continue;
     const std::optional<Period> period = KnownPeriodAfter(entry, from_s);
-    if (period && period->from_s < until_s && !entry.Admits(of)) nodes -= entry.nodes;
+    if (period && period->from_s < until_s) nodes -= entry.nodes;
   }
 }
 
 int64_t Closures::NextEndS(int64_t time_s) const {
   int64_t end_s = kNeverS;
   for (const Entry& entry : present_) {
+    if (entry.period.from_s >= end_s) break;
     if (const auto period = KnownPeriodAfter(entry, time_s))
       end_s = std::min(end_s, period->until_s);
   }
@@ -153,7 +153,7 @@ int64_t Closures::NextEndS(int64_t time_s) const {
 bool Closures::LeaveTimeFor(const SiteJob& job, const Nodes& idle) const {
   std::optional<NodeSet> allowed;
   for (const Entry& entry : present_) {
-    if (entry.is_outage || !entry.Recurs() || entry.Admits(*job.of)) continue;
+    if (entry.is_outage || !entry.Recurs() || entry.rule->dates.any() || entry.Admits(job)) continue;
     const site::Closure& rule = *entry.rule;
     if (std::min(job.estimate_s, rule.notice_s) <= rule.every_s - rule.duration_s) continue;
     if (!allowed) allowed = job.request.usable->nodes;

@@ -24,8 +24,8 @@ class Closures {
   // All that is left comes again and again.
   bool OnlyRecur() const;
 
-  // Takes from `nodes` those that a job of the class cannot have from `from_s` until `until_s`.
-  void Close(const JobClass& of, int64_t from_s, int64_t until_s, NodeSet& nodes) const;
+  // Takes from `nodes` those that the job cannot have if it starts at `from_s`.
+  void Close(const SiteJob& job, int64_t from_s, NodeSet& nodes) const;
   // When a known reservation next ends after `time_s`, or kNeverS.
   int64_t NextEndS(int64_t time_s) const;
   // Whether the job fits on an idle machine between the reservations that recur.
@@ -42,23 +42,26 @@ class Closures {
     bool is_outage = false;
     NodeSet nodes;
     Period period;  // The present one or the next.
+    // The last answer for a later time, and that time. A plan asks for many that are near.
+    mutable std::optional<Period> later;
+    mutable int64_t later_than_s = kNeverS;
 
     bool Recurs() const { return rule->every_s != site::kNone; }
-    bool Admits(const JobClass& of) const;
+    bool RecursForEver() const { return Recurs() && rule->dates.until == site::kNone; }
+    bool Admits(const SiteJob& job) const;
     int64_t KnownFromS() const;
   };
 
-  int64_t ClockAt(int64_t local_time) const;
   // The first period that ends after `time_s`.
   std::optional<Period> PeriodAfter(const Entry& entry, int64_t time_s) const;
-  Period RecurrenceAfter(const site::Closure& rule, int64_t time_s) const;
+  std::optional<Period> RecurrenceAfter(const site::Closure& rule, int64_t time_s) const;
   std::optional<Period> KnownPeriodAfter(const Entry& entry, int64_t time_s) const;
 
   const JobContext& context_;
   int64_t now_s_ = 0;
   int64_t next_change_s_ = std::numeric_limits<int64_t>::min();
   std::vector<Entry> unknown_;  // Dated ones. The next to become known is last.
-  std::vector<Entry> present_;  // The others that have not ended.
+  std::vector<Entry> present_;  // The others that have not ended, by their periods' beginnings.
   NodeSet down_;
   bool any_down_ = false;
 };

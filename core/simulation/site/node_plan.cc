@@ -125,7 +125,7 @@ JOBCAST_WIDE int64_t NodePlan::EarliestStartS(const SiteJob& job) {
     };
     for (size_t slot = first; slot < end; slot += 4)
       allowed_.RemoveAround(span, set(slot), set(slot + 1), set(slot + 2), set(slot + 3));
-    state_.closures.Close(*job.of, time_s, time_s + job.estimate_s, allowed_);
+    state_.closures.Close(job, time_s, allowed_);
     uint64_t supply = future_.Supply(request, allowed_);
     if (supply >= request.needed()) return time_s;
     const int64_t change_s =

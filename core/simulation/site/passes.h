@@ -42,7 +42,7 @@ class MainPass {
 class BackfillPass {
  public:
   BackfillPass(SiteState& state, const site::Backfill& rules)
-      : state_(state), rules_(rules), plan_(state, rules) {}
+      : state_(state), rules_(rules), reserves_(rules.method == "reserve"), plan_(state, rules) {}
 
   void Run();
 
@@ -56,6 +56,7 @@ class BackfillPass {
 
   SiteState& state_;
   const site::Backfill& rules_;
+  const bool reserves_;  // Otherwise each job that fits starts.
   NodePlan plan_;
   int64_t tests_ = 0;
   int64_t starts_ = 0;

@@ -1,5 +1,7 @@
 #include "core/simulation/site/priorities.h"
 
+#include "core/stats/portable_math.h"
+
 namespace jobcast {
 namespace {
 
@@ -23,6 +25,20 @@ std::vector<uint32_t> PreemptionLevels(const site::Site& site) {
 
 }  // namespace
 
+double LogTimeFactor(int64_t time_s, int64_t full_s) {
+  const auto log_of = [](int64_t s) { return portable::Log(1 + static_cast<double>(s) / 60); };
+  return log_of(time_s) / log_of(full_s);
+}
+
+double RequestFactor(int64_t estimate_s) {
+  constexpr int64_t kFullS = 30 * kDayS;  // Hardly any site allows more.
+  return LogTimeFactor(std::min(estimate_s, kFullS), kFullS);
+}
+
+double LogSizeFactor(uint32_t cpus, double all_cpus) {
+  return portable::Log(cpus) / portable::Log(std::max(all_cpus, 2.0));
+}
+
 Priorities::Priorities(const site::Site& site, const Machine& machine, ShareTree& shares)
     : site_(site),
       rules_(site.priority),
@@ -30,7 +46,15 @@ Priorities::Priorities(const site::Site& site, const Machine& machine, ShareTree
       nodes_(machine.nodes()),
       cpus_(CapacityOf(site).procs),
       weight_of_second_(rules_.age_weight / static_cast<double>(rules_.max_age_s)),
+      is_log_(rules_.scale == "log"),
       qos_levels_(PreemptionLevels(site)) {
+  for (const site::Adjustment& adjustment : site.adjustments) {
+    if (adjustment.users.empty()) adjustments_[""].push_back(&adjustment);
+    for (const std::string& user : adjustment.users) {
+      if (!user.empty()) adjustments_[user].push_back(&adjustment);
+    }
+    least_adjustment_ += std::min(adjustment.priority, 0.0);
+  }
   for (const site::Partition& partition : site.partitions)
     top_partition_ = std::max(top_partition_, static_cast<double>(partition.priority));
   for (const site::Qos& qos : site.qos)
@@ -47,8 +71,17 @@ double Priorities::SizeFactorOf(const SiteJob& job) const {
   const double of_cpus = job.request.total.procs / cpus_;
   const double minutes = std::max(static_cast<double>(job.estimate_s) / 60, 1.0);
   const double size =
-      rules_.size_over_time ? std::max(of_nodes, of_cpus) / minutes : (of_nodes + of_cpus) / 2;
+      rules_.size_over_time ? std::max(of_nodes, of_cpus) / minutes : is_log_ ? LogSizeFactor(job.request.total.procs, cpus_) : (of_nodes + of_cpus) / 2;
   return rules_.favor_small ? 1 - size : size;
+}
+
+double Priorities::AdjustmentOf(const SiteJob& job, const std::string& user) const {
+  const auto found = adjustments_.find(user);
+  if (found == adjustments_.end()) return 0;
+  double sum = 0;
+  for (const site::Adjustment* adjustment : found->second)
+    sum += adjustment->jobs.Hold(job.request.total.procs, job.estimate_s) ? adjustment->priority : 0;
+  return sum;
 }
 
 void Priorities::Prepare(SiteJob& job) const {
@@ -61,6 +94,13 @@ void Priorities::Prepare(SiteJob& job) const {
       rules_.partition_weight * static_cast<double>(of.partition->priority) / top_partition_ +
       rules_.qos_weight * static_cast<double>(of.qos->priority) / top_qos_ +
       rules_.association_weight * shares_.PriorityOf(of.association);
+  // No term is below 0, since a priority is cut off at 1.
+  if (const double weight = rules_.request_weight; weight != 0)
+    job.fixed_priority += weight * RequestFactor(job.estimate_s) - std::min(weight, 0.0);
+  if (!adjustments_.empty()) {
+    job.fixed_priority += AdjustmentOf(job, "") - least_adjustment_;
+    if (!of.user_name.empty()) job.fixed_priority += AdjustmentOf(job, std::string(of.user_name));
+  }
   const auto add_share = [&](double weight, auto Resources::*amount) {
     if (weight == 0) return;
     double all = 0;

@@ -1,10 +1,13 @@
 // The order of a site's waiting jobs: Slurm's, or a policy's in its place.
 #pragma once
 
+#include <absl/container/flat_hash_map.h>
+
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include "core/simulation/policy.h"
@@ -12,6 +15,12 @@
 #include "core/simulation/site/site_job.h"
 
 namespace jobcast {
+
+// The factor of a time on the log scale: 0 for none, and 1 for `full_s`.
+double LogTimeFactor(int64_t time_s, int64_t full_s);
+// The factors that request_weight multiplies, and on the log scale size_weight.
+double RequestFactor(int64_t estimate_s);
+double LogSizeFactor(uint32_t cpus, double all_cpus);
 
 // Slurm's order has the jobs that can preempt others first, then the higher tier, and then the
 // higher priority of priority/multifactor.
@@ -43,16 +52,23 @@ class Priorities {
     const int64_t age_s = period_s_ - std::min(job.aging_from_s, period_s_);
     const double priority =
         job.fixed_priority +
-        weight_of_second_ * static_cast<double>(std::min(age_s, rules_.max_age_s)) +
+        AgePriorityOf(std::min(age_s, rules_.max_age_s)) +
         rules_.fair_share_weight * shares_.FairShareOf(job.of->association);
     return static_cast<double>(
         static_cast<int64_t>(std::clamp(priority, 1.0, kAbovePriorities - 1)));
   }
 
+  // The factor that size_weight multiplies.
+  double SizeFactorOf(const SiteJob& job) const;
+
  private:
   static constexpr double kAbovePriorities = 4'294'967'296;  // Slurm's have 32 bits.
 
-  double SizeFactorOf(const SiteJob& job) const;
+  double AgePriorityOf(int64_t age_s) const {
+    return is_log_ ? rules_.age_weight * LogTimeFactor(age_s, rules_.max_age_s)
+                   : weight_of_second_ * static_cast<double>(age_s);
+  }
+  double AdjustmentOf(const SiteJob& job, const std::string& user) const;
   double BillingOf(const SiteJob& job) const;
 
   const site::Site& site_;
@@ -61,6 +77,10 @@ class Priorities {
   const double nodes_;
   const double cpus_;
   const double weight_of_second_;
+  const bool is_log_;
+  // By user; those for all users stand under no name.
+  absl::flat_hash_map<std::string, std::vector<const site::Adjustment*>> adjustments_;
+  double least_adjustment_ = 0;  // No job's add up to less.
   double top_partition_ = 1;
   double top_qos_ = 1;
   std::vector<uint32_t> qos_levels_;  // How long a chain of QOS each can preempt.

@@ -10,6 +10,15 @@ bool Passes(const Resources& amounts, const site::Limit& limit) {
          static_cast<int64_t>(amounts.memory_mib) > limit.memory_mib;
 }
 
+bool PassesAlone(const SiteJob& job, const site::Limit& limit) {
+  return limit.jobs == 0 || Passes(CountedFor(job), limit) || job.request.least_nodes > limit.nodes;
+}
+
+bool Binds(const JobClass::Counted& counted, const SiteJob& job) {
+  return counted.binds && counted.count->in_force &&
+         !(job.is_excepted && PassesAlone(job, *counted.count->limit));
+}
+
 bool LimitsAging(const JobClass::Counted& counted) {
   return counted.count->limit->aging_jobs != site::kNone;
 }
@@ -49,23 +58,23 @@ Resources CountedFor(const SiteJob& job) {
 }
 
 const site::Limit* LimitBelow(const SiteJob& job) {
-  const auto is_below = [&](const site::Limit& limit) {
-    return limit.jobs == 0 || Passes(CountedFor(job), limit) ||
-           job.request.least_nodes > limit.nodes;
-  };
   for (const site::Limit* limit : job.of->job_limits) {
-    if (is_below(*limit)) return limit;
+    if (PassesAlone(job, *limit)) return limit;
   }
+  const site::Limit* below = nullptr;
   for (const auto& [count, binds] : job.of->counts) {
-    if (binds && is_below(*count->limit)) return count->limit;
+    if (!binds || !PassesAlone(job, *count->limit)) continue;
+    below = count->limit;
+    if (below->Refuses()) break;
   }
-  return nullptr;
+  return below;
 }
 
 Blocker BlockerOf(const SiteJob& job) {
   Blocker blocker;
-  for (const auto& [count, binds] : job.of->counts) {
-    if (!binds) continue;
+  for (const JobClass::Counted& counted : job.of->counts) {
+    if (!Binds(counted, job)) continue;
+    const LimitCount* const count = counted.count;
     const site::Limit& limit = *count->limit;
     if (count->jobs >= limit.jobs) return {count, Blocker::kJobs};
     if (blocker.IsFirm()) continue;
@@ -79,8 +88,9 @@ Blocker BlockerOf(const SiteJob& job) {
 }
 
 bool StaysWithinNodes(const SiteJob& job, const NodeRanges& chosen) {
-  for (const auto& [count, binds] : job.of->counts) {
-    if (!binds || count->limit->nodes == site::kNone) continue;
+  for (const JobClass::Counted& counted : job.of->counts) {
+    const LimitCount* const count = counted.count;
+    if (count->limit->nodes == site::kNone || !Binds(counted, job)) continue;
     int64_t nodes = std::ssize(count->nodes);
     for (const NodeRange range : chosen) {
       for (uint32_t node = range.first; node < range.end; ++node)

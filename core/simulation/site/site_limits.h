@@ -13,6 +13,7 @@ namespace jobcast {
 // The jobs that count together under one limit.
 struct LimitCount {
   const site::Limit* limit = nullptr;
+  bool in_force = true;  // By its dates.
   int64_t jobs = 0;
   Resources held;
   // If nodes are limited, the jobs on each. As in Slurm, a node that they share counts once.
@@ -39,6 +40,7 @@ struct Blocker {
 Resources CountedFor(const SiteJob& job);
 
 // A limit that the job would pass even if it ran alone, or null.
+// One that refuses the job goes before one that does not.
 const site::Limit* LimitBelow(const SiteJob& job);
 Blocker BlockerOf(const SiteJob& job);
 // Whether the job can have these nodes within its limits on nodes.

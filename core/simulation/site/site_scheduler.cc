@@ -65,6 +65,7 @@ SiteJob& SiteScheduler::Admit(const ClusterJob& job) {
   admitted.job = &job;
   const bool can_run = state_.admission.Admit(job, job.estimate_s, admitted).empty();
   JOBCAST_INVARIANT(can_run);
+  excepted_jobs_ += admitted.is_excepted ? 1 : 0;
   if (policy_ != nullptr && policy_->reads_usage) usage_.Add(job.user);
   return admitted;
 }
@@ -92,7 +93,7 @@ ClusterJobs SiteScheduler::Decide(int64_t now_s, ClusterJobs ended, ClusterJobs 
   for (const ClusterJob* job : ended) state_.End(jobs_[job->slot]);
   if (policy_ != nullptr && policy_->reads_usage && !ended.empty()) usage_.Charge(ended, now_s);
   const bool freed = state_.CatchUp() || !ended.empty();
-  for (const ClusterJob* job : joined) state_.Enqueue(Admit(*job));
+  for (const ClusterJob* job : joined) state_.EnqueueAt(Admit(*job), now_s + scheduling_.latency_s);
 
   if (freed) short_pass_s_ = now_s;
   if (!joined.empty())
@@ -123,6 +124,12 @@ void SiteScheduler::RunPasses() {
     full_pass_.pending = backfill_pass_.pending = true;
   if (policy_ != nullptr && policy_->takes_depth) return backfill_.Run();
   if (policy_ != nullptr && policy_->depth.backfills) return easy_.Run();
+  const bool is_easy = backfill_rules_.method == "easy";
+  if (is_easy && backfill_rules_.interval_s == 0) {
+    short_pass_s_ = kNeverS;
+    full_pass_.pending = false;
+    return easy_.Run();
+  }
 
   const bool is_full = full_pass_.IsDue(now_s);
   if (is_full || short_pass_s_ <= now_s) {
@@ -133,7 +140,7 @@ void SiteScheduler::RunPasses() {
   }
   if (backfill_pass_.IsDue(now_s)) {
     backfill_pass_.pending = false;
-    if (AnyMayStart()) backfill_.Run();
+    if (AnyMayStart()) is_easy ? easy_.Run() : backfill_.Run();
   }
   // Each job that has left brings another within the depths.
   if (!state_.started.empty() || !state_.stopped.empty())

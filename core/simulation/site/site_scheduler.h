@@ -23,6 +23,8 @@ class SiteScheduler final : public Scheduler {
 
   // Why the job can never run, as a phrase. Only a job for which it is empty may be submitted.
   std::string RefusalOf(const Job& job, uint32_t estimate_s);
+  // How many jobs a fitted or a dated rule would have refused, and that were admitted instead.
+  uint64_t excepted_jobs() const { return excepted_jobs_; }
   // Where a running job is.
   const Placement& PlacementOf(const ClusterJob& job) const { return jobs_[job.slot].placement; }
   // Calls count(reason, jobs) until all jobs in the queue are counted. A decision must not be due.
@@ -57,6 +59,7 @@ class SiteScheduler final : public Scheduler {
   EasyPass easy_;
   std::deque<SiteJob> jobs_;  // By slot.
   std::vector<const ClusterJob*> unplaced_;
+  uint64_t excepted_jobs_ = 0;
 
   int64_t short_pass_s_ = kNeverS;  // When the main pass next runs, to its depth.
   int64_t last_pass_s_ = -kNeverS;

@@ -21,6 +21,7 @@ bool SiteState::CatchUp() {
   started.clear();
   stopped.clear();
   bool changed = closures.MoveTo(now_s);
+  changed |= admission.MoveTo(now_s);
   const auto is_due = [&](const Timers& timers) {
     const bool due = !timers.empty() && timers.begin()->first.first <= now_s;
     changed |= due;
@@ -32,7 +33,7 @@ bool SiteState::CatchUp() {
 }
 
 int64_t SiteState::NextChangeS() const {
-  int64_t next_s = queue.empty() ? kNeverS : closures.next_change_s();
+  int64_t next_s = queue.empty() ? kNeverS : std::min(closures.next_change_s(), admission.next_change_s());
   for (const Timers* timers : {&evictions_, &returns_}) {
     if (!timers->empty()) next_s = std::min(next_s, timers->begin()->first.first);
   }
@@ -46,9 +47,14 @@ void SiteState::Enqueue(SiteJob& job) {
   queue.Add(job);
 }
 
+void SiteState::EnqueueAt(SiteJob& job, int64_t time_s) {
+  if (time_s <= now_s) return Enqueue(job);
+  returns_[{time_s, turns_++}] = &job;
+}
+
 NodeSet& SiteState::AllowedFor(const SiteJob& job) {
   allowed_ = job.request.usable->nodes;
-  closures.Close(*job.of, now_s, now_s + job.estimate_s, allowed_);
+  closures.Close(job, now_s, allowed_);
   return allowed_;
 }
 

@@ -23,13 +23,14 @@ class SiteState {
   SiteState(const site::Site& site, const JobContext& context, bool preempts);
 
   // After `now_s` has moved: clears `started` and `stopped`, evicts the jobs whose grace is over,
-  // and brings back those that were requeued. Returns whether any of that or a closure has changed
-  // what can start.
+  // and brings back those that were requeued or delayed. Returns whether any of that, a closure or
+  // a limit's date has changed what can start.
   bool CatchUp();
   // When it next would.
   int64_t NextChangeS() const;
 
   void Enqueue(SiteJob& job);
+  void EnqueueAt(SiteJob& job, int64_t time_s);
   void End(SiteJob& job);
 
   // The nodes that the job could have from now on, but for other jobs. Valid until the next call.

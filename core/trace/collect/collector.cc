@@ -72,6 +72,7 @@ Collector::Collector(const v1::ReadOptions& options, uint64_t most_jobs, Ledger&
       drop_flurries_(options.drop_flurries()),
       whole_span_(options.whole_span()),
       keeps_ids_(options.keep_names()),
+      keeps_hosts_(options.keep_hosts()),
       site_procs_(std::min(options.site_procs(), kLargestValue)),
       ledger_(ledger) {
   StatusOr<ReaderOptions> reader = Translate(options);
@@ -135,6 +136,10 @@ void Collector::Add(const Record& record) {
     std::string id(record.id.substr(0, kLongestName));
     if (!record.task.empty()) id.append("_").append(record.task.substr(0, kLongestName));
     trace_.ids.push_back(ToUtf8(id));
+  }
+  if (keeps_hosts_ && (!record.hosts.empty() || !trace_.hosts.empty())) {
+    trace_.hosts.resize(trace_.jobs());
+    trace_.hosts.emplace_back(record.hosts);
   }
   trace_.size_unit = record.size_unit;
   if (keys_.size() == keys_.capacity()) MakeRoom();
@@ -234,6 +239,7 @@ void Collector::DeclareOrigin(std::string_view origin, std::string_view start) {
 void Collector::Rearrange(const std::vector<uint32_t>& order) {
   Trace::ForEachColumn([&](auto column, auto /*field*/) { Gather(order, trace_.*column); });
   Gather(order, trace_.ids);
+  Gather(order, trace_.hosts);
 }
 
 void Collector::MoveToJob(size_t index) {

@@ -92,6 +92,7 @@ class Collector {
   const bool drop_flurries_;
   const bool whole_span_;
   const bool keeps_ids_;
+  const bool keeps_hosts_;
   const uint32_t site_procs_;
   Ledger& ledger_;
   Selection selection_;

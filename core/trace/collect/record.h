@@ -37,6 +37,7 @@ struct Record {
   std::string_view job_name;  // Stands for the application, once its counters are removed.
   std::string_view qos;
   std::string_view gpu_type;
+  std::string_view hosts;
   SizeUnit size_unit = SizeUnit::kCpus;
   // It has 0 GPUs only because its TRES name none, as they never do where GPUs are not accounted.
   bool gpus_are_unlisted = false;

@@ -1,5 +1,7 @@
 #include "core/trace/readers/lsf_resources.h"
 
+#include <fmt/ranges.h>
+
 #include "core/trace/input/text_stream.h"
 #include "core/trace/trace.h"
 #include "core/trace/values/gpus.h"
@@ -61,6 +63,7 @@ std::string LsfResources::WholeAmount(std::string_view item) const {
 void LsfResources::Fill(std::string_view request, Row& row) {
   row.Set(Field::kCpus, cpus_ = std::to_string(slots_));
   if (hosts_ > 0) row.Set(Field::kNodes, nodes_ = std::to_string(hosts_));
+  if (!names_.empty()) row.Set(Field::kNodeList, host_list_ = fmt::format("{}", fmt::join(names_, ",")));
   memory_mib_ = WholeAmount(FindReserved(request, [](auto name) { return name == "mem"; }));
   row.Set(Field::kMemory, memory_mib_);
   gpus_ = WholeAmount(FindReserved(request, CountsGpus));

@@ -18,7 +18,7 @@ class LsfResources {
   // For counts that the record gives beside its hosts.
   void AtLeast(int64_t slots, int64_t hosts = 0);
 
-  // Sets the CPUs and nodes, and the memory and GPUs that a request such as "rusage[mem=4000]"
+  // Sets the CPUs, nodes and hosts, and the memory and GPUs that a request such as "rusage[mem=4000]"
   // reserves. The row points into this.
   void Fill(std::string_view request, Row& row);
 
@@ -30,7 +30,7 @@ class LsfResources {
   std::set<std::string_view> names_;
   int64_t slots_ = 0;
   int64_t hosts_ = 0;
-  std::string cpus_, nodes_, gpus_, memory_mib_;
+  std::string cpus_, nodes_, host_list_, gpus_, memory_mib_;
 };
 
 }  // namespace jobcast

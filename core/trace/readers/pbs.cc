@@ -98,6 +98,17 @@ Resources SumHosts(std::string_view hosts) {
   return {.nodes = std::ssize(names), .cpus = cpus};
 }
 
+// The same hosts as "n1,n2".
+std::string HostNames(std::string_view hosts) {
+  std::string list;
+  for (std::string_view last; !hosts.empty();) {
+    std::string_view slots = TakeUntil(hosts, '+');
+    const std::string_view name = TakeUntil(slots, '/');
+    if (std::exchange(last, name) != name) list.append(list.empty() ? "" : ",").append(name);
+  }
+  return list;
+}
+
 // PBS Professional's nodect counts chunks, and several may share a node. `placed` shows each, as in
 // "(n1[0]:ncpus=1)+(n1[1]:ncpus=1)", where n1[0] is a part of n1. On a Cray, exec_host would name
 // only login nodes.
@@ -243,6 +254,8 @@ void AddPbsJob(std::string_view id, const NamedValues& job, Row& row, Ledger& le
   row.Set(Field::kCpus, cpus);
   row.Set(Field::kNodes, nodes);
   row.Set(Field::kGpus, gpus);
+  const std::string hosts = HostNames(job["exec_host"]);
+  if (!hosts.empty()) row.Set(Field::kNodeList, hosts);
   const std::string memory_mib = MemoryText(job, allocation.cpus);
   row.Set(Field::kMemory, memory_mib);
   row.Set(Field::kAccount, PbsAccount(job));

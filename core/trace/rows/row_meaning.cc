@@ -479,6 +479,7 @@ class Interpreter {
     record.user = Name(kUser);
     record.queue = Name(kQueue);
     record.partition = Name(kPartition);
+    record.hosts = Text(kNodeList);
     if (!IsUnknown(kQos)) record.qos = Name(kQos);
     if (!IsUnknown(kAccount)) record.account = Name(kAccount);
     if (!IsUnknown(kApplication)) record.application = Name(kApplication);

@@ -153,6 +153,8 @@ class Client {
   // Sends Slurm's files, with those that slurm.conf includes. One that is not where slurm.conf says
   // is looked for beside it.
   absl::StatusOr<v1::ImportSiteResponse> ImportSite(const std::vector<std::string>& paths) const;
+  absl::StatusOr<v1::FitSiteResponse_Result> FitSite(const v1::FitSiteRequest_Spec& spec,
+ const Upload& log) const;
   absl::StatusOr<v1::SiteSummary> ShowSite(const v1::SiteFile& site) const;
 
   struct Connection;  // Private to the library.

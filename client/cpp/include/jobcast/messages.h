@@ -12,6 +12,8 @@ class DescribeResponse_Result;
 class FamilyInfo;
 class FitRequest_Spec;
 class FitResponse_Result;
+class FitSiteRequest_Spec;
+class FitSiteResponse_Result;
 class GenerateRequest;
 class GetOutlookRequest;
 class GetOutlookResponse;

@@ -1,0 +1,74 @@
+// All that a schedule shows of its site, and the sites that can be put together from it.
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "core/base/progress.h"
+#include "core/evaluate/site_fit/closures.h"
+#include "core/evaluate/site_fit/limits.h"
+#include "core/evaluate/site_fit/offsets.h"
+#include "core/evaluate/site_fit/order.h"
+#include "core/evaluate/site_fit/timing.h"
+#include "core/site/site_file.h"
+
+namespace jobcast::site_fit {
+
+// What a site may have or lack. A limit that several users reached is not among these: it stands
+// on its evidence alone.
+enum Part : uint8_t {
+  kMemory,
+  kWindows,
+  kLaterWindows,  // The same after the log's end.
+  kOutages,
+  kMissingNodes,
+  kUsualOutages,
+  kUsers,
+  kClasses,
+  kAging,
+  kOrder,
+  kParts
+};
+
+enum class Backfilling : uint8_t { kEasy, kReserve, kReserveFar, kReserveAsDeepAsSeen, kFirstFit, kNone };
+
+// What the starts leave open, and simulation decides.
+struct Choices {
+  std::bitset<kParts> without;
+  Backfilling backfilling = Backfilling::kEasy;
+  Formula formula = Formula::kSlurm;
+  Offsets offsets;
+};
+
+struct Evidence {
+  site::Site base;  // What was stated, with the nodes, partitions and QOS.
+  const site::StatedSite* stated = nullptr;
+  bool may_name_people = true;
+  Timing timing;
+  int64_t last_time = 0;  // By the site's clock.
+  bool names_hosts = false;
+  std::vector<FoundLimit> limits;
+  FoundClosures windows;
+  FoundClosures outages;
+  FoundClosures missing_nodes;
+  FoundClosures usual_outages;
+  std::array<std::array<FoundOrder, 2>, kFormulas.size()> orders;  // Without and with users.
+
+  FoundOrder by_age;
+
+  bool StatesOrder() const;
+  const FoundOrder& OrderOf(const Choices& choices) const {
+    return orders[static_cast<size_t>(choices.formula)][choices.without[kUsers] ? 0 : 1];
+  }
+  // It has no Fault, unless what was stated has.
+  site::Site SiteOf(const Choices& choices) const;
+};
+
+// `stated` outlives the result.
+StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& stated,
+                              bool may_name_people, Progress& progress);
+
+}  // namespace jobcast::site_fit

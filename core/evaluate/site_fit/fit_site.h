@@ -1,0 +1,29 @@
+// Learns a site from a log's recorded starts. docs/site-fit.md has the method and its errors.
+#pragma once
+
+#include <cstddef>
+
+#include "core/base/progress.h"
+#include "core/base/status.h"
+#include "core/site/site.h"
+#include "core/trace/trace.h"
+#include "jobcast/v1/log.pb.h"
+#include "jobcast/v1/site.pb.h"
+
+namespace jobcast {
+
+struct FittedSite {
+  site::Site site;  // With the evidence for each rule.
+  v1::SiteFit report;
+};
+
+// How to read a log from which a site is learnt. Refuses a stated site that has a fault. A file
+// with neither a name nor text states nothing.
+StatusOr<v1::ReadOptions> ReadOptionsToFit(const v1::SiteFile& stated, v1::ReadOptions read);
+// Refuses a log whose starts could show nothing.
+Status CheckRecordsStarts(const Trace& log);
+
+// The same log gives the same result, on any number of cores.
+StatusOr<FittedSite> FitSite(const Trace& log, const v1::SiteFitOptions& options, Progress& progress);
+
+}  // namespace jobcast

@@ -1,0 +1,75 @@
+#include "core/evaluate/site_fit/offsets.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/stats/classes.h"
+#include "core/stats/portable_math.h"
+
+namespace jobcast::site_fit {
+namespace {
+
+// Tuned on KTH, RICC and Mason.
+const double kStep = getenv("STEP") ? atof(getenv("STEP")) : 1.0;
+constexpr double kHalfTrustedJobs = 30;
+constexpr double kLargestOffset = 8;
+constexpr size_t kMostUsers = 100;
+
+}  // namespace
+
+void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, bool of_users) {
+  struct Sum {
+    double jobs = 0;
+    double simulated_s = 0;
+    double recorded_s = 0;
+  };
+  const Schedule& schedule = trial.schedule();
+  const Trace& log = schedule.log;
+  // The error that all jobs share is not the order's.
+  const auto correct = [&](auto group_of, auto& offsets, auto name_of) {
+    std::map<uint32_t, Sum> groups;
+    for (const Run& run : schedule.runs) {
+      if (run.job == kUnknown || run.job < trial.first() || waits_s[run.job - trial.first()] < 0 || group_of(run) == kUnknown) continue;
+      Sum& sum = groups[group_of(run)];
+      sum = {sum.jobs + 1, sum.simulated_s + static_cast<double>(waits_s[run.job - trial.first()]), sum.recorded_s + static_cast<double>(run.WaitS())};
+    }
+    const auto error_of = [&](const Sum& sum) {
+      return portable::Log((trial.floor_s() + sum.simulated_s / sum.jobs) / (trial.floor_s() + sum.recorded_s / sum.jobs));
+    };
+    double shared = 0;
+    double weights = 0;
+    std::vector<int64_t> counts;
+    for (const auto& [group, sum] : groups) {
+      shared += std::sqrt(sum.jobs) * error_of(sum);
+      weights += std::sqrt(sum.jobs);
+      counts.push_back(std::llround(sum.jobs));
+    }
+    std::ranges::sort(counts, std::greater());
+    const double too_few = counts.size() > kMostUsers ? static_cast<double>(counts[kMostUsers]) : 0;
+    for (const auto& [group, sum] : groups) {
+      if (sum.jobs <= too_few) continue;
+      double& offset = offsets[name_of(group)];
+      offset += kStep * sum.jobs / (sum.jobs + kHalfTrustedJobs) * std::clamp(error_of(sum) - shared / weights, -1.5, 1.5);
+      offset = std::clamp(offset, -kLargestOffset, kLargestOffset);
+    }
+  };
+  const auto number = [](uint32_t group) { return static_cast<int>(group); };
+  correct([](const Run& run) -> uint32_t { return ClassOf(run.size); }, sizes_, number);
+  correct([](const Run& run) -> uint32_t { return ClassOf(run.estimate_s); }, requests_, number);
+  correct([&](const Run& run) { return log.queue[run.job]; }, partitions_, [&](uint32_t queue) { return log.queue_names[queue]; });
+  if (of_users) correct([](const Run& run) { return run.user; }, users_, [&](uint32_t user) { return log.user_names[user]; });
+}
+
+bool Offsets::AddTo(FoundOrder& order, bool of_classes, bool of_users) const {
+  if (of_classes) {
+    order.size_classes = sizes_;
+    order.request_classes = requests_;
+    for (const auto& [partition, offset] : partitions_) order.partitions[partition] += offset;
+  }
+  if (of_users) {
+    for (const auto& [user, offset] : users_) order.users[user] += offset;
+  }
+  return (of_classes && !empty()) || (of_users && !users_.empty());
+}
+
+}  // namespace jobcast::site_fit

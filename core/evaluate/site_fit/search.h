@@ -1,0 +1,48 @@
+// Chooses among the sites that the evidence allows, by simulating each. It never moves a capacity
+// or a limit: a good mean wait that is bought with those becomes a queue that never drains.
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/base/progress.h"
+#include "core/evaluate/site_fit/evidence.h"
+#include "core/evaluate/site_fit/trial.h"
+
+namespace jobcast::site_fit {
+
+// Simulates each site, or EASY for a null one, on all cores. A wait list is empty if `may_give_up`
+// and the queue ran away.
+StatusOr<std::vector<std::vector<int64_t>>> SimulateEach(const Trial& trial, std::span<const site::Site* const> sites,
+                                                         bool may_give_up, absl::FunctionRef<Status()> poll);
+
+class Search {
+ public:
+  // All outlive it. It reports itself as `stage`.
+  Search(const Evidence& evidence, const Trial& trial, std::string_view stage, Progress& progress)
+      : evidence_(evidence), trial_(trial), stage_(stage), progress_(progress) {}
+
+  // Changes one choice at a time, while that clearly lowers the loss. It never takes back a part
+  // that is in `barred`.
+  StatusOr<Choices> Best(Choices choices, const std::bitset<kParts>& barred);
+  // The parts without which the loss is clearly lower.
+  StatusOr<std::bitset<kParts>> Harmful(const Choices& choices);
+
+ private:
+  StatusOr<std::vector<double>> LossesOf(const std::vector<Choices>& alternatives);
+  Status TuneOffsets(Choices& choices, const std::bitset<kParts>& barred);
+  Status Report() const;
+  // Returns whether `choices` changed.
+  StatusOr<bool> Improve(Choices& choices, std::vector<Choices> alternatives, double least_gain);
+
+  const Evidence& evidence_;
+  const Trial& trial_;
+  const std::string_view stage_;
+  Progress& progress_;
+  std::map<std::string, double> losses_;  // By the site's text.
+};
+
+}  // namespace jobcast::site_fit

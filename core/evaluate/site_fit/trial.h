@@ -1,0 +1,50 @@
+// Simulates a stretch of a log, and scores the waits against the recorded ones.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "core/evaluate/site_fit/schedule.h"
+#include "core/site/site.h"
+
+namespace jobcast::site_fit {
+
+struct Score {
+  // The mean of |ln(simulated / recorded mean wait)| over groups of jobs, as v1::WaitScore has it.
+  double error = 0;
+  double mean_wait_s = 0;
+  // What a fit makes least: the error, and a part of that of the mean itself.
+  double loss = 0;
+};
+
+class Trial {
+ public:
+  // The log's jobs from `first` on, up to the schedule's last. It begins with the jobs that ran and
+  // waited then, by the record. The schedule outlives it.
+  Trial(const Schedule& schedule, size_t first);
+
+  // The simulated wait of each of those jobs, or -1 if it is refused. Without a site it runs EASY
+  // on one pool. Nothing if `stop` was set, or if `may_give_up` and the queue ran away.
+  std::optional<std::vector<int64_t>> WaitsS(const site::Site* site, const std::atomic<bool>& stop,
+                                             bool may_give_up) const;
+  Score ScoreOf(const std::vector<int64_t>& waits_s) const;
+
+  const Schedule& schedule() const { return schedule_; }
+  // Is added to each mean wait before a ratio is taken.
+  double floor_s() const;
+  size_t first() const { return first_; }
+  uint64_t scored_jobs() const { return scored_jobs_; }
+  double recorded_mean_wait_s() const { return recorded_mean_wait_s_; }
+
+ private:
+  const Schedule& schedule_;
+  const size_t first_;
+  uint64_t scored_jobs_ = 0;
+  double recorded_mean_wait_s_ = 0;
+  uint64_t most_waiting_ = 0;
+};
+
+}  // namespace jobcast::site_fit
