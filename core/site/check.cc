@@ -31,6 +31,8 @@ class Checker {
     Each("users", site.users, nullptr, &Checker::CheckUser);
     NameSet adjustments;
     Each("adjustments", site.adjustments, &adjustments, &Checker::CheckAdjustment);
+    NameSet delays;
+    Each("delays", site.delays, &delays, &Checker::CheckDelay);
     NameSet limits;
     Each("limits", site.limits, &limits, &Checker::CheckLimit);
     Each("reservations", site.reservations, nullptr, &Checker::CheckClosure);
@@ -154,6 +156,12 @@ class Checker {
   void CheckAdjustment(const Adjustment& adjustment) {
     CheckAtMost(kMostPartitionsOrQos);
     CheckBounds(adjustment.jobs);
+  }
+
+  void CheckDelay(const Delay& delay) {
+    CheckAtMost(kMostPartitionsOrQos);
+    CheckKnown("partitions", delay.partitions, partitions_, "partitions");
+    CheckBounds(delay.jobs);
   }
 
   // A site need not list its accounts or its QOS, but a list that it has is taken to be whole.

@@ -137,7 +137,7 @@ Keys KeysOf(Scheduling& scheduling) {
 }
 
 Keys KeysOf(Backfill& backfill) {
-  return {Choice("method", backfill.method, {"reserve", "easy", "first-fit"}),
+  return {Choice("method", backfill.method, {"reserve", "easy"}),
  OrNone(Duration("interval", backfill.interval_s)),
           OrNone(Duration("window", backfill.window_s)),
           Duration("resolution", backfill.resolution_s),
@@ -174,6 +174,11 @@ Keys KeysOf(Qos& qos) {
 
 Keys KeysOf(Adjustment& adjustment) {
   return Joined({NameKey(adjustment.name), Required(Number("priority", adjustment.priority, -kMostCount)), {"users", &adjustment.users}}, BoundKeys(adjustment.jobs));
+}
+
+Keys KeysOf(Delay& delay) {
+  return Joined({NameKey(delay.name), Required(Duration("duration", delay.duration_s)), {.name = "share", .value = &delay.share, .most = 1},
+    {"users", &delay.users}, {"partitions", &delay.partitions}}, BoundKeys(delay.jobs));
 }
 
 Keys KeysOf(Limit& limit) {

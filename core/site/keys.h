@@ -44,6 +44,7 @@ Keys KeysOf(Backfill& backfill);
 Keys KeysOf(Preemption& preemption);
 Keys KeysOf(Qos& qos);
 Keys KeysOf(Adjustment& adjustment);
+Keys KeysOf(Delay& delay);
 Keys KeysOf(Limit& limit);
 Keys KeysOf(Reservation& reservation);
 Keys KeysOf(Outage& outage);
@@ -65,6 +66,7 @@ Status ForEachSection(Site& site, Visit visit) {
   RETURN_IF_ERROR(visit("preemption", site.preemption));
   RETURN_IF_ERROR(visit("qos", site.qos));
   RETURN_IF_ERROR(visit("adjustments", site.adjustments));
+  RETURN_IF_ERROR(visit("delays", site.delays));
   RETURN_IF_ERROR(visit("limits", site.limits));
   RETURN_IF_ERROR(visit("reservations", site.reservations));
   RETURN_IF_ERROR(visit("outages", site.outages));

@@ -147,6 +147,17 @@ struct Adjustment {
   std::string evidence;
 };
 
+// Some jobs join the queue late, as if they were held. A job follows the first that it matches.
+struct Delay {
+  std::string name;
+  Names users;  // Empty for all, as are the partitions.
+  Names partitions;
+  Bounds jobs;
+  double share = 1;  // Of those jobs, at even steps.
+  int64_t duration_s = 0;
+  std::string evidence;
+};
+
 struct Priority {
   double age_weight = 0;
   double fair_share_weight = 0;
@@ -234,6 +245,7 @@ struct Site {
   Preemption preemption;
   std::vector<Qos> qos;
   std::vector<Adjustment> adjustments;
+  std::vector<Delay> delays;
   std::vector<Limit> limits;
   std::vector<Reservation> reservations;
   std::vector<Outage> outages;

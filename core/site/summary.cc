@@ -81,6 +81,7 @@ v1::SiteSummary SummaryOf(Site site) {
   add("backfill", site.backfill, "Slurm's defaults");
   add("preemption", site.preemption, "none");
   AddRules("adjustment", site.adjustments, summary);
+  AddRules("delay", site.delays, summary);
   AddRules("limit", site.limits, summary);
   AddRules("reservation", site.reservations, summary);
   AddRules("outage", site.outages, summary);

@@ -15,6 +15,8 @@ constexpr uint64_t kLeastQueueJobs = 100;
 
 const char* NameOfCause(WaitReason::Cause cause) {
   switch (cause) {
+    case WaitReason::kHeld:
+      return "delay";
     case WaitReason::kLimit:
       return "limit";
     case WaitReason::kGpus:

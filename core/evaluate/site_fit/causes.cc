@@ -92,6 +92,7 @@ Causes CausesOf(const Schedule& schedule, const site::Site& site, int64_t lead_s
     const auto cause = CauseOf(schedule, replay, run, lead_s);
     shares[cause] += share;
     of_user[runs[run].user] += share;
+    if (cause.first == "unexplained" && time_s <= schedule.until_s) causes.unexplained_s[run] += step_s;
     if (cause.first == "limit") held_back[cause.second].insert(runs[run].user);
     if (cause.first == "full") causes.full_partitions[replay.JobOf(run)->of->partition->name] += share;
   }

@@ -18,6 +18,8 @@ struct Causes {
   std::map<std::string, double> share_of_their_waiting;
   // By a partition's name: the share of all waiting in which it was full.
   std::map<std::string, double> full_partitions;
+  // By run: the seconds that are unexplained, as sampled.
+  std::map<uint32_t, double> unexplained_s;
 
   double ShareOf(std::string_view cause) const;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/base/text.h"
+#include "core/evaluate/site_fit/delays.h"
 #include "core/evaluate/site_fit/nodes.h"
 #include "core/evaluate/site_fit/replay.h"
 #include "core/site/check.h"
@@ -45,16 +46,18 @@ site::Backfill BackfillFor(Backfilling backfilling, const Timing& timing) {
   switch (backfilling) {
     case Backfilling::kEasy:
       return {.method = "easy", .interval_s = timing.backfill_interval_s};
+    case Backfilling::kEasyForOld:
+    case Backfilling::kEasyForOldest:
+      return {.method = "easy", .interval_s = timing.backfill_interval_s,
+              .reserve_from_age_s = backfilling == Backfilling::kEasyForOld ? timing.long_wait_s : timing.longest_wait_s};
     case Backfilling::kReserve:
       break;
     case Backfilling::kReserveFar:
       rules.window_s = 4 * kWeekS;
       break;
     case Backfilling::kReserveAsDeepAsSeen:
-      rules.tests = timing.depth;
+      rules.tests = std::min(timing.depth, rules.tests);
       break;
-    case Backfilling::kFirstFit:
-      return {.method = "first-fit", .interval_s = timing.backfill_interval_s, .tests = site::kNone};
     case Backfilling::kNone:
       return {.interval_s = site::kNone};
   }
@@ -91,6 +94,7 @@ site::Site Evidence::SiteOf(const Choices& choices) const {
   if (!choices.without[kMissingNodes]) missing_nodes.AddTo(site);
   if (!choices.without[kUsualOutages] && !choices.without[kOutages]) usual_outages.AddTo(site);
   const site::Site& given = stated->site;
+  if (!choices.without[kDelays] && given.delays.empty()) site.delays = delays[choices.without[kUserDelays] ? 0 : 1];
   FoundOrder order = OrderOf(choices);
   const bool by_contests = !choices.without[kOrder] && order.foreseen_share > 0;
   if (!by_contests) order = by_age;
@@ -110,6 +114,17 @@ site::Site Evidence::SiteOf(const Choices& choices) const {
   const bool is_slurms = choices.backfilling >= Backfilling::kReserve && choices.backfilling <= Backfilling::kReserveAsDeepAsSeen;
   site.backfill = BackfillFor(states_backfill && !is_slurms ? Backfilling::kReserve : choices.backfilling, timing);
   KeepStated(*stated, "backfill", given.backfill, site.backfill);
+  return site;
+}
+
+site::Site Evidence::FutureSiteOf(Choices choices) const {
+  const bool has_usual = !choices.without[kUsualOutages];
+  choices.without.set(kOutages).set(kMissingNodes).set(kUsualOutages);
+  site::Site site = SiteOf(choices);
+  FoundClosures usual = usual_outages;
+  for (site::Closure& rule : usual.reservations) rule.dates = {};
+  for (site::Closure& rule : usual.outages) rule.dates = {};
+  if (has_usual) usual.AddTo(site);
   return site;
 }
 
@@ -164,6 +179,10 @@ StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& 
   found.outages = FindOutages(schedule, site, lead_s);
   found.usual_outages = UsualOutages(schedule, found.outages);
   found.outages.AddTo(site);
+  RETURN_IF_ERROR(progress.Step(kStage, 0.6));
+  const Causes causes = CausesOf(schedule, site, lead_s);
+  found.unexplained_share = causes.ShareOf("unexplained");
+  if (base.delays.empty()) found.delays = {FindDelays(schedule, site, causes, false), FindDelays(schedule, site, causes, may_name_people)};
   if (found.StatesOrder()) return found;
 
   RETURN_IF_ERROR(progress.Step(kStage, 0.65));

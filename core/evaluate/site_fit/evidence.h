@@ -29,11 +29,15 @@ enum Part : uint8_t {
   kUsers,
   kClasses,
   kAging,
+  kDelays,
+  kUserDelays,
   kOrder,
   kParts
 };
 
-enum class Backfilling : uint8_t { kEasy, kReserve, kReserveFar, kReserveAsDeepAsSeen, kFirstFit, kNone };
+enum class Backfilling : uint8_t { kEasy, kEasyForOld, kEasyForOldest, kReserve, kReserveFar, kReserveAsDeepAsSeen, kNone };
+
+inline constexpr std::array kBackfillings = {Backfilling::kEasy, Backfilling::kEasyForOld, Backfilling::kEasyForOldest, Backfilling::kReserve, Backfilling::kReserveFar, Backfilling::kReserveAsDeepAsSeen, Backfilling::kNone};
 
 // What the starts leave open, and simulation decides.
 struct Choices {
@@ -48,6 +52,7 @@ struct Evidence {
   const site::StatedSite* stated = nullptr;
   bool may_name_people = true;
   Timing timing;
+  double unexplained_share = 0;
   int64_t last_time = 0;  // By the site's clock.
   bool names_hosts = false;
   std::vector<FoundLimit> limits;
@@ -58,6 +63,7 @@ struct Evidence {
   std::array<std::array<FoundOrder, 2>, kFormulas.size()> orders;  // Without and with users.
 
   FoundOrder by_age;
+  std::array<std::vector<site::Delay>, 2> delays;  // Without and with users.
 
   bool StatesOrder() const;
   const FoundOrder& OrderOf(const Choices& choices) const {
@@ -65,6 +71,8 @@ struct Evidence {
   }
   // It has no Fault, unless what was stated has.
   site::Site SiteOf(const Choices& choices) const;
+  // The same as it will be after the log: with the usual outages in place of the recorded ones.
+  site::Site FutureSiteOf(Choices choices) const;
 };
 
 // `stated` outlives the result.

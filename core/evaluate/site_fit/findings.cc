@@ -50,7 +50,7 @@ std::string OrderFinding(const Evidence& evidence, const Choices& choices, const
   add(rules.fair_share_weight > 0, "fair share");
   add(rules.partition_weight > 0, "partition");
   add(rules.qos_weight > 0, "QOS");
-  add(!site.adjustments.empty(), "user");
+  add(std::ranges::any_of(site.adjustments, [](auto& each) { return !each.users.empty(); }), "user");
   if (order.foreseen_share == 0)
     return "the queue is taken to go by submission, since jobs seldom competed for room";
   const std::string contests = fmt::format("of {} times that two jobs had room and one got it", FormatCount(order.contests));
@@ -63,8 +63,8 @@ std::string OrderFinding(const Evidence& evidence, const Choices& choices, const
 
 std::string BackfillFinding(const Timing& timing, const site::Backfill& rules) {
   const std::string method = rules.interval_s == site::kNone ? "there is no backfilling"
-                             : rules.method == "easy"        ? "backfilling protects the first waiting job of each partition"
-                             : rules.method == "first-fit"   ? "backfilling starts any job that fits"
+                             : rules.method == "easy"        ? "backfilling protects the first job of each partition" +
+   (rules.reserve_from_age_s == 0 ? "" : " that has waited for " + FormatDuration(static_cast<double>(rules.reserve_from_age_s)))
                              : fmt::format("backfilling reserves nodes for up to {} jobs", FormatCount(rules.tests));
   std::string text = fmt::format("{}, which simulated best: {} of the starts passed an older job", method, FormatPercent(timing.passing_share));
   if (timing.passing_share > 0) text += fmt::format(", and 99% of those passed fewer than {}", FormatCount(timing.depth));
@@ -84,7 +84,8 @@ std::string ScoresOf(const v1::SiteFit& report) {
 
 bool NamesPeople(const site::Site& site) {
   const auto names = [](const auto& rule) { return !rule.users.empty() || !rule.accounts.empty(); };
-  return !site.adjustments.empty() || !site.accounts.empty() || !site.users.empty() || std::ranges::any_of(site.reservations, names) ||
+  const auto has_users = [](const auto& rule) { return !rule.users.empty(); };
+  return std::ranges::any_of(site.adjustments, has_users) || std::ranges::any_of(site.delays, has_users) || !site.accounts.empty() || !site.users.empty() || std::ranges::any_of(site.reservations, names) ||
          std::ranges::any_of(site.limits, [&](const site::Limit& limit) {
            return names(limit) || !limit.exempt_users.empty() || !limit.exempt_accounts.empty();
          });
@@ -112,7 +113,7 @@ void AddFitWarnings(const Schedule& schedule, const Evidence& evidence, v1::Site
 std::string_view NameOf(Part part) {
   constexpr std::string_view kNames[kParts] = {
       "the nodes' memory",    "the weekly windows", "the weekly windows",           "the outages",        "the missing nodes",
-      "the usual outages", "the priorities of single users", "the tuned priorities of classes of jobs", "the limit on aging", "the order of the queue"};
+      "the usual outages", "the priorities of single users", "the tuned priorities of classes of jobs", "the limit on aging", "the delays", "the delays of single users", "the order of the queue"};
   return kNames[part];
 }
 
@@ -142,6 +143,9 @@ void AddFindings(const Schedule& schedule, const Evidence& evidence, const Choic
     if (!choices.without[part] && !found->empty() && (part != kUsualOutages || !choices.without[kOutages]))
       report.add_findings(found->finding);
   }
+  if (!site.delays.empty() && stated.site.delays.empty())
+    report.add_findings(fmt::format("{} of jobs waited with room and nobody ahead, perhaps for holds; they get that as a delay, which no change to the site shortens",
+      site.delays.size() == 1 ? "1 group" : Counted(site.delays.size(), "group")));
   const auto explain = [&](std::string& comment, const std::string& finding) {
     comment = Sentence(finding);
     report.add_findings(finding);

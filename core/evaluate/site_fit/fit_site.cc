@@ -63,17 +63,14 @@ void AddBrokenLimits(const Evidence& early, const Evidence& whole, v1::SiteFit& 
 class Fitter {
  public:
   Fitter(const Trace& log, const site::StatedSite& stated, bool may_name_people, Progress& progress)
-      : whole_(log, log.jobs()), stated_(stated), may_name_people_(may_name_people), progress_(progress) {
-    choices_.without[kAging] = choices_.without[kUsers] = choices_.without[kMemory] = true;
-  }
+      : whole_(log, log.jobs()), stated_(stated), may_name_people_(may_name_people), progress_(progress) {}
 
   StatusOr<FittedSite> Fit() {
     ASSIGN_OR_RETURN(const Evidence evidence, EvidenceIn(whole_, stated_, may_name_people_, progress_));
-    if (evidence.names_hosts) choices_.without[kMemory] = false;
     FittedSite fitted;
     RETURN_IF_ERROR(TestOnLaterJobs(evidence, fitted.report));
     const Trial trial = LatestOf(whole_);
-    ASSIGN_OR_RETURN(choices_, Search(evidence, trial, "fitting all jobs", progress_).Best(choices_, barred_));
+    ASSIGN_OR_RETURN(choices_, Search(evidence, trial, "fitting all jobs", progress_).Best(barred_));
     fitted.site = evidence.SiteOf(choices_);
     RETURN_IF_ERROR(Test(whole_, 0, fitted.site, nullptr, "scoring", progress_, *fitted.report.mutable_own(), nullptr));
     AddFindings(whole_, evidence, choices_, CausesOf(whole_, fitted.site, evidence.timing.lead_s), fitted.site, fitted.report);
@@ -88,7 +85,7 @@ class Fitter {
       return OkStatus();
     ASSIGN_OR_RETURN(const Evidence evidence, EvidenceIn(early, stated_, may_name_people_, progress_));
     const Trial trial = LatestOf(early);
-    ASSIGN_OR_RETURN(choices_, Search(evidence, trial, "fitting the earlier jobs", progress_).Best(choices_, {}));
+    ASSIGN_OR_RETURN(choices_, Search(evidence, trial, "fitting the earlier jobs", progress_).Best({}));
     constexpr std::string_view kStage = "testing on the later jobs";
     const Trial later = LatestOf(whole_, cut);
     ASSIGN_OR_RETURN(barred_, Search(evidence, later, kStage, progress_).Harmful(choices_));

@@ -22,7 +22,7 @@ constexpr double kLeastShare = 0.5;  // Of the handovers of those who reach it.
 constexpr double kToleratedPasses = 0.05;  // For each handover: a log's times are not exact.
 constexpr size_t kLevelsTried = 10;
 constexpr int64_t kPeriods = 100;  // The span is cut into so many, to count separate occasions.
-constexpr size_t kMostLimits = 100;
+constexpr size_t kMostLimits = 120;
 
 using Column = std::vector<uint32_t> Trace::*;
 

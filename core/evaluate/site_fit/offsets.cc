@@ -10,14 +10,13 @@ namespace jobcast::site_fit {
 namespace {
 
 // Tuned on KTH, RICC and Mason.
-const double kStep = getenv("STEP") ? atof(getenv("STEP")) : 1.0;
 constexpr double kHalfTrustedJobs = 30;
 constexpr double kLargestOffset = 8;
 constexpr size_t kMostUsers = 100;
 
 }  // namespace
 
-void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, bool of_users) {
+void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, bool of_users, double step) {
   struct Sum {
     double jobs = 0;
     double simulated_s = 0;
@@ -49,7 +48,7 @@ void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, b
     for (const auto& [group, sum] : groups) {
       if (sum.jobs <= too_few) continue;
       double& offset = offsets[name_of(group)];
-      offset += kStep * sum.jobs / (sum.jobs + kHalfTrustedJobs) * std::clamp(error_of(sum) - shared / weights, -1.5, 1.5);
+      offset += step * sum.jobs / (sum.jobs + kHalfTrustedJobs) * std::clamp(error_of(sum) - shared / weights, -1.5, 1.5);
       offset = std::clamp(offset, -kLargestOffset, kLargestOffset);
     }
   };

@@ -18,8 +18,9 @@ class Offsets {
  public:
   bool empty() const { return sizes_.empty(); }
 
-  // One step, from the waits that the trial gave with the present offsets.
-  void Correct(const Trial& trial, const std::vector<int64_t>& waits_s, bool of_users);
+  // From the waits that the trial gave with the present offsets. A `step` of 1 adds the logarithm
+  // of each group's error.
+  void Correct(const Trial& trial, const std::vector<int64_t>& waits_s, bool of_users, double step);
   // Returns whether there was any to add.
   bool AddTo(FoundOrder& order, bool of_classes, bool of_users) const;
 

@@ -197,7 +197,7 @@ double SetPriorities(const std::map<std::string, double>& weights, std::vector<E
 
 // Users, or neighbouring classes, with about the same weight share an entry.
 void AddAdjustments(const FoundOrder& order, site::Site& site) {
-  constexpr double kStep = 0.25;
+  constexpr double kStep = 0.0625;
   const auto rounded = [&](double weight) { return std::round(weight / kStep) * kStep; };
   std::map<double, site::Names, std::greater<>> levels;
   for (const auto& [user, weight] : order.users) levels[rounded(weight)].push_back(user);

@@ -10,8 +10,9 @@
 namespace jobcast::site_fit {
 namespace {
 
-constexpr size_t kMostOutages = 120;  // With their comments, these take about 25 kB.
-constexpr size_t kMostOfMissingNodes = 40;
+constexpr size_t kMostOutages = 130;  // With their comments, these take about 25 kB.
+constexpr int64_t kLeastUsualS = 2 * kHourS;  // A shorter one is more often a scheduler's own pause.
+constexpr size_t kMostOfMissingNodes = 60;
 // A machine with less than this in use is as good as empty: administrators try it out.
 constexpr double kEmptyShare = 0.1;
 
@@ -113,7 +114,7 @@ template <typename Rule>
 void AddUsual(const Schedule& schedule, std::vector<Rule> dated, const char* name, std::vector<Rule>& usual) {
   // What comes before the log's jobs had begun to run is how it was cut, and no outage.
   const int64_t first = schedule.context.LocalTimeAt(std::max<int64_t>(schedule.runs[schedule.by_start.front()].start_s, 1));
-  std::erase_if(dated, [&](const Rule& rule) { return rule.start < first; });
+  std::erase_if(dated, [&](const Rule& rule) { return rule.start < first || rule.duration_s < kLeastUsualS; });
   if (dated.size() < 3 || schedule.until_s < 2 * kWeekS) return;
   std::vector<int64_t> durations_s;
   std::vector<int64_t> notices_s;

@@ -12,12 +12,46 @@ namespace {
 // about the first of these.
 constexpr double kNoise = 0.015;
 constexpr double kClearGain = 0.05;
-constexpr double kUsualSimulations = 40;  // For the progress alone.
+constexpr double kUsualSimulations = 55;  // For the progress alone.
+
+// Reserving for many jobs idles nodes. Under more load than the log had, that is how a simulated
+// queue runs away, so it must do clearly better. So must a rule that names users.
+double CostOf(const Choices& choices) {
+  return (choices.backfilling >= Backfilling::kReserve ? 1.1 : 1) * (choices.without[kUsers] ? 1 : 1 + kNoise);
+}
 
 Choices Toggled(Choices choices, Part part) {
   choices.without.flip(part);
   return choices;
 }
+
+// A sequence of offsets. It goes on from each that is hardly worse than the last, with a step that
+// grows after a success and shrinks after a failure.
+struct Descent {
+  Descent(const Choices& start, double step) : next(start), best(start), present(start), step(step) {}
+
+  // With what `next` gave.
+  void Step(const Trial& trial, double loss, std::vector<int64_t> next_waits_s) {
+    if (loss < least_loss) best = next;
+    step = loss < present_loss ? std::min(step * 1.3, 3.0) : loss < least_loss * 1.1 ? step : step / 2.5;
+    if (loss < least_loss * 1.1) {
+      present = next;
+      present_loss = loss;
+      waits_s = std::move(next_waits_s);
+    }
+    least_loss = std::min(least_loss, loss);
+    next = present;
+    if (!waits_s.empty()) next.offsets.Correct(trial, waits_s, !next.without[kUsers], step);
+  }
+
+  Choices next;
+  Choices best;
+  Choices present;
+  double step;
+  double least_loss = HUGE_VAL;
+  double present_loss = HUGE_VAL;
+  std::vector<int64_t> waits_s;  // Under `present`.
+};
 
 }  // namespace
 
@@ -37,8 +71,10 @@ StatusOr<std::vector<double>> Search::LossesOf(const std::vector<Choices>& alter
   std::vector<std::string> texts;
   std::map<std::string, site::Site> untried;
   for (const Choices& choices : alternatives) {
-    site::Site site = evidence_.SiteOf(choices);
-    if (!losses_.contains(texts.emplace_back(site::SiteText(site)))) untried[texts.back()] = std::move(site);
+    for (const bool of_future : {false, true}) {
+      site::Site site = of_future && weighs_future_ ? evidence_.FutureSiteOf(choices) : evidence_.SiteOf(choices);
+      if (!losses_.contains(texts.emplace_back(site::SiteText(site)))) untried[texts.back()] = std::move(site);
+    }
   }
   std::vector<const site::Site*> sites;
   for (const auto& [text, site] : untried) sites.push_back(&site);
@@ -51,7 +87,8 @@ StatusOr<std::vector<double>> Search::LossesOf(const std::vector<Choices>& alter
     ++waits;
   }
   std::vector<double> losses;
-  for (const std::string& text : texts) losses.push_back(losses_[text]);
+  for (size_t at = 0; at < alternatives.size(); ++at)
+ losses.push_back((losses_[texts[2 * at]] + losses_[texts[2 * at + 1]]) * CostOf(alternatives[at]));
   if (getenv("FITDBG")) for (size_t i = 0; i < losses.size(); ++i) { auto& c = alternatives[i]; fmt::print(stderr, "{} wo={} bf={} log={} : {:.3f}\n", i == 0 ? stage_ : "   ", c.without.to_string(), (int)c.backfilling, (int)c.formula, losses[i]); }
   return losses;
 }
@@ -65,87 +102,105 @@ StatusOr<bool> Search::Improve(Choices& choices, std::vector<Choices> alternativ
   return true;
 }
 
-// Two sequences run side by side, with the users' own offsets and without.
-Status Search::TuneOffsets(Choices& choices, const std::bitset<kParts>& barred) {
-  constexpr int kRounds = 9;
-  if (barred[kClasses] || evidence_.StatesOrder()) return OkStatus();
-  std::vector<Choices> sequences = {choices};
-  sequences.front().without[kUsers] = true;
-  if (!barred[kUsers] && evidence_.may_name_people) sequences.emplace_back(choices).without[kUsers] = false;
-  std::vector<Choices> best = sequences;
-  std::vector<double> least(sequences.size(), HUGE_VAL);
+// Two descents run side by side, the second with the users' own offsets if it may have them.
+Status Search::TuneOffsets(Choices& choices) {
+  constexpr int kRounds = 12;
+  if ((barred_[kClasses] && barred_[kUsers]) || evidence_.StatesOrder()) return OkStatus();
+  Choices start = choices;
+  start.without[kUsers] = true;
+  std::vector<Descent> descents = {Descent(start, 0.4)};
+  start.without[kUsers] = barred_[kUsers] || !evidence_.may_name_people || trial_.schedule().log.user_names.size() < 2;
+  descents.emplace_back(start, start.without[kUsers] ? 0.05 : 0.5);
   for (int round = 0; round < kRounds; ++round) {
-    std::vector<site::Site> sites;
-    for (const Choices& each : sequences) sites.push_back(evidence_.SiteOf(each));
-    const std::vector<const site::Site*> both = {&sites.front(), &sites.back()};
-    ASSIGN_OR_RETURN(const auto waits_s, SimulateEach(trial_, std::span(both).first(sites.size()), true, [&] { return Report(); }));
-    for (size_t at = 0; at < sequences.size(); ++at) {
-      const double loss = losses_[site::SiteText(sites[at])] = waits_s[at].empty() ? HUGE_VAL : trial_.ScoreOf(waits_s[at]).loss;
+    const site::Site sites[] = {evidence_.SiteOf(descents[0].next), evidence_.SiteOf(descents[1].next)};
+    ASSIGN_OR_RETURN(auto waits_s, SimulateEach(trial_, std::array{&sites[0], &sites[1]}, true, [&] { return Report(); }));
+    for (size_t at = 0; at < descents.size(); ++at) {
+      const double loss = waits_s[at].empty() ? HUGE_VAL : trial_.ScoreOf(waits_s[at]).loss;
+      losses_[site::SiteText(sites[at])] = loss;
       if (getenv("FITDBG")) fmt::print(stderr, "wo= tune {} {} {:.3f}\n", round, at, loss);
-      if (loss < least[at]) best[at] = sequences[at];
-      least[at] = std::min(least[at], loss);
-      if (!waits_s[at].empty()) sequences[at].offsets.Correct(trial_, waits_s[at], at > 0);
+      descents[at].Step(trial_, loss, std::move(waits_s[at]));
     }
   }
-  RETURN_IF_ERROR(Improve(choices, {best.front()}, kClearGain).status());
-  return Improve(choices, {best.back()}, kClearGain).status();
+  for (const Descent& descent : descents) RETURN_IF_ERROR(Improve(choices, {descent.best}, kClearGain).status());
+  return OkStatus();
 }
 
 Status Search::Report() const {
   return progress_.Step(stage_, std::min(static_cast<double>(losses_.size()) / kUsualSimulations, 0.99));
 }
 
-StatusOr<Choices> Search::Best(Choices choices, const std::bitset<kParts>& barred) {
-  choices.without |= barred;
-  choices.offsets = {};
-  const auto choose_backfilling = [&] {
-    std::vector<Choices> alternatives;
-    for (auto way = static_cast<int>(Backfilling::kEasy); way <= static_cast<int>(Backfilling::kNone); ++way) {
-      // Without backfilling, only limits and partitions let a job pass another.
-      if (way != static_cast<int>(Backfilling::kNone) || evidence_.timing.passing_share < 0.3)
-        alternatives.emplace_back(choices).backfilling = static_cast<Backfilling>(way);
+// These three make up for each other, so one at a time would get stuck.
+Status Search::ChooseFromGrid(Choices& choices) {
+  std::vector<Choices> grid;
+  for (const Backfilling way : {Backfilling::kEasy, Backfilling::kEasyForOld, Backfilling::kReserve}) {
+    for (const Choices& ordered : OrdersFor(choices, {Formula::kSlurm, Formula::kLog})) {
+      for (const bool all_nodes : {false, true}) {
+        grid.emplace_back(ordered).backfilling = way;
+        grid.back().without[kMissingNodes] = all_nodes;
+      }
     }
-    return Improve(choices, alternatives, kNoise).status();
-  };
-  const auto toggle = [&](std::initializer_list<Part> parts, double least_gain) -> Status {
-    std::vector<Choices> alternatives;
-    for (const Part part : parts) {
-      if (!barred[part]) alternatives.push_back(Toggled(choices, part));
-    }
-    ASSIGN_OR_RETURN(const bool changed, Improve(choices, alternatives, least_gain));
-    if (!changed || alternatives.size() == 1) return OkStatus();
-    alternatives.clear();
-    for (const Part part : parts) {
-      if (!barred[part]) alternatives.push_back(Toggled(choices, part));
-    }
-    return Improve(choices, alternatives, least_gain).status();
-  };
-  RETURN_IF_ERROR(choose_backfilling());
-  if (!barred[kOrder]) {
-    std::vector<Choices> orders = {choices};
-    orders.front().without[kOrder] = true;
-    for (const Formula formula : kFormulas) {
-      orders.emplace_back(choices).formula = formula;
-      orders.back().without[kOrder] = false;
-    }
-    RETURN_IF_ERROR(Improve(choices, orders, kNoise).status());
   }
-  // What has direct evidence goes only if it clearly does harm.
-  RETURN_IF_ERROR(toggle({kMemory, kWindows, kOutages, kMissingNodes}, kClearGain));
-  RETURN_IF_ERROR(toggle({kUsers, kAging}, kClearGain));
-  RETURN_IF_ERROR(choose_backfilling());
-  RETURN_IF_ERROR(TuneOffsets(choices, barred));
+  choices = grid.front();
+  return Improve(choices, grid, kNoise).status();
+}
+
+Status Search::ChooseBackfilling(Choices& choices) {
+  std::vector<Choices> alternatives;
+  for (const Backfilling way : kBackfillings) {
+    // Without backfilling, only limits and partitions let a job pass another.
+    if (way != Backfilling::kNone || evidence_.timing.passing_share < 0.3) alternatives.emplace_back(choices).backfilling = way;
+  }
+  return Improve(choices, alternatives, kNoise).status();
+}
+
+std::vector<Choices> Search::OrdersFor(const Choices& choices, const std::vector<Formula>& formulas) const {
+  std::vector<Choices> orders = {choices};
+  orders.front().without[kOrder] = true;
+  for (const Formula formula : formulas) {
+    if (barred_[kOrder]) break;
+    orders.emplace_back(choices).formula = formula;
+    orders.back().without[kOrder] = false;
+  }
+  return orders;
+}
+
+Status Search::Toggle(Choices& choices, std::initializer_list<Part> parts) {
+  for (bool changed = true; changed;) {
+    std::vector<Choices> alternatives;
+    for (const Part part : parts) {
+      if (!barred_[part]) alternatives.push_back(Toggled(choices, part));
+    }
+    ASSIGN_OR_RETURN(changed, Improve(choices, alternatives, kClearGain));
+  }
+  return OkStatus();
+}
+
+StatusOr<Choices> Search::Best(const std::bitset<kParts>& barred) {
+  barred_ = barred;
+  weighs_future_ = true;
+  Choices choices = {.without = barred};
+  choices.without[kAging] = true;
+  // Where little is unexplained, that is more likely to be a flaw in how causes are told.
+  if (evidence_.unexplained_share < 0.15) choices.without[kDelays] = true;
+  if (!evidence_.names_hosts) choices.without[kMemory] = true;
+  RETURN_IF_ERROR(ChooseFromGrid(choices));
+  RETURN_IF_ERROR(Improve(choices, OrdersFor(choices, {kFormulas.begin(), kFormulas.end()}), kNoise).status());
+  RETURN_IF_ERROR(Toggle(choices, {kMemory, kWindows, kOutages, kMissingNodes, kUsers, kAging, kDelays, kUserDelays}));
+  RETURN_IF_ERROR(ChooseBackfilling(choices));
+  RETURN_IF_ERROR(TuneOffsets(choices));
   return choices;
 }
 
 StatusOr<std::bitset<kParts>> Search::Harmful(const Choices& choices) {
   Choices left = choices;
+  // Users hold back for a real outage, and not for one that is made up. So any harm counts.
+  RETURN_IF_ERROR(Improve(left, {Toggled(left, kUsualOutages)}, 0).status());
   for (bool dropped = true; dropped;) {
     std::vector<Choices> alternatives;
-    for (const Part part : {kMemory, kLaterWindows, kUsualOutages, kUsers, kClasses, kAging, kOrder}) {
+    for (const Part part : {kMemory, kLaterWindows, kUsers, kClasses, kAging, kDelays, kUserDelays, kOrder}) {
       if (!left.without[part]) alternatives.push_back(Toggled(left, part));
     }
-    ASSIGN_OR_RETURN(dropped, Improve(left, alternatives, kClearGain));
+    ASSIGN_OR_RETURN(dropped, Improve(left, alternatives, 2 * kClearGain));
   }
   return left.without & ~choices.without;
 }

@@ -25,15 +25,20 @@ class Search {
   Search(const Evidence& evidence, const Trial& trial, std::string_view stage, Progress& progress)
       : evidence_(evidence), trial_(trial), stage_(stage), progress_(progress) {}
 
-  // Changes one choice at a time, while that clearly lowers the loss. It never takes back a part
-  // that is in `barred`.
-  StatusOr<Choices> Best(Choices choices, const std::bitset<kParts>& barred);
+  // Changes the choices in turn, where that lowers the loss. The site has no part that is `barred`.
+  StatusOr<Choices> Best(const std::bitset<kParts>& barred);
   // The parts without which the loss is clearly lower.
   StatusOr<std::bitset<kParts>> Harmful(const Choices& choices);
 
  private:
   StatusOr<std::vector<double>> LossesOf(const std::vector<Choices>& alternatives);
-  Status TuneOffsets(Choices& choices, const std::bitset<kParts>& barred);
+  Status ChooseFromGrid(Choices& choices);
+  Status ChooseBackfilling(Choices& choices);
+  // By submission, and then by each formula.
+  std::vector<Choices> OrdersFor(const Choices& choices, const std::vector<Formula>& formulas) const;
+  // What has direct evidence comes or goes only for a clear gain.
+  Status Toggle(Choices& choices, std::initializer_list<Part> parts);
+  Status TuneOffsets(Choices& choices);
   Status Report() const;
   // Returns whether `choices` changed.
   StatusOr<bool> Improve(Choices& choices, std::vector<Choices> alternatives, double least_gain);
@@ -42,6 +47,10 @@ class Search {
   const Trial& trial_;
   const std::string_view stage_;
   Progress& progress_;
+  std::bitset<kParts> barred_;
+  // With the recorded outages, many schedulers fit about as well. So a loss is the sum of two: with
+  // those, and with the usual ones, which are all that later jobs will get.
+  bool weighs_future_ = false;
   std::map<std::string, double> losses_;  // By the site's text.
 };
 

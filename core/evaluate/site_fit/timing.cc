@@ -101,6 +101,10 @@ Timing TimingOf(const Schedule& schedule) {
   timing.depth = QuantileOf(depths, 0.99) + 1;
   timing.backfill_interval_s = std::min(2 * QuantileOf(gaps_s, 0.5), timing.lead_s + 60);
   timing.unprompted_share /= std::max(moments, 1.0);
+  std::vector<int64_t> waits_s;
+  for (const Run& run : runs) waits_s.push_back(run.WaitS());
+  timing.long_wait_s = QuantileOf(waits_s, 0.85) / 60 * 60;
+  timing.longest_wait_s = QuantileOf(waits_s, 0.98) / 60 * 60;
   return timing;
 }
 

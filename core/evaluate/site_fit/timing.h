@@ -20,6 +20,9 @@ struct Timing {
   int64_t depth = 0;
   // and the median one came half this time after a job had ended.
   int64_t backfill_interval_s = 0;
+  // The 85th and the 98th percentile of the waits, in whole minutes.
+  int64_t long_wait_s = 0;
+  int64_t longest_wait_s = 0;
   // Of the moments at which a job started that had waited, the share when no job had just ended.
   double unprompted_share = 0;
 };

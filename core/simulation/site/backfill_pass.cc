@@ -24,7 +24,6 @@ SiteQueue::Step BackfillPass::Test(SiteJob& job) {
     ++starts_;
     return Step::kRemove;
   }
-  if (!reserves_) return Step::kSkipLane;
   if (blocker.count == nullptr && job.of->qos->reserves && state_.IsSenior(job, rules_))
     unreserved_.push_back(&job);
   return Step::kGoOn;

@@ -15,7 +15,7 @@ void EasyPass::Run() {
     const Blocker blocker = BlockerOf(job);
     if (blocker.IsFirm()) return Step::kSkipLane;
     if (!Start(job)) {
-      if (blocker.count == nullptr) MakePromise(job);
+      if (blocker.count == nullptr && state_.IsSenior(job, rules_)) MakePromise(job);
       return Step::kSkipLane;
     }
     again = std::ranges::any_of(promises_,

@@ -105,6 +105,11 @@ JOBCAST_WIDE int64_t NodePlan::EarliestStartS(const SiteJob& job) {
   int64_t time_s =
       preempts ? state_.now_s : FirstChanceS(job, releases_.EnoughCpusS(request.total.procs), 0);
   if (time_s > window_end_s_) return kNeverS;
+  if (state_.closures.any_down()) {  // No plan knows when those come back.
+    allowed_ = request.usable->nodes;
+    allowed_ -= state_.closures.down();
+    if (!state_.all_idle.Fits(request, allowed_)) return kNeverS;
+  }
   future_.Fork(state_.nodes);
   for (auto each = state_.running.begin(); preempts && each != state_.running.end(); ++each) {
     if (gives_way(*each)) future_.Release(each->job->placement);

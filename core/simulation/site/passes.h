@@ -42,7 +42,7 @@ class MainPass {
 class BackfillPass {
  public:
   BackfillPass(SiteState& state, const site::Backfill& rules)
-      : state_(state), rules_(rules), reserves_(rules.method == "reserve"), plan_(state, rules) {}
+      : state_(state), rules_(rules), plan_(state, rules) {}
 
   void Run();
 
@@ -56,7 +56,6 @@ class BackfillPass {
 
   SiteState& state_;
   const site::Backfill& rules_;
-  const bool reserves_;  // Otherwise each job that fits starts.
   NodePlan plan_;
   int64_t tests_ = 0;
   int64_t starts_ = 0;
@@ -72,7 +71,8 @@ class BackfillPass {
 // nodes. A later job starts if each of those could still be placed at its time.
 class EasyPass {
  public:
-  explicit EasyPass(SiteState& state) : state_(state), plan_(state, rules_) {}
+  // Of `rules`, it heeds only which jobs may hold others back.
+  EasyPass(SiteState& state, const site::Backfill& rules) : state_(state), rules_(rules), plan_(state, endless_) {}
 
   void Run();
 
@@ -89,7 +89,8 @@ class EasyPass {
   void MakePromise(const SiteJob& job);
 
   SiteState& state_;
-  const site::Backfill rules_ = {.window_s = site::kNone, .resolution_s = 0};
+  const site::Backfill& rules_;
+  const site::Backfill endless_ = {.window_s = site::kNone, .resolution_s = 0};
   NodePlan plan_;
   std::vector<Promise> promises_;
 };

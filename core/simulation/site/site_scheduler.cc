@@ -44,7 +44,8 @@ SiteScheduler::SiteScheduler(const site::Site& site, const JobContext& context,
       state_(site, context, /*preempts=*/policy_ == nullptr),
       main_(state_, backfill_rules_),
       backfill_(state_, backfill_rules_),
-      easy_(state_),
+      easy_(state_, backfill_rules_),
+      delays_due_(site.delays.size(), 0.5),
       full_pass_{scheduling_.interval_s},
       backfill_pass_{backfill_rules_.interval_s} {
   if (policy_ == nullptr) return;
@@ -70,6 +71,19 @@ SiteJob& SiteScheduler::Admit(const ClusterJob& job) {
   return admitted;
 }
 
+int64_t SiteScheduler::DelayS(const SiteJob& job) {
+  for (size_t at = 0; at < delays_due_.size(); ++at) {
+    const site::Delay& delay = state_.site.delays[at];
+    if (!delay.jobs.Hold(job.request.total.procs, job.estimate_s) ||
+        (!delay.users.empty() && !site::Has(delay.users, job.of->user_name)) ||
+        (!delay.partitions.empty() && !site::Has(delay.partitions, job.of->partition->name))) continue;
+    if ((delays_due_[at] += delay.share) < 1) return 0;
+    --delays_due_[at];
+    return delay.duration_s;
+  }
+  return 0;
+}
+
 ClusterJobs SiteScheduler::Restore(int64_t now_s, ClusterJobs jobs) {
   state_.now_s = last_running_s_ = last_busy_s_ = short_pass_s_ = now_s;
   for (const ClusterJob* job : jobs) {
@@ -93,7 +107,10 @@ ClusterJobs SiteScheduler::Decide(int64_t now_s, ClusterJobs ended, ClusterJobs 
   for (const ClusterJob* job : ended) state_.End(jobs_[job->slot]);
   if (policy_ != nullptr && policy_->reads_usage && !ended.empty()) usage_.Charge(ended, now_s);
   const bool freed = state_.CatchUp() || !ended.empty();
-  for (const ClusterJob* job : joined) state_.EnqueueAt(Admit(*job), now_s + scheduling_.latency_s);
+  for (const ClusterJob* job : joined) {
+    SiteJob& admitted = Admit(*job);
+    state_.EnqueueAt(admitted, now_s + scheduling_.latency_s + DelayS(admitted));
+  }
 
   if (freed) short_pass_s_ = now_s;
   if (!joined.empty())
@@ -181,6 +198,7 @@ void SiteScheduler::SetNextDecision() {
 void SiteScheduler::CountReasons(int64_t now_s,
                                  const std::function<void(const WaitReason&, uint64_t)>& count) {
   state_.now_s = now_s;
+  if (state_.delayed_jobs() > 0) count({WaitReason::kHeld}, state_.delayed_jobs());
   for (const SiteQueue::Place& first : state_.queue.firsts())
     count(state_.ReasonOf(*first.job), first.job->lane->jobs);
 }

@@ -45,6 +45,7 @@ class SiteScheduler final : public Scheduler {
   };
 
   SiteJob& Admit(const ClusterJob& job);
+  int64_t DelayS(const SiteJob& job);
   bool AnyMayStart() const;
   void RunPasses();
   void GiveUpIfStuck();
@@ -60,6 +61,7 @@ class SiteScheduler final : public Scheduler {
   std::deque<SiteJob> jobs_;  // By slot.
   std::vector<const ClusterJob*> unplaced_;
   uint64_t excepted_jobs_ = 0;
+  std::vector<double> delays_due_;  // For each of the site's: a job gets it once this reaches 1.
 
   int64_t short_pass_s_ = kNeverS;  // When the main pass next runs, to its depth.
   int64_t last_pass_s_ = -kNeverS;

@@ -31,6 +31,8 @@ class SiteState {
 
   void Enqueue(SiteJob& job);
   void EnqueueAt(SiteJob& job, int64_t time_s);
+  // Those that are yet to join the queue, or to join it again.
+  size_t delayed_jobs() const { return returns_.size(); }
   void End(SiteJob& job);
 
   // The nodes that the job could have from now on, but for other jobs. Valid until the next call.
