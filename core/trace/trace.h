@@ -76,7 +76,7 @@ struct Trace {
   Calendar calendar;
   std::vector<Seam> seams;
   // The jobs submitted before the first one here that had not ended by then, in the order of their
-  // starts and without names. They are no part of the workload, but they did take processors.
+  // starts, with no name but a queue's. They are no part of the workload, but they did take processors.
   std::vector<Job> carried_over;
   std::string overload_cause;  // The likely one, if the load was implausible when read.
 

@@ -61,7 +61,7 @@ Snapshot CarriedOver(Scheduler& scheduler, SiteScheduler* site, const RunOptions
   uint32_t user = kLargestValue;  // Each is its own, since nothing says whose they were.
   for (Job logged : options.workload.log->carried_over) {
     logged.user = ++user;
-    logged.queue = kAnyQueue;
+    if (logged.queue == kUnknown) logged.queue = kAnyQueue;
     if (site != nullptr ? !site->RefusalOf(logged, PlannedS(logged, options)).empty()
                         : !scheduler.largest().Covers(NeedOf(logged, scheduler.capacity()))) {
       continue;

@@ -98,7 +98,11 @@ site::Site Evidence::SiteOf(const Choices& choices) const {
   FoundOrder order = OrderOf(choices);
   const bool by_contests = !choices.without[kOrder] && order.foreseen_share > 0;
   if (!by_contests) order = by_age;
-  const bool is_offset = choices.offsets.AddTo(order, !choices.without[kClasses], !choices.without[kUsers]);
+  // A job that is held loses contest after contest, which hides the weight of age. Without any, a
+  // job could starve.
+  const double least_age = order.rules.scale == "log" ? by_age.age / 4 : static_cast<double>(order.rules.max_age_s) / static_cast<double>(std::max<int64_t>(timing.longest_wait_s, 60));
+  order.age = std::max(order.age, least_age);
+  const bool is_offset = choices.offsets.AddTo(order, !choices.without[kUsers]);
   if ((by_contests || is_offset) && !StatesOrder()) {
     if (choices.without[kAging] || site::Find(site.limits, "user-aging") != nullptr) order.aging_jobs = site::kNone;
     if (std::ranges::any_of(given.partitions, [](auto& each) { return each.priority != 1; })) order.partitions.clear();

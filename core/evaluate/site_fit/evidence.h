@@ -27,7 +27,6 @@ enum Part : uint8_t {
   kMissingNodes,
   kUsualOutages,
   kUsers,
-  kClasses,
   kAging,
   kDelays,
   kUserDelays,

@@ -10,8 +10,10 @@ namespace jobcast::site_fit {
 namespace {
 
 constexpr size_t kMostLimitsListed = 8;
-// By eye: KTH, SDSC, Theta and Mason are well below both, and a log without every other user above.
+// By eye: KTH, SDSC, Theta and Mason pass for whole, and Graham and KTH without every other
+// user do not.
 constexpr double kPartialUnprompted = 0.3;
+constexpr double kPartialBusy = 0.5;
 constexpr double kPartialUnexplained = 0.3;
 
 std::string Sentence(std::string text) {
@@ -93,11 +95,12 @@ bool NamesPeople(const site::Site& site) {
 
 void AddFitWarnings(const Schedule& schedule, const Evidence& evidence, v1::SiteFit& report) {
   const double unprompted = evidence.timing.unprompted_share;
-  report.set_looks_partial(unprompted > kPartialUnprompted && report.unexplained_share() > kPartialUnexplained);
+  const double busy = schedule.log.Utilisation(schedule.log.submit_time.front(), schedule.log.submit_time.back());
+  report.set_looks_partial((unprompted > kPartialUnprompted || busy < kPartialBusy) && report.unexplained_share() > kPartialUnexplained);
   if (report.looks_partial()) {
     report.add_warnings(fmt::format(
-        "the log looks like only a part of its machine's jobs: {} of the times that a waiting job started, none of the log's had just ended",
-        FormatPercent(unprompted)));
+        "the log looks like only a part of its machine's jobs: they kept it {} busy, and yet no rule explains {} of their waiting",
+        FormatPercent(busy), FormatPercent(report.unexplained_share())));
   } else if (report.unexplained_share() > kPartialUnexplained) {
     report.add_warnings(fmt::format("no rule explains {} of the waiting: the log may lack {}its nodes or some of its jobs",
                                     FormatPercent(report.unexplained_share()), schedule.log.held_s.empty() ? "its holds and dependencies, " : ""));
@@ -113,7 +116,7 @@ void AddFitWarnings(const Schedule& schedule, const Evidence& evidence, v1::Site
 std::string_view NameOf(Part part) {
   constexpr std::string_view kNames[kParts] = {
       "the nodes' memory",    "the weekly windows", "the weekly windows",           "the outages",        "the missing nodes",
-      "the usual outages", "the priorities of single users", "the tuned priorities of classes of jobs", "the limit on aging", "the delays", "the delays of single users", "the order of the queue"};
+      "the usual outages", "the priorities of single users", "the limit on aging", "the delays", "the delays of single users", "the order of the queue"};
   return kNames[part];
 }
 

@@ -13,8 +13,10 @@ namespace {
 
 constexpr size_t kLeastJobs = 20;
 constexpr size_t kLeastJobsToTest = 300;
-// Each of a search's simulations takes the latest so many jobs, which is under a second.
-constexpr size_t kMostTrialJobs = 40'000;
+// A search runs some hundred simulations. Of a log with more jobs than the first of these, which
+// takes long to score as well, they take the latest so many as the second.
+constexpr size_t kMostJobsInFull = 100'000;
+constexpr size_t kTrialJobsOfLongLog = 30'000;
 
 StatusOr<site::StatedSite> StatedIn(const v1::SiteFile& file) {
   if (file.ByteSizeLong() == 0) return site::StatedSite();
@@ -22,7 +24,8 @@ StatusOr<site::StatedSite> StatedIn(const v1::SiteFile& file) {
 }
 
 Trial LatestOf(const Schedule& schedule, size_t first = 0) {
-  return {schedule, std::max(first, schedule.jobs - std::min(schedule.jobs, kMostTrialJobs))};
+  if (schedule.log.jobs() <= kMostJobsInFull) return {schedule, first};
+  return {schedule, std::max(first, schedule.jobs - kTrialJobsOfLongLog)};
 }
 
 void Write(const Score& score, v1::WaitScore& shown) {

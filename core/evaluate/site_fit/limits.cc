@@ -48,6 +48,7 @@ constexpr int64_t site::Limit::*kAmounts[] = {&site::Limit::cpus, &site::Limit::
                                               &site::Limit::gpus, &site::Limit::memory_mib};
 
 int64_t AmountOf(const Schedule& schedule, uint32_t run, int64_t site::Limit::*amount) {
+  if (schedule.runs[run].is_instant) return 0;
   if (amount == &site::Limit::jobs) return 1;
   if (amount == &site::Limit::cpus) return schedule.runs[run].size;
   const Resources need = schedule.NeedOf(run);

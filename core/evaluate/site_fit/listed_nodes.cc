@@ -153,24 +153,31 @@ void LevelPeaks(const std::vector<Host*>& family, Amount amount) {
   }
 }
 
-// If many of a queue's hosts had just one of its jobs, others like them had none by chance.
+// If many of a queue's hosts had just one of its jobs, others like them had none by chance. That
+// does not go for a host whose own commonest queue never shared one with it.
 void AssignQueues(const std::vector<Host*>& alike) {
   struct Seen {
     size_t hosts = 0;
     size_t once = 0;
     uint64_t jobs = 0;
+    std::set<uint32_t> beside;
   };
   std::map<uint32_t, Seen> seen;
   for (const Host* host : alike) {
     for (const auto& [queue, jobs] : host->jobs_by_queue) {
       Seen& of_queue = seen[queue];
-      of_queue = {of_queue.hosts + 1, of_queue.once + (jobs == 1 ? 1 : 0), of_queue.jobs + jobs};
+      ++of_queue.hosts;
+      of_queue.once += jobs == 1 ? 1 : 0;
+      of_queue.jobs += jobs;
+      for (const auto& [other, its_jobs] : host->jobs_by_queue) of_queue.beside.insert(other);
     }
   }
   for (Host* host : alike) {
+    const uint32_t commonest = std::ranges::max_element(host->jobs_by_queue, {}, [](auto& each) { return each.second; })->first;
     for (const auto& [queue, of_queue] : seen) {
-      if (host->jobs_by_queue.contains(queue) || 10 * of_queue.once > of_queue.hosts ||
-          10 * of_queue.hosts >= 9 * alike.size() || of_queue.jobs < 5 * of_queue.hosts)
+      const bool is_sparse = 10 * of_queue.once > of_queue.hosts || of_queue.jobs < 5 * of_queue.hosts;
+      if (host->jobs_by_queue.contains(queue) ||
+          (of_queue.beside.contains(commonest) && (is_sparse || 10 * of_queue.hosts >= 9 * alike.size())))
         host->queues.insert(queue);
     }
   }

@@ -9,9 +9,9 @@
 namespace jobcast::site_fit {
 namespace {
 
-// Tuned on KTH, RICC and Mason.
+// Tuned on the five logs of docs/site-fit.md.
 constexpr double kHalfTrustedJobs = 30;
-constexpr double kLargestOffset = 8;
+constexpr double kLargestOffset = 4;
 constexpr size_t kMostUsers = 100;
 
 }  // namespace
@@ -59,16 +59,14 @@ void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, b
   if (of_users) correct([](const Run& run) { return run.user; }, users_, [&](uint32_t user) { return log.user_names[user]; });
 }
 
-bool Offsets::AddTo(FoundOrder& order, bool of_classes, bool of_users) const {
-  if (of_classes) {
-    order.size_classes = sizes_;
-    order.request_classes = requests_;
-    for (const auto& [partition, offset] : partitions_) order.partitions[partition] += offset;
-  }
+bool Offsets::AddTo(FoundOrder& order, bool of_users) const {
+  order.size_classes = sizes_;
+  order.request_classes = requests_;
+  for (const auto& [partition, offset] : partitions_) order.partitions[partition] += offset;
   if (of_users) {
     for (const auto& [user, offset] : users_) order.users[user] += offset;
   }
-  return (of_classes && !empty()) || (of_users && !users_.empty());
+  return !empty();
 }
 
 }  // namespace jobcast::site_fit

@@ -22,7 +22,7 @@ class Offsets {
   // of each group's error.
   void Correct(const Trial& trial, const std::vector<int64_t>& waits_s, bool of_users, double step);
   // Returns whether there was any to add.
-  bool AddTo(FoundOrder& order, bool of_classes, bool of_users) const;
+  bool AddTo(FoundOrder& order, bool of_users) const;
 
  private:
   std::map<int, double> sizes_;  // All are log odds.

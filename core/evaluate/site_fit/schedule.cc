@@ -17,7 +17,7 @@ Schedule::Schedule(const Trace& log, size_t jobs)
     runs.push_back({place, std::max(job.size, 1U),
                     std::max(RequestedEstimateS(job.requested_s, job.runtime_s), 1U), job.user,
                     job.EligibleTime() - context.start_time, start_s,
-                    start_s + std::max(job.runtime_s, 1U)});
+                    start_s + std::max(job.runtime_s, 1U), job.runtime_s == 0});
   };
   runs.reserve(log.carried_over.size() + jobs);
   for (const Job& job : log.carried_over) add(job, kUnknown);
@@ -41,12 +41,13 @@ Job Schedule::JobOf(uint32_t run) const {
   job.submit_time -= context.start_time;
   if (is_carried_over) {
     job.user = kLargestValue + 1 + run;  // Each is its own, since nothing says whose they were.
-    job.queue = kAnyQueue;
+    if (job.queue == kUnknown) job.queue = kAnyQueue;
   }
   return job;
 }
 
 Resources Schedule::NeedOf(uint32_t run) const {
+  if (runs[run].is_instant) return {};
   const auto known = [](uint32_t amount) { return amount == kUnknown ? 0 : amount; };
   return {runs[run].size, known(ValueOf(&Trace::gpus, run)),
           known(ValueOf(&Trace::memory_mib, run))};

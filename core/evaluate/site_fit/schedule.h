@@ -20,6 +20,8 @@ struct Run {
   int64_t eligible_s = 0;
   int64_t start_s = 0;
   int64_t end_s = 0;
+  // It ended in the second of its start. It is given that second, but shows nothing of a capacity.
+  bool is_instant = false;
 
   int64_t WaitS() const { return start_s - eligible_s; }
 };
@@ -36,7 +38,7 @@ class Schedule {
   uint32_t ValueOf(std::vector<uint32_t> Trace::*column, uint32_t run) const {
     return runs[run].job == kUnknown ? kUnknown : ValueAt(log.*column, runs[run].job);
   }
-  // What is unknown counts for nothing.
+  // What is unknown counts for nothing, and so does an instant run.
   Resources NeedOf(uint32_t run) const;
 
   // Calls change(run, +1) at each start and change(run, -1) at each end, in the order of time.

@@ -14,10 +14,12 @@ constexpr double kNoise = 0.015;
 constexpr double kClearGain = 0.05;
 constexpr double kUsualSimulations = 55;  // For the progress alone.
 
-// Reserving for many jobs idles nodes. Under more load than the log had, that is how a simulated
-// queue runs away, so it must do clearly better. So must a rule that names users.
+// What is less simple must do better: an order other than by submission, a rule that names users,
+// and reserving for many jobs. So must a site without nodes that were seen to be missing.
 double CostOf(const Choices& choices) {
-  return (choices.backfilling >= Backfilling::kReserve ? 1.1 : 1) * (choices.without[kUsers] ? 1 : 1 + kNoise);
+  const int extras = int{!choices.without[kOrder]} + int{!choices.without[kUsers]} +
+                     int{choices.backfilling >= Backfilling::kReserve} + 2 * int{choices.without[kMissingNodes]};
+  return 1 + 2 * kNoise * extras;
 }
 
 Choices Toggled(Choices choices, Part part) {
@@ -105,7 +107,7 @@ StatusOr<bool> Search::Improve(Choices& choices, std::vector<Choices> alternativ
 // Two descents run side by side, the second with the users' own offsets if it may have them.
 Status Search::TuneOffsets(Choices& choices) {
   constexpr int kRounds = 12;
-  if ((barred_[kClasses] && barred_[kUsers]) || evidence_.StatesOrder()) return OkStatus();
+  if (evidence_.StatesOrder()) return OkStatus();
   Choices start = choices;
   start.without[kUsers] = true;
   std::vector<Descent> descents = {Descent(start, 0.4)};
@@ -170,7 +172,7 @@ Status Search::Toggle(Choices& choices, std::initializer_list<Part> parts) {
     for (const Part part : parts) {
       if (!barred_[part]) alternatives.push_back(Toggled(choices, part));
     }
-    ASSIGN_OR_RETURN(changed, Improve(choices, alternatives, kClearGain));
+    ASSIGN_OR_RETURN(changed, Improve(choices, alternatives, 2 * kNoise));
   }
   return OkStatus();
 }
@@ -197,7 +199,7 @@ StatusOr<std::bitset<kParts>> Search::Harmful(const Choices& choices) {
   RETURN_IF_ERROR(Improve(left, {Toggled(left, kUsualOutages)}, 0).status());
   for (bool dropped = true; dropped;) {
     std::vector<Choices> alternatives;
-    for (const Part part : {kMemory, kLaterWindows, kUsers, kClasses, kAging, kDelays, kUserDelays, kOrder}) {
+    for (const Part part : {kMemory, kLaterWindows, kUsers, kAging, kDelays, kUserDelays, kOrder}) {
       if (!left.without[part]) alternatives.push_back(Toggled(left, part));
     }
     ASSIGN_OR_RETURN(dropped, Improve(left, alternatives, 2 * kClearGain));

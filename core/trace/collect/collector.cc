@@ -49,8 +49,9 @@ void Gather(const std::vector<uint32_t>& order, std::vector<T>& column) {
   column = std::move(gathered);
 }
 
-// Numbers the names in order of appearance, and forgets those that no job has.
-void Renumber(std::vector<uint32_t>& column, std::vector<std::string>& names) {
+// Numbers the names in order of appearance, and forgets those that no job has. Returns the new
+// number for each old one.
+std::vector<uint32_t> Renumber(std::vector<uint32_t>& column, std::vector<std::string>& names) {
   std::vector<uint32_t> renumbered(names.size(), kUnknown);
   std::vector<std::string> used;
   for (uint32_t& number : column) {
@@ -62,6 +63,7 @@ void Renumber(std::vector<uint32_t>& column, std::vector<std::string>& names) {
     number = renumbered[number];
   }
   names = std::move(used);
+  return renumbered;
 }
 
 }  // namespace
@@ -155,7 +157,8 @@ void Collector::Exclude(const Record& record, std::string_view reason, bool for_
     if (unchosen_.size() < most_jobs_) unchosen_.push_back(JobExtent::Of(record.job));
   } else if (selection_.IsCarriedOver(record) && selection_.ExcludesByKind(record).empty() &&
              earlier_.size() < most_jobs_) {
-    earlier_.emplace_back(record.key, record.job);
+    earlier_.emplace_back(record.key, record.job).second.queue =
+        NumberIfRoom(record.queue.empty() ? record.partition : record.queue, queues_, trace_.queue_names);
   }
 }
 
@@ -413,7 +416,7 @@ void Collector::CarryOver() {
         job.size > trace_.procs) {
       continue;
     }
-    job.user = job.queue = job.account = job.application = job.qos = job.gpu_type = kUnknown;
+    job.user = job.account = job.application = job.qos = job.gpu_type = kUnknown;
     trace_.carried_over.push_back(job);
   }
   earlier_ = {};
@@ -436,7 +439,8 @@ StatusOr<Trace> Collector::Finish(v1::ReadReport& report) {
   lines_ = std::vector<uint32_t>();
   read_as_ = std::vector<uint32_t>();
   Renumber(trace_.user, trace_.user_names);
-  Renumber(trace_.queue, trace_.queue_names);
+  const std::vector<uint32_t> queues = Renumber(trace_.queue, trace_.queue_names);
+  for (Job& job : trace_.carried_over) job.queue = job.queue == kUnknown ? kUnknown : queues[job.queue];
   Renumber(trace_.account, trace_.account_names);
   Renumber(trace_.application, trace_.application_names);
   Renumber(trace_.qos, trace_.qos_names);
