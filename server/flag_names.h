@@ -18,6 +18,7 @@ inline constexpr auto kCommandFlags = std::to_array<OptionName>({
     {"demands", "--demand"},
     {"depth", "--depth"},
     {"family", "--family"},
+    {"fit_site", "--fit-site"},
     {"gpus", "--gpus"},
     {"groupings", "--by"},
     {"keep_names", "--keep-names"},

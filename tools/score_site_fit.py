@@ -9,7 +9,6 @@ import csv
 import datetime
 import io
 import json
-import os
 import pathlib
 import subprocess
 import tempfile
@@ -135,7 +134,6 @@ def main() -> None:
     scores = []
     for log in args.logs:
         with tempfile.TemporaryDirectory() as folder:
-            folder = os.environ.get("KEEP", folder)
             study = Study(args.jobcast, pathlib.Path(folder), log, args.jobs)
             for name, plant in plants(study.jobs, study.procs).items():
                 if args.only not in name:

@@ -89,6 +89,20 @@ void AddNodesLike(NodeGroup like, int64_t count, Partition& partition, Site& sit
   site.nodes.push_back(std::move(like));
 }
 
+Status ChangeAllNodes(const std::string& value, Site& site) {
+  if (value.ends_with('%')) return ChangeEntries("nodes", "*.count", value, site.nodes);
+  int64_t present = 0;
+  for (const NodeGroup& group : site.nodes) present += group.count;
+  int64_t wanted = present;
+  const Key key = {.name = "nodes", .value = &wanted, .most = kMostNodes};
+  RETURN_IF_ERROR(key.Change(value));
+  NodeGroup& largest = *std::ranges::max_element(site.nodes, {}, [](auto& group) { return group.count * group.cpus; });
+  if (present - wanted > largest.count)
+    return InvalidArgument("the largest group has only {} nodes: give a share, such as -50%", largest.count);
+  largest.count += wanted - present;
+  return OkStatus();
+}
+
 }  // namespace
 
 StatusOr<std::vector<Change>> AlternativesIn(std::string_view list) {
@@ -133,6 +147,7 @@ Status ChangeSetting(const Change& change, Site& site) {
 
 Status ChangeNodes(const Change& change, Site& site) {
   Partition* partition = Find(site.partitions, change.name);
+  if (partition == nullptr && change.name == "all") return ChangeAllNodes(change.value, site);
   if (partition == nullptr) return NoSuchEntry("partitions", change.name, site.partitions);
   const std::vector<NodeGroup*> groups = CommonestFirst(*partition, site);
   if (groups.empty())

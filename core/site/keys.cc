@@ -70,6 +70,7 @@ Keys ClosureKeys(Closure& closure) {
           {"nodes", &closure.nodes},
           {"hosts", &closure.hosts},
           OrNone(Count("count", closure.count, 0, kMostNodes), "all"),
+          Count("spare", closure.spare, 0, kMostNodes),
           Required({"start", &closure.start, Key::kTime, 0, kLatestTime}),
           Required(Duration("duration", closure.duration_s)),
           OrNone(Duration("every", closure.every_s, 60))}, DateKeys(closure.dates));

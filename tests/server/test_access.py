@@ -13,7 +13,7 @@ CHANGES = {"Fit", "ImportModel", "DeleteModel", "DeleteTracker", "MoveTracker"}
 WRITES = CHANGES | {"ExportModel"}
 READS = {"GetModel", "ListModels", "ListFamilies", "Generate", "Predict", "Watch", "GetTracker",
          "ListTrackers", "GetOutlook", "Convert", "Describe", "Validate", "Backtest", "Report",
-         "Simulate", "React", "ListWaitingJobs", "ImportSite", "ShowSite"}
+         "Simulate", "React", "ListWaitingJobs", "ImportSite", "FitSite", "ShowSite"}
 NAMED_WATCH = [{"model": "lublin99", "tracker": "t"}]
 
 

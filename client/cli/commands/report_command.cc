@@ -16,6 +16,7 @@ struct ReportArgs {
   std::string output;
   std::optional<std::string> title;
   std::optional<uint32_t> seeds;
+  std::string site;
   bool show_users = false;
 };
 
@@ -26,6 +27,9 @@ Status RunReport(ReportArgs& args, Session& session) {
   options.set_show_users(args.show_users);
   options.set_title(Printable(args.title.value_or(args.log.Title())));
   if (args.seeds) options.set_seeds(*args.seeds);
+  if (!args.site.empty()) {
+    ASSIGN_OR_RETURN(*options.mutable_site(), client::ReadSiteFile(args.site));
+  }
 
   *args.spec.mutable_read() = args.log.Options();
   ASSIGN_OR_RETURN(const client::Client client, session.Connect());
@@ -52,6 +56,7 @@ void AddReportCommand(Command program) {
   command.Option("-o,--output", "FILE", args->output, "The page; - is standard output").Required();
   command.Option("--title", "TEXT", args->title, "The page's heading; by default the log's name");
   command.Option("--seeds", "N", args->seeds, "Workloads for each scorecard; by default 11");
+  command.Option("--site", "FILE", args->site, "What is known of the site, to explain the waits");
   command.Flag("--show-users", args->show_users,
                "Name users, accounts and applications, instead of numbering them");
   args->log.Add(command);

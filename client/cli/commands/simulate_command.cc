@@ -33,6 +33,7 @@ struct SimulateArgs {
   bool keep_names = false;
   bool by_size = false;
   bool react = false;
+  bool fit_site = false;
   bool json = false;
 };
 
@@ -114,6 +115,7 @@ Status RunSimulate(SimulateArgs& args, Session& session) {
   }
   RETURN_IF_ERROR(AddSites(args, *spec.mutable_options()));
   spec.mutable_options()->set_by_size(args.by_size);
+  spec.mutable_options()->set_fit_site(args.fit_site);
   spec.mutable_options()->set_react(args.react);
   if (const Status status = CheckSimulateOptions(spec.options(), of_model); !status.ok()) {
     return absl::IsInvalidArgument(status) ? Misuse(MessageOf(status)) : status;
@@ -135,6 +137,8 @@ Status RunSimulate(SimulateArgs& args, Session& session) {
   const auto result = client.Simulate(spec, session.Log(args.log.paths()), write);
   if (!result.ok()) return file->CutOff(result.status());
   const v1::Simulation& answer = result->simulation();
+  if (args.fit_site && !answer.has_site_fit())
+    return FailedPrecondition("the server is too old for --fit-site: upgrade jobcastd");
   if (!of_model) ShowReading(result->reading());
   for (const std::string& warning : answer.warnings()) Warn(warning);
   if (format == kJsonFormat) {
@@ -174,9 +178,11 @@ void AddSweepFlags(Command command, Options& options) {
                  "Leave this share at the start unmeasured; 0.1 of a model, 0 of a log");
 }
 
-void AddSiteFlags(Command command, std::vector<std::string>& sites, Options& options) {
+void AddSiteFlags(Command command, SimulateArgs& args) {
+  Options& options = *args.spec.mutable_options();
   const std::string group = "A site with nodes, partitions and limits";
-  command.Option("--site", "FILE", sites, "A site file; repeat it to compare several").Group(group);
+  command.Flag("--fit-site", args.fit_site, "Learn it from the log's recorded starts, but for what --site states").Group(group);
+  command.Option("--site", "FILE", args.sites, "A site file; repeat it to compare several").Group(group);
   const auto add = [&](const char* name, auto* lists, const char* help) {
     const auto parse = [lists](const std::string& text) {
       lists->Add(Printable(text));
@@ -184,7 +190,7 @@ void AddSiteFlags(Command command, std::vector<std::string>& sites, Options& opt
     };
     command.Parsed(name, "LIST", parse, help, /*repeats=*/true).Group(group);
   };
-  add("--nodes", options.mutable_nodes(), "A partition's nodes, as in gpu=+0,+2,batch=+4");
+  add("--nodes", options.mutable_nodes(), "A partition's nodes, as in gpu=+0,+2,batch=+4 or all=+25%");
   add("--set", options.mutable_settings(), "Any setting, as in limits.per-user.cpus=+0,256,none");
 }
 
@@ -239,6 +245,7 @@ void AddSimulateCommand(Command program) {
   const auto args = std::make_shared<SimulateArgs>();
   const Command command = program.Add(
       "simulate", "Ask what another scheduler or machine would do to the waits",
+      "  jobcast simulate jobs.swf.gz --fit-site --nodes all=+0,+25%\n"
       "  jobcast simulate jobs.swf.gz --scheduler easy,fair-share --machine 100%,+25%\n"
       "  jobcast simulate --model site --duration 90d --machine 100%,+10%,+25% -o waits.html\n"
       "  jobcast simulate --model site --react --users 1.5 --scheduler easy,fcfs\n"
@@ -256,7 +263,7 @@ void AddSimulateCommand(Command program) {
                  "html, json, swf, csv, jsonl or sacct; by default from the file's name");
   command.Flag("--keep-names", args->keep_names,
                "In the jobs of -o: the log's own ids, names and recorded waits");
-  AddSiteFlags(command, args->sites, *args->spec.mutable_options());
+  AddSiteFlags(command, *args);
   AddSchedulerFlags(command, *args->spec.mutable_options());
   AddModelFlags(command, args->spec, args->react);
   args->log.AddOptional(command);

@@ -16,6 +16,7 @@ struct ValidateArgs {
   std::optional<uint32_t> seeds;
   std::optional<uint64_t> first_seed;
   std::optional<double> fit_share;
+  std::string site;
   bool skip_simulation = false;
   bool holdout = false;
   bool json = false;
@@ -36,6 +37,9 @@ Status RunValidate(ValidateArgs& args, Session& session) {
   options.set_skip_simulation(args.skip_simulation);
   options.set_holdout(args.holdout);
   if (args.fit_share) options.set_fit_share(*args.fit_share);
+  if (!args.site.empty()) {
+    ASSIGN_OR_RETURN(*options.mutable_site(), client::ReadSiteFile(args.site));
+  }
   if (const Status status = CheckValidateOptions(options); !status.ok()) {
     return Misuse(MessageOf(status));
   }
@@ -82,6 +86,7 @@ void AddValidateCommand(Command program) {
       .Needs(holdout);
   command.Option("--seeds", "N", args->seeds, "How many workloads to generate; by default 11");
   command.Option("--first-seed", "S", args->first_seed, "The seed of the first; by default 1");
+  command.Option("--site", "FILE", args->site, "Also compare the waits on this site");
   command.Flag("--skip-simulation", args->skip_simulation, "Leave out the simulated queues");
   command.Flag("--json", args->json, "Print JSON");
   command.OnRun([args](Session& session) { return RunValidate(*args, session); });

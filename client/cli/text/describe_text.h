@@ -8,7 +8,7 @@ class Description;
 class ReadReport;
 }  // namespace v1
 
-// About one screen of a terminal.
+// About one screen of a terminal, and a second on any recorded waits.
 std::string DescriptionText(const v1::Description& description);
 
 // The same, with no name for the users who made flurries.

@@ -23,7 +23,7 @@ from jobcast.v1.log_pb2 import ReadOptions
 from jobcast.v1.model_service_pb2 import FitRequest, FitResponse
 from jobcast.v1.scorecard_pb2 import ValidateOptions
 from jobcast.v1.simulation_pb2 import SimulateOptions
-from jobcast.v1.site_pb2 import SiteSummary
+from jobcast.v1.site_pb2 import SiteFile, SiteFitOptions, SiteSummary
 from jobcast.v1.write_options_pb2 import WriteOptions
 
 if TYPE_CHECKING:
@@ -41,6 +41,11 @@ def _with_options(first: Any, read: Any, options: Any, keywords: Fields) -> Any:
     spec.SetInParent()
     take_all(keywords, fill(spec.read, read), fill(spec.options, options))
     return first
+
+
+def _set_site(field: SiteFile, site: Site | None) -> None:
+    if site is not None:
+        field.CopyFrom(site_file(site))
 
 
 class LogCalls:
@@ -132,13 +137,18 @@ class LogCalls:
         self,
         log: Log,
         *,
+        site: Site | None = None,
         options: DescribeOptions | Fields | None = None,
         read: ReadOptions | Fields | None = None,
         on_progress: OnProgress = None,
         **keywords: Any
     ) -> analysis.DescribeResponse.Result:
-        """Characterises a log: its distributions, cycles, users and anomalies."""
+        """Characterises a log: its distributions, cycles, users and anomalies, and who waits.
+
+        `site` states what is known of the site, to explain the waits.
+        """
         first = _with_options(analysis.DescribeRequest(), read, options, keywords)
+        _set_site(first.spec.options.site, site)
         return cast(
             analysis.DescribeResponse.Result,
             call_with_log(self._connection, "Analysis/Describe", first, log, on_progress),
@@ -151,6 +161,7 @@ class LogCalls:
         *,
         holdout: bool = False,
         fit_share: float | None = None,
+        site: Site | None = None,
         options: ValidateOptions | Fields | None = None,
         read: ReadOptions | Fields | None = None,
         on_progress: OnProgress = None,
@@ -160,10 +171,12 @@ class LogCalls:
 
         With `holdout`, its family is also fitted anew on the first `fit_share` of the jobs (half by
         default), and the result's `holdout` scores that on the rest. `model` may then be a family.
+        With `site`, it also compares the waits on that site.
         """
         keywords.update(holdout=holdout or None, fit_share=fit_share)
         first = _with_options(analysis.ValidateRequest(), read, options, keywords)
         first.spec.model = model_label(model)
+        _set_site(first.spec.options.site, site)
         return cast(
             analysis.ValidateResponse.Result,
             call_with_log(self._connection, "Analysis/Validate", first, log, on_progress),
@@ -191,6 +204,7 @@ class LogCalls:
         output: Output | None = None,
         *,
         models: Model | Iterable[Model] = (),
+        site: Site | None = None,
         on_progress: OnProgress = None,
         **keywords: Any
     ) -> Report:
@@ -200,6 +214,7 @@ class LogCalls:
             several = isinstance(given, Iterable) and not isinstance(given, str)
             first.spec.models.extend(map(model_label, given if several else [given]))
         _with_options(first, keywords.pop("read", None), None, keywords)
+        _set_site(first.spec.options.site, site)
         check_not_the_log(output, log)
         page = io.BytesIO()
         with writing(io.BytesIO() if output is None else output) as write:
@@ -223,6 +238,30 @@ class LogCalls:
             with writing(output) as write:
                 write(result.text.encode())
         return cast(analysis.ImportSiteResponse, result)
+
+    def fit_site(
+        self,
+        log: Log,
+        *,
+        site: Site | None = None,
+        output: Output | None = None,
+        options: SiteFitOptions | Fields | None = None,
+        read: ReadOptions | Fields | None = None,
+        on_progress: OnProgress = None,
+        **keywords: Any
+    ) -> analysis.FitSiteResponse.Result:
+        """Learns a site file from a log's recorded starts, and keeps what `site` states.
+
+        `output` gets the result's `text`, and its `fit` says how far to trust that. With
+        without_names=True, the file names no user or account.
+        """
+        first = _with_options(analysis.FitSiteRequest(), read, options, keywords)
+        _set_site(first.spec.options.stated, site)
+        check_not_the_log(output, log)
+        with writing(io.BytesIO() if output is None else output) as write:
+            result = call_with_log(self._connection, "Analysis/FitSite", first, log, on_progress)
+            write(result.text.encode())
+        return cast(analysis.FitSiteResponse.Result, result)
 
     def show_site(self, site: Site) -> SiteSummary:
         """Checks a site file, and sums it up. The result's `frame()` holds its partitions."""
@@ -265,8 +304,9 @@ class LogCalls:
         `format` "html", or else the first row's jobs with their waits. With `react`, `users` times
         the model's users react to each row, in a closed loop.
 
-        `site` is a site file's path, the result of `import_site`, or a list of those. `nodes` and
-        `settings` change it, as in nodes="gpu=+0,+2" or settings={"backfill.window": ["1d", "3d"]}.
+        `site` is a site file's path, the result of `import_site` or `fit_site`, or a list of those.
+        With fit_site=True it is learnt from the log. `nodes` and `settings` change it, as in
+        nodes="gpu=+0,+2" or settings={"backfill.window": ["1d", "3d"]}.
         """
         if (log is None) == (not model):
             raise ValueError("give either a log or a model")

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Union
 
 from jobcast._connection import Path
-from jobcast.v1.analysis_service_pb2 import ImportSiteRequest, ImportSiteResponse
+from jobcast.v1.analysis_service_pb2 import FitSiteResponse, ImportSiteRequest, ImportSiteResponse
 from jobcast.v1.site_pb2 import SiteFile
 
-Site = Union[Path, SiteFile, ImportSiteResponse]
+Site = Union[Path, SiteFile, ImportSiteResponse, FitSiteResponse.Result]
 Changes = Union[str, Iterable[str], Mapping[str, Any]]
 
 _PIECE_BYTES = 1 << 20
@@ -20,7 +20,7 @@ _PIECE_BYTES = 1 << 20
 def site_file(site: Site) -> SiteFile:
     if isinstance(site, SiteFile):
         return site
-    if isinstance(site, ImportSiteResponse):
+    if isinstance(site, (ImportSiteResponse, FitSiteResponse.Result)):
         return SiteFile(name=site.summary.name, text=site.text)
     path = pathlib.Path(site).expanduser()
     return SiteFile(name=path.name, text=path.read_text(encoding="utf-8"))

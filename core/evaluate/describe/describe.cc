@@ -15,6 +15,7 @@
 #include "core/evaluate/describe/job_clusters.h"
 #include "core/evaluate/describe/quantity.h"
 #include "core/evaluate/describe/users.h"
+#include "core/evaluate/site_fit/waiting.h"
 #include "core/evaluate/usage.h"
 #include "core/models/families/clusters/partition.h"
 #include "core/models/parts/attributes/fit_attributes.h"
@@ -245,6 +246,10 @@ StatusOr<Description> Describe(const Trace& log, const v1::DescribeOptions& opti
     AddAttributes(log, options.show_users(), *description.mutable_attributes());
   AddOutagesAndCaps(log, description);
   RETURN_IF_ERROR(AddClusterings(log, progress, description));
+  if (log.RecordsWaits()) {
+    const site::Names users = ShownNames(GroupsByWork(log, log.user, log.user_names.size()), log.user_names, options.show_users());
+    ASSIGN_OR_RETURN(*description.mutable_waiting(), DescribeWaiting(log, users, options, progress));
+  }
   AddSentences(log.calendar, description);
   return description;
 }

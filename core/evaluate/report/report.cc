@@ -69,6 +69,7 @@ StatusOr<std::string> Report(const Trace& log, std::span<const ReportedModel> mo
   RETURN_IF_ERROR(CheckReport(models, options));
   v1::DescribeOptions describing;
   describing.set_show_users(options.show_users());
+  *describing.mutable_site() = options.site();
   ASSIGN_OR_RETURN(const v1::Description description, Describe(log, describing, progress));
 
   const Sketcher sketcher(log, description);

@@ -13,7 +13,6 @@ namespace {
 constexpr char kDistributions[] = "Distributions";
 constexpr char kCorrelations[] = "Correlations";
 constexpr char kArrivals[] = "Load and arrivals";
-constexpr double kServiceTolerance = 0.2;
 
 Figure Ks(const char* name, const char* title, Target target,
           std::vector<uint32_t> Profile::*sample) {
@@ -153,6 +152,13 @@ std::vector<Figure> MakeFigures() {
 }
 
 }  // namespace
+
+v1::Verdict VerdictOf(const v1::ScoreLine& line) {
+  const double error = std::abs(line.error());
+  if (error <= line.tolerance()) return v1::VERDICT_GOOD;
+  const double fair = std::max(2 * line.tolerance(), std::abs(line.halves_error()));
+  return error <= fair ? v1::VERDICT_FAIR : v1::VERDICT_POOR;
+}
 
 const std::vector<Figure>& Figures() {
   static const std::vector<Figure> figures = MakeFigures();

@@ -7,6 +7,7 @@
 
 #include "core/evaluate/scorecard/profile.h"
 #include "core/models/fitting/target.h"
+#include "jobcast/v1/scorecard.pb.h"
 
 namespace jobcast {
 
@@ -39,5 +40,10 @@ struct Figure {
 
 // In the order of a scorecard's lines.
 const std::vector<Figure>& Figures();
+
+inline constexpr double kServiceTolerance = 0.2;
+
+// By its error, its tolerance and the error of the log's halves.
+v1::Verdict VerdictOf(const v1::ScoreLine& line);
 
 }  // namespace jobcast

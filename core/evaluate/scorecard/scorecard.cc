@@ -9,6 +9,7 @@
 #include "core/evaluate/scorecard/attribute_figures.h"
 #include "core/evaluate/scorecard/caveats.h"
 #include "core/evaluate/scorecard/figures.h"
+#include "core/evaluate/scorecard/site_lines.h"
 #include "core/evaluate/scorecard/trials.h"
 #include "core/models/family_table.h"
 #include "core/models/streams/stream.h"
@@ -39,13 +40,6 @@ double Percentile(std::vector<double> values, double level) {
 
 bool CanJudge(const ServiceMetrics& log) {
   return !log.saturated && log.wait_s >= kLeastTellingWaitS;
-}
-
-v1::Verdict VerdictOf(const v1::ScoreLine& line) {
-  const double error = std::abs(line.error());
-  if (error <= line.tolerance()) return v1::VERDICT_GOOD;
-  const double fair = std::max(2 * line.tolerance(), std::abs(line.halves_error()));
-  return error <= fair ? v1::VERDICT_FAIR : v1::VERDICT_POOR;
 }
 
 // One figure over the seeds.
@@ -186,6 +180,8 @@ Status CheckValidateOptions(const v1::ValidateOptions& options) {
   if (options.has_seeds() && (options.seeds() < 1 || options.seeds() > kMostSeeds)) {
     return InvalidArgument("seeds is {}, but must be from 1 to {}", options.seeds(), kMostSeeds);
   }
+  if (options.has_site() && options.skip_simulation()) return InvalidArgument("a site needs the simulation that is skipped");
+  if (options.has_site()) RETURN_IF_ERROR(SiteIn(options).status());
   if (!options.has_fit_share()) return OkStatus();
   if (!options.holdout()) return InvalidArgument("fit_share applies only with holdout");
   if (!(options.fit_share() >= 0.05 && options.fit_share() <= 0.95)) {
@@ -250,6 +246,7 @@ StatusOr<v1::Scorecard> Validate(const ModelPtr& model, const Trace& log,
     }
   }
   WriteLines(scores, real, CalibratedOn(*model, log), card);
+  if (options.has_site()) RETURN_IF_ERROR(AddSiteLines(model, log, options, progress, card));
   WithholdVerdicts(WhyNotJudged(*model, log), card);
   if (options.skip_simulation()) return card;
   for (size_t i = 0; i < BasicPolicies().size(); ++i) {

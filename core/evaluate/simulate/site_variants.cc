@@ -58,7 +58,7 @@ StatusOr<SiteVariant> Changed(SiteVariant variant, const std::vector<ChangeList>
 
 StatusOr<double> CountSiteVariants(const v1::SimulateOptions& options) {
   ASSIGN_OR_RETURN(const std::vector<ChangeList> lists, ChangeListsOf(options));
-  double count = options.sites_size();
+  double count = options.fit_site() ? 1 : options.sites_size();
   for (const ChangeList& list : lists) count *= static_cast<double>(list.size());
   return count;
 }

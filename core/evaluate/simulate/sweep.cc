@@ -85,10 +85,14 @@ StatusOr<double> DemandIn(const std::string& text) {
                          Quoted(text), 100 * kGreatestFactor);
 }
 
+bool IsOnSite(const v1::SimulateOptions& options) { return !options.sites().empty() || options.fit_site(); }
+
 Status CheckSiteOptions(const v1::SimulateOptions& options) {
-  if (options.sites().empty() && options.nodes_size() + options.settings_size() > 0)
-    return InvalidArgument("`nodes` and `settings` change a site: give one with `sites`");
-  if (!options.sites().empty() && options.machines_size() + options.gpus_size() +
+  if (!IsOnSite(options) && options.nodes_size() + options.settings_size() > 0)
+    return InvalidArgument("`nodes` and `settings` change a site: give one with `sites`, or `fit_site`");
+  if (options.fit_site() && options.sites_size() > 1)
+    return InvalidArgument("`fit_site` takes one file of `sites`, which states what is known");
+  if (IsOnSite(options) && options.machines_size() + options.gpus_size() +
                                           options.memory_size() + options.user_limits_size() >
                                       0) {
     return InvalidArgument(
@@ -196,7 +200,7 @@ Status CheckStreamOptions(const v1::SimulateOptions& options, bool of_model) {
 
 StatusOr<std::vector<const Policy*>> PoliciesOf(const v1::SimulateOptions& options) {
   const Texts& names = options.schedulers();
-  const bool on_site = !options.sites().empty();
+  const bool on_site = IsOnSite(options);
   std::vector<const Policy*> policies;
   if (names.empty() && on_site) return std::vector{&SitePolicy()};
   for (const Policy& policy : Policies()) {
@@ -234,6 +238,8 @@ Status CheckSimulateOptions(const v1::SimulateOptions& options, bool of_model) {
   if (!v1::Plan_IsValid(options.plan())) {
     return InvalidArgument("plan {} is unknown", static_cast<int>(options.plan()));
   }
+  if (of_model && options.fit_site())
+    return InvalidArgument("`fit_site` needs a log: fit the site first, and give its file with `sites`");
   RETURN_IF_ERROR(CheckSiteOptions(options));
   ASSIGN_OR_RETURN(const double sites, CountSiteVariants(options));
   double rows = static_cast<double>(policies.size()) * std::max(sites, 1.0) *

@@ -35,7 +35,7 @@ void WarnOfRecordedWaits(const Trace& log, bool on_site, v1::Simulation& answer)
   }
   answer.add_warnings(fmt::format(
       "no scheduler here comes near the recorded waits, so these rows do not describe this site: "
-      "the log may lack jobs, `procs` may be wrong, or jobs waited for partitions, limits{}",
+      "the log may lack jobs, `procs` may be wrong, or jobs waited for partitions, limits{}; `fit_site` learns those",
       log.held_s.empty() ? " or each other" : " or outages"));
 }
 

@@ -12,6 +12,7 @@
 namespace jobcast::site_fit {
 namespace {
 
+constexpr std::string_view kReadingStage = "reading the starts";
 constexpr size_t kMostQos = 100;
 
 bool IsOfMachineCpus(const FoundLimit& limit) { return limit.IsOfMachine() && limit.rule.cpus != site::kNone; }
@@ -32,7 +33,7 @@ void NameLimits(const site::Site& site, std::vector<FoundLimit>& limits) {
   }
 }
 
-// The log does not show a node's memory unless jobs waited for it. So it is left out at first.
+// Without hosts, a node's memory is only a guess.
 site::Site WithoutFoundMemory(const Evidence& evidence) {
   site::Site site = evidence.base;
   for (site::NodeGroup& group : site.nodes) {
@@ -92,7 +93,7 @@ site::Site Evidence::SiteOf(const Choices& choices) const {
   }
   if (!choices.without[kOutages]) outages.AddTo(site);
   if (!choices.without[kMissingNodes]) missing_nodes.AddTo(site);
-  if (!choices.without[kUsualOutages] && !choices.without[kOutages]) usual_outages.AddTo(site);
+  if (!choices.without[kUsualOutages]) usual_outages.AddTo(site);
   const site::Site& given = stated->site;
   if (!choices.without[kDelays] && given.delays.empty()) site.delays = delays[choices.without[kUserDelays] ? 0 : 1];
   FoundOrder order = OrderOf(choices);
@@ -121,6 +122,13 @@ site::Site Evidence::SiteOf(const Choices& choices) const {
   return site;
 }
 
+site::Site Evidence::RulesSeen() const {
+  site::Site site = names_hosts ? base : WithoutFoundMemory(*this);
+  AddLimits(limits, site);
+  for (const FoundClosures* found : {&windows, &missing_nodes, &outages}) found->AddTo(site);
+  return site;
+}
+
 site::Site Evidence::FutureSiteOf(Choices choices) const {
   const bool has_usual = !choices.without[kUsualOutages];
   choices.without.set(kOutages).set(kMissingNodes).set(kUsualOutages);
@@ -132,8 +140,12 @@ site::Site Evidence::FutureSiteOf(Choices choices) const {
   return site;
 }
 
+StatusOr<site::StatedSite> StatedIn(const v1::SiteFile& file) {
+  if (file.ByteSizeLong() == 0) return site::StatedSite();
+  return site::ReadStatedSite(file.name().empty() ? "site" : file.name(), file.text());
+}
+
 StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& stated, bool may_name_people, Progress& progress) {
-  constexpr std::string_view kStage = "reading the starts";
   const Trace& log = schedule.log;
   Evidence found = {.base = stated.site, .stated = &stated, .may_name_people = may_name_people, .timing = TimingOf(schedule), .last_time = schedule.context.LocalTimeAt(schedule.until_s), .by_age = OrderByAge(schedule)};
   const int64_t lead_s = found.timing.lead_s;
@@ -154,10 +166,11 @@ StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& 
   const auto find_limits = [&](double done) -> Status {
     if (const auto fault = site::FaultOf(base))
       return InvalidArgument("the stated site does not agree with the log's: {}", fault->message);
-    RETURN_IF_ERROR(progress.Step(kStage, done));
-    const site::Site site = found.names_hosts ? base : WithoutFoundMemory(found);
+    RETURN_IF_ERROR(progress.Step(kReadingStage, done));
+    found.limits.clear();
+    const site::Site site = found.RulesSeen();
     had_room = HadRoom(schedule, site, lead_s);
-    RETURN_IF_ERROR(progress.Step(kStage, done + 0.1));
+    RETURN_IF_ERROR(progress.Step(kReadingStage, done + 0.1));
     found.limits = FindLimits(schedule, site, had_room, lead_s, may_name_people);
     return OkStatus();
   };
@@ -172,30 +185,28 @@ StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& 
     }
   }
   NameLimits(base, found.limits);
-  RETURN_IF_ERROR(progress.Step(kStage, 0.4));
-  site::Site site = WithoutFoundMemory(found);
-  AddLimits(found.limits, site);
-  found.missing_nodes = MissingNodes(schedule, site, found.limits);
-  found.windows = FindWindows(schedule, site, had_room, lead_s);
-  found.windows.AddTo(site);
-  found.missing_nodes.AddTo(site);
-  RETURN_IF_ERROR(progress.Step(kStage, 0.5));
-  found.outages = FindOutages(schedule, site, lead_s);
+  RETURN_IF_ERROR(progress.Step(kReadingStage, 0.4));
+  found.missing_nodes = MissingNodes(schedule, base, found.limits);
+  found.windows = FindWindows(schedule, base, had_room, lead_s);
+  RETURN_IF_ERROR(progress.Step(kReadingStage, 0.5));
+  found.outages = FindOutages(schedule, found.RulesSeen(), lead_s);
   found.usual_outages = UsualOutages(schedule, found.outages);
-  found.outages.AddTo(site);
-  RETURN_IF_ERROR(progress.Step(kStage, 0.6));
-  const Causes causes = CausesOf(schedule, site, lead_s);
-  found.unexplained_share = causes.ShareOf("unexplained");
-  if (base.delays.empty()) found.delays = {FindDelays(schedule, site, causes, false), FindDelays(schedule, site, causes, may_name_people)};
-  if (found.StatesOrder()) return found;
-
-  RETURN_IF_ERROR(progress.Step(kStage, 0.65));
-  const std::vector<Contest> contests = ContestsIn(schedule, site, lead_s);
-  for (size_t at = 0; at < kFormulas.size(); ++at) {
-    RETURN_IF_ERROR(progress.Step(kStage, 0.7 + 0.1 * static_cast<double>(at)));
-    found.orders[at] = FindOrders(schedule, contests, kFormulas[at], may_name_people);
-  }
+  RETURN_IF_ERROR(progress.Step(kReadingStage, 0.6));
+  found.causes = CausesOf(schedule, found.RulesSeen(), lead_s);
   return found;
+}
+
+Status AddOrders(const Schedule& schedule, Evidence& evidence, Progress& progress) {
+  const site::Site site = evidence.RulesSeen();
+  evidence.delays = {FindDelays(schedule, site, evidence.causes, false), FindDelays(schedule, site, evidence.causes, evidence.may_name_people)};
+  if (evidence.StatesOrder()) return OkStatus();
+  RETURN_IF_ERROR(progress.Step(kReadingStage, 0.65));
+  const std::vector<Contest> contests = ContestsIn(schedule, site, evidence.timing.lead_s);
+  for (size_t at = 0; at < kFormulas.size(); ++at) {
+    RETURN_IF_ERROR(progress.Step(kReadingStage, 0.7 + 0.1 * static_cast<double>(at)));
+    evidence.orders[at] = FindOrders(schedule, contests, kFormulas[at], evidence.may_name_people);
+  }
+  return OkStatus();
 }
 
 }  // namespace jobcast::site_fit

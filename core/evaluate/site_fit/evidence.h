@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/base/progress.h"
+#include "core/evaluate/site_fit/causes.h"
 #include "core/evaluate/site_fit/closures.h"
 #include "core/evaluate/site_fit/limits.h"
 #include "core/evaluate/site_fit/offsets.h"
@@ -51,7 +52,7 @@ struct Evidence {
   const site::StatedSite* stated = nullptr;
   bool may_name_people = true;
   Timing timing;
-  double unexplained_share = 0;
+  Causes causes;  // Under all the rules that have direct evidence.
   int64_t last_time = 0;  // By the site's clock.
   bool names_hosts = false;
   std::vector<FoundLimit> limits;
@@ -70,12 +71,19 @@ struct Evidence {
   }
   // It has no Fault, unless what was stated has.
   site::Site SiteOf(const Choices& choices) const;
+  // The one with only the rules that have direct evidence, and no order.
+  site::Site RulesSeen() const;
   // The same as it will be after the log: with the usual outages in place of the recorded ones.
   site::Site FutureSiteOf(Choices choices) const;
 };
 
+// A file with neither a name nor text states nothing.
+StatusOr<site::StatedSite> StatedIn(const v1::SiteFile& file);
+
 // `stated` outlives the result.
 StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& stated,
                               bool may_name_people, Progress& progress);
+// Adds the orders and the delays, which only a simulation needs.
+Status AddOrders(const Schedule& schedule, Evidence& evidence, Progress& progress);
 
 }  // namespace jobcast::site_fit

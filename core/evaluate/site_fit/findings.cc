@@ -93,7 +93,7 @@ bool NamesPeople(const site::Site& site) {
          });
 }
 
-void AddFitWarnings(const Schedule& schedule, const Evidence& evidence, v1::SiteFit& report) {
+void WarnOfUnexplained(const Schedule& schedule, const Evidence& evidence, v1::SiteFit& report) {
   const double unprompted = evidence.timing.unprompted_share;
   const double busy = schedule.log.Utilisation(schedule.log.submit_time.front(), schedule.log.submit_time.back());
   report.set_looks_partial((unprompted > kPartialUnprompted || busy < kPartialBusy) && report.unexplained_share() > kPartialUnexplained);
@@ -105,9 +105,12 @@ void AddFitWarnings(const Schedule& schedule, const Evidence& evidence, v1::Site
     report.add_warnings(fmt::format("no rule explains {} of the waiting: the log may lack {}its nodes or some of its jobs",
                                     FormatPercent(report.unexplained_share()), schedule.log.held_s.empty() ? "its holds and dependencies, " : ""));
   }
+}
+
+void WarnOfTests(v1::SiteFit& report) {
   if (report.has_later() && report.later().site().error() > report.later().easy().error())
     report.add_warnings("on the later jobs the fit did worse than plain EASY, so do not trust it beyond this log");
-  if (report.has_own() && !report.has_later())
+  if (!report.has_later())
     report.add_warnings("the log is too short to test the fit on later jobs");
 }
 
@@ -120,8 +123,8 @@ std::string_view NameOf(Part part) {
   return kNames[part];
 }
 
-void AddFindings(const Schedule& schedule, const Evidence& evidence, const Choices& choices,
-                 const Causes& causes, site::Site& site, v1::SiteFit& report) {
+void AddRulesSeen(const Schedule& schedule, const Evidence& evidence, const Choices& choices, site::Site& site, v1::SiteFit& report) {
+  const Causes& causes = evidence.causes;
   const site::StatedSite& stated = *evidence.stated;
   report.mutable_causes()->Add(causes.shares.begin(), causes.shares.end());
   report.set_unexplained_share(causes.ShareOf("unexplained"));
@@ -143,9 +146,15 @@ void AddFindings(const Schedule& schedule, const Evidence& evidence, const Choic
   if (limits == 0) report.add_findings(stated.site.limits.empty() ? "no limit shows" : "no further limit shows");
   for (const auto& [part, found] : {std::pair(kWindows, &evidence.windows), {kOutages, &evidence.outages},
                                     {kMissingNodes, &evidence.missing_nodes}, {kUsualOutages, &evidence.usual_outages}}) {
-    if (!choices.without[part] && !found->empty() && (part != kUsualOutages || !choices.without[kOutages]))
+    if (!choices.without[part] && !found->empty())
       report.add_findings(found->finding);
   }
+  WarnOfUnexplained(schedule, evidence, report);
+}
+
+void AddFindings(const Schedule& schedule, const Evidence& evidence, const Choices& choices, site::Site& site, v1::SiteFit& report) {
+  const site::StatedSite& stated = *evidence.stated;
+  AddRulesSeen(schedule, evidence, choices, site, report);
   if (!site.delays.empty() && stated.site.delays.empty())
     report.add_findings(fmt::format("{} of jobs waited with room and nobody ahead, perhaps for holds; they get that as a delay, which no change to the site shortens",
       site.delays.size() == 1 ? "1 group" : Counted(site.delays.size(), "group")));
@@ -162,7 +171,7 @@ void AddFindings(const Schedule& schedule, const Evidence& evidence, const Choic
     explain(site.scheduling.evidence, fmt::format("a start takes {}: the median wait of {} with nothing to wait for",
                                                   FormatDuration(static_cast<double>(timing.latency_s)), Counted(timing.unhindered_jobs, "job")));
   }
-  AddFitWarnings(schedule, evidence, report);
+  WarnOfTests(report);
   const Trace& log = schedule.log;
   site.evidence = fmt::format("Learnt from the starts of {}, submitted from {:.10} to {:.10}. Times are in {}.\n{}",
                               Counted(log.jobs() - log.UnknownWaits(), "job"), FormatUtc(schedule.context.LocalTimeAt(0)),

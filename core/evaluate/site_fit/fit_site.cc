@@ -5,6 +5,7 @@
 #include "core/base/text.h"
 #include "core/evaluate/site_fit/findings.h"
 #include "core/evaluate/site_fit/search.h"
+#include "core/simulation/policy.h"
 #include "core/simulation/site/machine.h"
 
 namespace jobcast {
@@ -18,19 +19,9 @@ constexpr size_t kLeastJobsToTest = 300;
 constexpr size_t kMostJobsInFull = 100'000;
 constexpr size_t kTrialJobsOfLongLog = 30'000;
 
-StatusOr<site::StatedSite> StatedIn(const v1::SiteFile& file) {
-  if (file.ByteSizeLong() == 0) return site::StatedSite();
-  return site::ReadStatedSite(file.name().empty() ? "site" : file.name(), file.text());
-}
-
 Trial LatestOf(const Schedule& schedule, size_t first = 0) {
   if (schedule.log.jobs() <= kMostJobsInFull) return {schedule, first};
   return {schedule, std::max(first, schedule.jobs - kTrialJobsOfLongLog)};
-}
-
-void Write(const Score& score, v1::WaitScore& shown) {
-  shown.set_error(score.error);
-  shown.set_mean_wait_s(score.mean_wait_s);
 }
 
 // `more` gets the score of `other`, if there is one.
@@ -40,12 +31,8 @@ Status Test(const Schedule& schedule, size_t first, const site::Site& site, cons
   std::vector<const site::Site*> sites = {&site, nullptr};
   if (other != nullptr) sites.push_back(other);
   ASSIGN_OR_RETURN(const auto waits_s, SimulateEach(trial, sites, /*may_give_up=*/false, [&] { return progress.Step(stage, 0.99); }));
-  test.set_jobs(trial.scored_jobs());
-  test.set_start_time(schedule.log.LoggedTime(schedule.log.submit_time[first]));
-  test.set_recorded_mean_wait_s(trial.recorded_mean_wait_s());
-  Write(trial.ScoreOf(waits_s[0]), *test.mutable_site());
-  Write(trial.ScoreOf(waits_s[1]), *test.mutable_easy());
-  if (other != nullptr) Write(trial.ScoreOf(waits_s[2]), *more);
+  test = trial.TestOf(waits_s[0], waits_s[1]);
+  if (other != nullptr) *more = trial.TestOf(waits_s[2], waits_s[1]).site();
   return OkStatus();
 }
 
@@ -69,14 +56,15 @@ class Fitter {
       : whole_(log, log.jobs()), stated_(stated), may_name_people_(may_name_people), progress_(progress) {}
 
   StatusOr<FittedSite> Fit() {
-    ASSIGN_OR_RETURN(const Evidence evidence, EvidenceIn(whole_, stated_, may_name_people_, progress_));
+    ASSIGN_OR_RETURN(Evidence evidence, EvidenceIn(whole_, stated_, may_name_people_, progress_));
+    RETURN_IF_ERROR(AddOrders(whole_, evidence, progress_));
     FittedSite fitted;
     RETURN_IF_ERROR(TestOnLaterJobs(evidence, fitted.report));
     const Trial trial = LatestOf(whole_);
     ASSIGN_OR_RETURN(choices_, Search(evidence, trial, "fitting all jobs", progress_).Best(barred_));
     fitted.site = evidence.SiteOf(choices_);
     RETURN_IF_ERROR(Test(whole_, 0, fitted.site, nullptr, "scoring", progress_, *fitted.report.mutable_own(), nullptr));
-    AddFindings(whole_, evidence, choices_, CausesOf(whole_, fitted.site, evidence.timing.lead_s), fitted.site, fitted.report);
+    AddFindings(whole_, evidence, choices_, fitted.site, fitted.report);
     return fitted;
   }
 
@@ -86,7 +74,8 @@ class Fitter {
     const Schedule early(whole_.log, cut);
     if (early.runs.size() < kLeastJobsToTest * 2 / 3 || whole_.runs.size() - early.runs.size() < kLeastJobsToTest / 3 || early.until_s == 0)
       return OkStatus();
-    ASSIGN_OR_RETURN(const Evidence evidence, EvidenceIn(early, stated_, may_name_people_, progress_));
+    ASSIGN_OR_RETURN(Evidence evidence, EvidenceIn(early, stated_, may_name_people_, progress_));
+    RETURN_IF_ERROR(AddOrders(early, evidence, progress_));
     const Trial trial = LatestOf(early);
     ASSIGN_OR_RETURN(choices_, Search(evidence, trial, "fitting the earlier jobs", progress_).Best({}));
     constexpr std::string_view kStage = "testing on the later jobs";
@@ -131,9 +120,15 @@ Status CheckRecordsStarts(const Trace& log) {
                             site_fit::kLeastJobs, log.jobs() - log.UnknownWaits(), FormatDuration(static_cast<double>(log.SpanS())));
 }
 
-StatusOr<FittedSite> FitSite(const Trace& log, const v1::SiteFitOptions& options, Progress& progress) {
+StatusOr<FittedSite> FitSite(const Trace& log, const v1::SiteFitOptions& options, uint64_t most_jobs, Progress& progress) {
   ASSIGN_OR_RETURN(const site::StatedSite stated, site_fit::StatedIn(options.stated()));
   RETURN_IF_ERROR(CheckRecordsStarts(log));
+  // It scores about twice the log's jobs, beside its two searches.
+  const size_t trial_jobs = log.jobs() <= site_fit::kMostJobsInFull ? log.jobs() : site_fit::kTrialJobsOfLongLog;
+  if (const uint64_t cost = 2 * (site_fit::Search::CostOf(trial_jobs) + log.jobs() * SitePolicy().cost); cost > most_jobs) {
+    return ResourceExhausted("the fit counts as {} simulated jobs, and the limit is {} (`max_simulated_jobs`); `since` and `until` pick a part of the log",
+                             FormatCount(cost), FormatCount(most_jobs));
+  }
   return site_fit::Fitter(log, stated, !options.without_names(), progress).Fit();
 }
 

@@ -295,7 +295,7 @@ class LimitFinder {
                            : supports >= kLeastHandoversOfOne && periods.size() >= (candidate.IsDated() ? 5 : 3);
     }
     const size_t reached = std::ranges::count_if(by_who, [](auto& each) { return each.second > 1; });
-    return supports >= kLeastHandovers && reached >= (candidate.IsDated() ? 3 : 2) + 2 * candidate.exempt.size();
+    return supports >= kLeastHandovers && reached >= (candidate.IsDated() && supports < 2 * kLeastHandoversOfOne ? 3 : 2) + 2 * candidate.exempt.size();
   }
 
   const Schedule& schedule_;

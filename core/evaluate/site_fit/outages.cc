@@ -146,7 +146,7 @@ void AddUsual(const Schedule& schedule, std::vector<Rule> dated, const char* nam
   }
   rule.start += RoundedDown(rule.dates.from - rule.start, rule.every_s) + rule.every_s;
   if (kDrains) rule.jobs.no_longer_than_s = (rule.every_s - rule.duration_s) / 2;
-  rule.evidence = fmt::format("After the log: the usual rate of the {} above. The dates are no forecast.", dated.size());
+  rule.evidence = fmt::format("After the log: the usual rate of its {} long ones. The dates are no forecast.", dated.size());
   usual.push_back(rule);
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/base/parallel.h"
+#include "core/simulation/policy.h"
 
 namespace jobcast::site_fit {
 namespace {
@@ -12,11 +13,11 @@ namespace {
 // about the first of these.
 constexpr double kNoise = 0.015;
 constexpr double kClearGain = 0.05;
-constexpr double kUsualSimulations = 55;  // For the progress alone.
+constexpr uint64_t kUsualSimulations = 100;
 
 // What is less simple must do better: an order other than by submission, a rule that names users,
 // and reserving for many jobs. So must a site without nodes that were seen to be missing.
-double CostOf(const Choices& choices) {
+double HandicapOf(const Choices& choices) {
   const int extras = int{!choices.without[kOrder]} + int{!choices.without[kUsers]} +
                      int{choices.backfilling >= Backfilling::kReserve} + 2 * int{choices.without[kMissingNodes]};
   return 1 + 2 * kNoise * extras;
@@ -90,8 +91,7 @@ StatusOr<std::vector<double>> Search::LossesOf(const std::vector<Choices>& alter
   }
   std::vector<double> losses;
   for (size_t at = 0; at < alternatives.size(); ++at)
- losses.push_back((losses_[texts[2 * at]] + losses_[texts[2 * at + 1]]) * CostOf(alternatives[at]));
-  if (getenv("FITDBG")) for (size_t i = 0; i < losses.size(); ++i) { auto& c = alternatives[i]; fmt::print(stderr, "{} wo={} bf={} log={} : {:.3f}\n", i == 0 ? stage_ : "   ", c.without.to_string(), (int)c.backfilling, (int)c.formula, losses[i]); }
+ losses.push_back((losses_[texts[2 * at]] + losses_[texts[2 * at + 1]]) * HandicapOf(alternatives[at]));
   return losses;
 }
 
@@ -119,13 +119,14 @@ Status Search::TuneOffsets(Choices& choices) {
     for (size_t at = 0; at < descents.size(); ++at) {
       const double loss = waits_s[at].empty() ? HUGE_VAL : trial_.ScoreOf(waits_s[at]).loss;
       losses_[site::SiteText(sites[at])] = loss;
-      if (getenv("FITDBG")) fmt::print(stderr, "wo= tune {} {} {:.3f}\n", round, at, loss);
       descents[at].Step(trial_, loss, std::move(waits_s[at]));
     }
   }
   for (const Descent& descent : descents) RETURN_IF_ERROR(Improve(choices, {descent.best}, kClearGain).status());
   return OkStatus();
 }
+
+uint64_t Search::CostOf(uint64_t jobs) { return kUsualSimulations * jobs * SitePolicy().cost; }
 
 Status Search::Report() const {
   return progress_.Step(stage_, std::min(static_cast<double>(losses_.size()) / kUsualSimulations, 0.99));
@@ -180,14 +181,18 @@ Status Search::Toggle(Choices& choices, std::initializer_list<Part> parts) {
 StatusOr<Choices> Search::Best(const std::bitset<kParts>& barred) {
   barred_ = barred;
   weighs_future_ = true;
-  Choices choices = {.without = barred};
+  return BestForLog();
+}
+
+StatusOr<Choices> Search::BestForLog() {
+  Choices choices = {.without = barred_};
   choices.without[kAging] = true;
   // Where little is unexplained, that is more likely to be a flaw in how causes are told.
-  if (evidence_.unexplained_share < 0.15) choices.without[kDelays] = true;
+  if (evidence_.causes.ShareOf("unexplained") < 0.15) choices.without[kDelays] = true;
   if (!evidence_.names_hosts) choices.without[kMemory] = true;
   RETURN_IF_ERROR(ChooseFromGrid(choices));
   RETURN_IF_ERROR(Improve(choices, OrdersFor(choices, {kFormulas.begin(), kFormulas.end()}), kNoise).status());
-  RETURN_IF_ERROR(Toggle(choices, {kMemory, kWindows, kOutages, kMissingNodes, kUsers, kAging, kDelays, kUserDelays}));
+  RETURN_IF_ERROR(Toggle(choices, {kMemory, kWindows, kOutages, kMissingNodes, kUsualOutages, kUsers, kAging, kDelays, kUserDelays}));
   RETURN_IF_ERROR(ChooseBackfilling(choices));
   RETURN_IF_ERROR(TuneOffsets(choices));
   return choices;
@@ -195,11 +200,9 @@ StatusOr<Choices> Search::Best(const std::bitset<kParts>& barred) {
 
 StatusOr<std::bitset<kParts>> Search::Harmful(const Choices& choices) {
   Choices left = choices;
-  // Users hold back for a real outage, and not for one that is made up. So any harm counts.
-  RETURN_IF_ERROR(Improve(left, {Toggled(left, kUsualOutages)}, 0).status());
   for (bool dropped = true; dropped;) {
     std::vector<Choices> alternatives;
-    for (const Part part : {kMemory, kLaterWindows, kUsers, kAging, kDelays, kUserDelays, kOrder}) {
+    for (const Part part : {kMemory, kLaterWindows, kUsualOutages, kUsers, kAging, kDelays, kUserDelays, kOrder}) {
       if (!left.without[part]) alternatives.push_back(Toggled(left, part));
     }
     ASSIGN_OR_RETURN(dropped, Improve(left, alternatives, 2 * kClearGain));

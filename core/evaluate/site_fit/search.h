@@ -25,8 +25,13 @@ class Search {
   Search(const Evidence& evidence, const Trial& trial, std::string_view stage, Progress& progress)
       : evidence_(evidence), trial_(trial), stage_(stage), progress_(progress) {}
 
+  // About the most that one costs on a trial of so many jobs, as Limits::simulated_jobs counts.
+  static uint64_t CostOf(uint64_t jobs);
+
   // Changes the choices in turn, where that lowers the loss. The site has no part that is `barred`.
   StatusOr<Choices> Best(const std::bitset<kParts>& barred);
+  // The same for a site that will meet only the trial's own jobs, which is half the work.
+  StatusOr<Choices> BestForLog();
   // The parts without which the loss is clearly lower.
   StatusOr<std::bitset<kParts>> Harmful(const Choices& choices);
 

@@ -92,6 +92,19 @@ std::optional<std::vector<int64_t>> Trial::WaitsS(const site::Site* site, const 
   return advance(kNeverS) ? std::optional(std::move(waits_s)) : std::nullopt;
 }
 
+v1::SiteTest Trial::TestOf(const std::vector<int64_t>& on_site_s, const std::vector<int64_t>& under_easy_s) const {
+  v1::SiteTest test;
+  test.set_jobs(scored_jobs_);
+  test.set_start_time(schedule_.log.LoggedTime(schedule_.log.submit_time[first_]));
+  test.set_recorded_mean_wait_s(recorded_mean_wait_s_);
+  for (const auto& [waits_s, shown] : {std::pair(&on_site_s, test.mutable_site()), {&under_easy_s, test.mutable_easy()}}) {
+    const Score score = ScoreOf(*waits_s);
+    shown->set_error(score.error);
+    shown->set_mean_wait_s(score.mean_wait_s);
+  }
+  return test;
+}
+
 double Trial::floor_s() const { return std::clamp(recorded_mean_wait_s_ / 4, 1.0, kFloorS); }
 
 Score Trial::ScoreOf(const std::vector<int64_t>& waits_s) const {

@@ -9,6 +9,7 @@
 
 #include "core/evaluate/site_fit/schedule.h"
 #include "core/site/site.h"
+#include "jobcast/v1/site.pb.h"
 
 namespace jobcast::site_fit {
 
@@ -31,13 +32,12 @@ class Trial {
   std::optional<std::vector<int64_t>> WaitsS(const site::Site* site, const std::atomic<bool>& stop,
                                              bool may_give_up) const;
   Score ScoreOf(const std::vector<int64_t>& waits_s) const;
+  v1::SiteTest TestOf(const std::vector<int64_t>& on_site_s, const std::vector<int64_t>& under_easy_s) const;
 
   const Schedule& schedule() const { return schedule_; }
   // Is added to each mean wait before a ratio is taken.
   double floor_s() const;
   size_t first() const { return first_; }
-  uint64_t scored_jobs() const { return scored_jobs_; }
-  double recorded_mean_wait_s() const { return recorded_mean_wait_s_; }
 
  private:
   const Schedule& schedule_;

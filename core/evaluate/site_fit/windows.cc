@@ -241,7 +241,7 @@ FoundClosures FindWindows(const Schedule& schedule, const site::Site& site, cons
         if (!window.drains) continue;
         rule.jobs.no_longer_than_s = std::max(gap_s, rule.jobs.longer_than_s + 1);  // A longer one could never start.
         if (open_nodes == 0) continue;
-        rule.count = nodes - open_nodes;
+        rule.spare = open_nodes;
         rule.evidence += fmt::format(" {} CPUs stayed in their use.", FormatCount(era.open_cpus));
       }
     }

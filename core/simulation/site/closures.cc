@@ -31,9 +31,10 @@ NodeSet ClosedNodes(const site::Closure& rule, const Machine& machine, const Hos
     if (const auto found = numbers.find(host); found != numbers.end())
       nodes.Set(found->second, true);
   }
+  const int64_t closed = std::min<int64_t>(rule.count, nodes.CountIn({0, machine.nodes()})) - rule.spare;
   int64_t kept = 0;
   nodes.ForEachWith(nodes, [&](uint32_t node) {
-    nodes.Set(node, kept++ < rule.count);
+    nodes.Set(node, kept++ < closed);
     return true;
   });
   return nodes;

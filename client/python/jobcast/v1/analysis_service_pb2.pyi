@@ -113,6 +113,40 @@ class DescribeResponse(_message.Message):
     result: DescribeResponse.Result
     def __init__(self, progress: _Optional[_Union[_progress_pb2.Progress, _Mapping]] = ..., result: _Optional[_Union[DescribeResponse.Result, _Mapping]] = ...) -> None: ...
 
+class FitSiteRequest(_message.Message):
+    __slots__ = ["chunk", "spec"]
+    class Spec(_message.Message):
+        __slots__ = ["options", "read"]
+        OPTIONS_FIELD_NUMBER: _ClassVar[int]
+        READ_FIELD_NUMBER: _ClassVar[int]
+        options: _site_pb2.SiteFitOptions
+        read: _log_pb2.ReadOptions
+        def __init__(self, read: _Optional[_Union[_log_pb2.ReadOptions, _Mapping]] = ..., options: _Optional[_Union[_site_pb2.SiteFitOptions, _Mapping]] = ...) -> None: ...
+    CHUNK_FIELD_NUMBER: _ClassVar[int]
+    SPEC_FIELD_NUMBER: _ClassVar[int]
+    chunk: _log_pb2.LogChunk
+    spec: FitSiteRequest.Spec
+    def __init__(self, spec: _Optional[_Union[FitSiteRequest.Spec, _Mapping]] = ..., chunk: _Optional[_Union[_log_pb2.LogChunk, _Mapping]] = ...) -> None: ...
+
+class FitSiteResponse(_message.Message):
+    __slots__ = ["progress", "result"]
+    class Result(_message.Message):
+        __slots__ = ["fit", "reading", "summary", "text"]
+        FIT_FIELD_NUMBER: _ClassVar[int]
+        READING_FIELD_NUMBER: _ClassVar[int]
+        SUMMARY_FIELD_NUMBER: _ClassVar[int]
+        TEXT_FIELD_NUMBER: _ClassVar[int]
+        fit: _site_pb2.SiteFit
+        reading: _log_pb2.ReadReport
+        summary: _site_pb2.SiteSummary
+        text: str
+        def __init__(self, reading: _Optional[_Union[_log_pb2.ReadReport, _Mapping]] = ..., text: _Optional[str] = ..., summary: _Optional[_Union[_site_pb2.SiteSummary, _Mapping]] = ..., fit: _Optional[_Union[_site_pb2.SiteFit, _Mapping]] = ...) -> None: ...
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    progress: _progress_pb2.Progress
+    result: FitSiteResponse.Result
+    def __init__(self, progress: _Optional[_Union[_progress_pb2.Progress, _Mapping]] = ..., result: _Optional[_Union[FitSiteResponse.Result, _Mapping]] = ...) -> None: ...
+
 class ImportSiteRequest(_message.Message):
     __slots__ = ["data", "file_name", "included_as", "last"]
     DATA_FIELD_NUMBER: _ClassVar[int]

@@ -1,3 +1,4 @@
+from jobcast.v1 import site_pb2 as _site_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -6,13 +7,17 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class DescribeOptions(_message.Message):
-    __slots__ = ["show_users"]
+    __slots__ = ["show_users", "site", "skip_simulation"]
     SHOW_USERS_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    SKIP_SIMULATION_FIELD_NUMBER: _ClassVar[int]
     show_users: bool
-    def __init__(self, show_users: bool = ...) -> None: ...
+    site: _site_pb2.SiteFile
+    skip_simulation: bool
+    def __init__(self, show_users: bool = ..., skip_simulation: bool = ..., site: _Optional[_Union[_site_pb2.SiteFile, _Mapping]] = ...) -> None: ...
 
 class Description(_message.Message):
-    __slots__ = ["attributes", "clustering", "correlations", "daily_cycle", "findings", "flurries", "gap_s", "habits", "heaviest_qos", "heaviest_queues", "heaviest_users", "jobs", "load", "logarithmic_clustering", "omissions", "outages", "power_of_two_share", "procs", "procs_source", "qos", "queues", "reaction", "recorded_waits", "request_accuracy", "requested_s", "runtime_caps", "runtime_s", "serial_share", "size", "size_unit", "span_s", "start_time", "time_zone", "users", "utilisation", "weekly_cycle"]
+    __slots__ = ["attributes", "clustering", "correlations", "daily_cycle", "findings", "flurries", "gap_s", "habits", "heaviest_qos", "heaviest_queues", "heaviest_users", "jobs", "load", "logarithmic_clustering", "omissions", "outages", "power_of_two_share", "procs", "procs_source", "qos", "queues", "reaction", "recorded_waits", "request_accuracy", "requested_s", "runtime_caps", "runtime_s", "serial_share", "size", "size_unit", "span_s", "start_time", "time_zone", "users", "utilisation", "waiting", "weekly_cycle"]
     class Attributes(_message.Message):
         __slots__ = ["accounts", "applications", "gpu_seconds", "gpus", "heaviest_accounts", "heaviest_applications", "memory_mib", "memory_mib_seconds", "node_seconds", "nodes", "outcomes"]
         ACCOUNTS_FIELD_NUMBER: _ClassVar[int]
@@ -269,6 +274,58 @@ class Description(_message.Message):
         jobs: int
         runtime_s: int
         def __init__(self, runtime_s: _Optional[int] = ..., jobs: _Optional[int] = ...) -> None: ...
+    class Waiting(_message.Message):
+        __slots__ = ["causes", "changes", "findings", "groups", "trial", "warnings"]
+        class Change(_message.Message):
+            __slots__ = ["gain", "losers", "nodes", "settings", "text"]
+            GAIN_FIELD_NUMBER: _ClassVar[int]
+            LOSERS_FIELD_NUMBER: _ClassVar[int]
+            NODES_FIELD_NUMBER: _ClassVar[int]
+            SETTINGS_FIELD_NUMBER: _ClassVar[int]
+            TEXT_FIELD_NUMBER: _ClassVar[int]
+            gain: float
+            losers: _containers.RepeatedCompositeFieldContainer[Description.Waiting.Loser]
+            nodes: str
+            settings: _containers.RepeatedScalarFieldContainer[str]
+            text: str
+            def __init__(self, text: _Optional[str] = ..., nodes: _Optional[str] = ..., settings: _Optional[_Iterable[str]] = ..., gain: _Optional[float] = ..., losers: _Optional[_Iterable[_Union[Description.Waiting.Loser, _Mapping]]] = ...) -> None: ...
+        class Group(_message.Message):
+            __slots__ = ["by", "jobs", "mean_wait_s", "name", "share"]
+            BY_FIELD_NUMBER: _ClassVar[int]
+            JOBS_FIELD_NUMBER: _ClassVar[int]
+            MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
+            NAME_FIELD_NUMBER: _ClassVar[int]
+            SHARE_FIELD_NUMBER: _ClassVar[int]
+            by: str
+            jobs: int
+            mean_wait_s: float
+            name: str
+            share: float
+            def __init__(self, by: _Optional[str] = ..., name: _Optional[str] = ..., jobs: _Optional[int] = ..., mean_wait_s: _Optional[float] = ..., share: _Optional[float] = ...) -> None: ...
+        class Loser(_message.Message):
+            __slots__ = ["after_s", "before_s", "by", "name"]
+            AFTER_S_FIELD_NUMBER: _ClassVar[int]
+            BEFORE_S_FIELD_NUMBER: _ClassVar[int]
+            BY_FIELD_NUMBER: _ClassVar[int]
+            NAME_FIELD_NUMBER: _ClassVar[int]
+            after_s: float
+            before_s: float
+            by: str
+            name: str
+            def __init__(self, by: _Optional[str] = ..., name: _Optional[str] = ..., before_s: _Optional[float] = ..., after_s: _Optional[float] = ...) -> None: ...
+        CAUSES_FIELD_NUMBER: _ClassVar[int]
+        CHANGES_FIELD_NUMBER: _ClassVar[int]
+        FINDINGS_FIELD_NUMBER: _ClassVar[int]
+        GROUPS_FIELD_NUMBER: _ClassVar[int]
+        TRIAL_FIELD_NUMBER: _ClassVar[int]
+        WARNINGS_FIELD_NUMBER: _ClassVar[int]
+        causes: _containers.RepeatedCompositeFieldContainer[_site_pb2.WaitCause]
+        changes: _containers.RepeatedCompositeFieldContainer[Description.Waiting.Change]
+        findings: _containers.RepeatedScalarFieldContainer[str]
+        groups: _containers.RepeatedCompositeFieldContainer[Description.Waiting.Group]
+        trial: _site_pb2.SiteTest
+        warnings: _containers.RepeatedScalarFieldContainer[str]
+        def __init__(self, groups: _Optional[_Iterable[_Union[Description.Waiting.Group, _Mapping]]] = ..., causes: _Optional[_Iterable[_Union[_site_pb2.WaitCause, _Mapping]]] = ..., findings: _Optional[_Iterable[str]] = ..., changes: _Optional[_Iterable[_Union[Description.Waiting.Change, _Mapping]]] = ..., trial: _Optional[_Union[_site_pb2.SiteTest, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
     class Waits(_message.Message):
         __slots__ = ["jobs", "max_s", "mean_held_s", "mean_s", "median_s", "p90_s"]
         JOBS_FIELD_NUMBER: _ClassVar[int]
@@ -319,6 +376,7 @@ class Description(_message.Message):
     TIME_ZONE_FIELD_NUMBER: _ClassVar[int]
     USERS_FIELD_NUMBER: _ClassVar[int]
     UTILISATION_FIELD_NUMBER: _ClassVar[int]
+    WAITING_FIELD_NUMBER: _ClassVar[int]
     WEEKLY_CYCLE_FIELD_NUMBER: _ClassVar[int]
     attributes: Description.Attributes
     clustering: Description.Clustering
@@ -355,15 +413,18 @@ class Description(_message.Message):
     time_zone: str
     users: int
     utilisation: float
+    waiting: Description.Waiting
     weekly_cycle: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, jobs: _Optional[int] = ..., procs: _Optional[int] = ..., start_time: _Optional[int] = ..., span_s: _Optional[int] = ..., time_zone: _Optional[str] = ..., load: _Optional[float] = ..., serial_share: _Optional[float] = ..., power_of_two_share: _Optional[float] = ..., gap_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., runtime_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., size: _Optional[_Union[Description.Quantity, _Mapping]] = ..., requested_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., request_accuracy: _Optional[_Union[Description.RequestAccuracy, _Mapping]] = ..., correlations: _Optional[_Iterable[_Union[Description.Correlation, _Mapping]]] = ..., daily_cycle: _Optional[_Iterable[float]] = ..., weekly_cycle: _Optional[_Iterable[float]] = ..., users: _Optional[int] = ..., heaviest_users: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., queues: _Optional[int] = ..., heaviest_queues: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., clustering: _Optional[_Union[Description.Clustering, _Mapping]] = ..., logarithmic_clustering: _Optional[_Union[Description.Clustering, _Mapping]] = ..., flurries: _Optional[_Iterable[_Union[Description.Flurry, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[Description.Outage, _Mapping]]] = ..., runtime_caps: _Optional[_Iterable[_Union[Description.RuntimeCap, _Mapping]]] = ..., findings: _Optional[_Iterable[str]] = ..., omissions: _Optional[_Iterable[str]] = ..., attributes: _Optional[_Union[Description.Attributes, _Mapping]] = ..., habits: _Optional[_Union[Description.Habits, _Mapping]] = ..., reaction: _Optional[_Union[Description.Reaction, _Mapping]] = ..., recorded_waits: _Optional[_Union[Description.Waits, _Mapping]] = ..., utilisation: _Optional[float] = ..., procs_source: _Optional[str] = ..., size_unit: _Optional[str] = ..., heaviest_qos: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., qos: _Optional[int] = ...) -> None: ...
+    def __init__(self, jobs: _Optional[int] = ..., procs: _Optional[int] = ..., start_time: _Optional[int] = ..., span_s: _Optional[int] = ..., time_zone: _Optional[str] = ..., load: _Optional[float] = ..., serial_share: _Optional[float] = ..., power_of_two_share: _Optional[float] = ..., gap_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., runtime_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., size: _Optional[_Union[Description.Quantity, _Mapping]] = ..., requested_s: _Optional[_Union[Description.Quantity, _Mapping]] = ..., request_accuracy: _Optional[_Union[Description.RequestAccuracy, _Mapping]] = ..., correlations: _Optional[_Iterable[_Union[Description.Correlation, _Mapping]]] = ..., daily_cycle: _Optional[_Iterable[float]] = ..., weekly_cycle: _Optional[_Iterable[float]] = ..., users: _Optional[int] = ..., heaviest_users: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., queues: _Optional[int] = ..., heaviest_queues: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., clustering: _Optional[_Union[Description.Clustering, _Mapping]] = ..., logarithmic_clustering: _Optional[_Union[Description.Clustering, _Mapping]] = ..., flurries: _Optional[_Iterable[_Union[Description.Flurry, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[Description.Outage, _Mapping]]] = ..., runtime_caps: _Optional[_Iterable[_Union[Description.RuntimeCap, _Mapping]]] = ..., findings: _Optional[_Iterable[str]] = ..., omissions: _Optional[_Iterable[str]] = ..., attributes: _Optional[_Union[Description.Attributes, _Mapping]] = ..., habits: _Optional[_Union[Description.Habits, _Mapping]] = ..., reaction: _Optional[_Union[Description.Reaction, _Mapping]] = ..., recorded_waits: _Optional[_Union[Description.Waits, _Mapping]] = ..., utilisation: _Optional[float] = ..., procs_source: _Optional[str] = ..., size_unit: _Optional[str] = ..., heaviest_qos: _Optional[_Iterable[_Union[Description.Group, _Mapping]]] = ..., qos: _Optional[int] = ..., waiting: _Optional[_Union[Description.Waiting, _Mapping]] = ...) -> None: ...
 
 class ReportOptions(_message.Message):
-    __slots__ = ["seeds", "show_users", "title"]
+    __slots__ = ["seeds", "show_users", "site", "title"]
     SEEDS_FIELD_NUMBER: _ClassVar[int]
     SHOW_USERS_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIELD_NUMBER: _ClassVar[int]
     TITLE_FIELD_NUMBER: _ClassVar[int]
     seeds: int
     show_users: bool
+    site: _site_pb2.SiteFile
     title: str
-    def __init__(self, show_users: bool = ..., title: _Optional[str] = ..., seeds: _Optional[int] = ...) -> None: ...
+    def __init__(self, show_users: bool = ..., title: _Optional[str] = ..., seeds: _Optional[int] = ..., site: _Optional[_Union[_site_pb2.SiteFile, _Mapping]] = ...) -> None: ...

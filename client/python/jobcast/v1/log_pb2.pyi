@@ -17,7 +17,7 @@ class LogChunk(_message.Message):
     def __init__(self, file_name: _Optional[str] = ..., data: _Optional[bytes] = ..., last: bool = ...) -> None: ...
 
 class ReadOptions(_message.Message):
-    __slots__ = ["columns", "date_order", "decimal_mark", "drop_flurries", "keep_names", "min_runtime_s", "partitions", "procs", "queues", "since", "site_procs", "size_unit", "states", "strict", "time_zone", "until", "users", "whole_span"]
+    __slots__ = ["columns", "date_order", "decimal_mark", "drop_flurries", "keep_hosts", "keep_names", "min_runtime_s", "partitions", "procs", "queues", "since", "site_procs", "size_unit", "states", "strict", "time_zone", "until", "users", "whole_span"]
     class DateOrder(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = []
     class DecimalMark(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
@@ -34,6 +34,7 @@ class ReadOptions(_message.Message):
     DECIMAL_MARK_POINT: ReadOptions.DecimalMark
     DECIMAL_MARK_UNSPECIFIED: ReadOptions.DecimalMark
     DROP_FLURRIES_FIELD_NUMBER: _ClassVar[int]
+    KEEP_HOSTS_FIELD_NUMBER: _ClassVar[int]
     KEEP_NAMES_FIELD_NUMBER: _ClassVar[int]
     MIN_RUNTIME_S_FIELD_NUMBER: _ClassVar[int]
     PARTITIONS_FIELD_NUMBER: _ClassVar[int]
@@ -56,6 +57,7 @@ class ReadOptions(_message.Message):
     date_order: ReadOptions.DateOrder
     decimal_mark: ReadOptions.DecimalMark
     drop_flurries: bool
+    keep_hosts: bool
     keep_names: bool
     min_runtime_s: int
     partitions: _containers.RepeatedScalarFieldContainer[str]
@@ -70,7 +72,7 @@ class ReadOptions(_message.Message):
     until: str
     users: _containers.RepeatedScalarFieldContainer[str]
     whole_span: bool
-    def __init__(self, time_zone: _Optional[str] = ..., columns: _Optional[_Iterable[str]] = ..., date_order: _Optional[_Union[ReadOptions.DateOrder, str]] = ..., decimal_mark: _Optional[_Union[ReadOptions.DecimalMark, str]] = ..., strict: bool = ..., size_unit: _Optional[_Union[ReadOptions.SizeUnit, str]] = ..., procs: _Optional[int] = ..., since: _Optional[str] = ..., until: _Optional[str] = ..., queues: _Optional[_Iterable[str]] = ..., partitions: _Optional[_Iterable[str]] = ..., users: _Optional[_Iterable[str]] = ..., states: _Optional[_Iterable[str]] = ..., drop_flurries: bool = ..., min_runtime_s: _Optional[int] = ..., whole_span: bool = ..., keep_names: bool = ..., site_procs: _Optional[int] = ...) -> None: ...
+    def __init__(self, time_zone: _Optional[str] = ..., columns: _Optional[_Iterable[str]] = ..., date_order: _Optional[_Union[ReadOptions.DateOrder, str]] = ..., decimal_mark: _Optional[_Union[ReadOptions.DecimalMark, str]] = ..., strict: bool = ..., size_unit: _Optional[_Union[ReadOptions.SizeUnit, str]] = ..., procs: _Optional[int] = ..., since: _Optional[str] = ..., until: _Optional[str] = ..., queues: _Optional[_Iterable[str]] = ..., partitions: _Optional[_Iterable[str]] = ..., users: _Optional[_Iterable[str]] = ..., states: _Optional[_Iterable[str]] = ..., drop_flurries: bool = ..., min_runtime_s: _Optional[int] = ..., whole_span: bool = ..., keep_names: bool = ..., site_procs: _Optional[int] = ..., keep_hosts: bool = ...) -> None: ...
 
 class ReadReport(_message.Message):
     __slots__ = ["carried_over_jobs", "files", "first_submit_time", "flurries", "formats", "jobs", "last_submit_time", "load", "notes", "procs", "procs_source", "repaired", "size_unit", "skipped", "span_s", "time_zone", "uncovered", "work_s"]

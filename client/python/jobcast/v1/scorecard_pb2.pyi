@@ -1,3 +1,4 @@
+from jobcast.v1 import site_pb2 as _site_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
@@ -118,18 +119,20 @@ class Scorecard(_message.Message):
     def __init__(self, jobs: _Optional[int] = ..., procs: _Optional[int] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., lines: _Optional[_Iterable[_Union[ScoreLine, _Mapping]]] = ..., misfit: _Optional[float] = ..., warnings: _Optional[_Iterable[str]] = ..., not_judged_reason: _Optional[str] = ...) -> None: ...
 
 class ValidateOptions(_message.Message):
-    __slots__ = ["first_seed", "fit_share", "holdout", "seeds", "skip_simulation"]
+    __slots__ = ["first_seed", "fit_share", "holdout", "seeds", "site", "skip_simulation"]
     FIRST_SEED_FIELD_NUMBER: _ClassVar[int]
     FIT_SHARE_FIELD_NUMBER: _ClassVar[int]
     HOLDOUT_FIELD_NUMBER: _ClassVar[int]
     SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIELD_NUMBER: _ClassVar[int]
     SKIP_SIMULATION_FIELD_NUMBER: _ClassVar[int]
     first_seed: int
     fit_share: float
     holdout: bool
     seeds: int
+    site: _site_pb2.SiteFile
     skip_simulation: bool
-    def __init__(self, seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., skip_simulation: bool = ..., holdout: bool = ..., fit_share: _Optional[float] = ...) -> None: ...
+    def __init__(self, seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., skip_simulation: bool = ..., holdout: bool = ..., fit_share: _Optional[float] = ..., site: _Optional[_Union[_site_pb2.SiteFile, _Mapping]] = ...) -> None: ...
 
 class Comparison(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = []

@@ -31,7 +31,7 @@ class RecordedWaits(_message.Message):
     def __init__(self, row: _Optional[_Union[SimulationRow, _Mapping]] = ..., simulated: _Optional[_Iterable[_Union[SimulationRow, _Mapping]]] = ..., nearest_scheduler: _Optional[str] = ..., ratio: _Optional[float] = ..., unexplained: bool = ..., gpu_jobs_share: _Optional[float] = ..., mean_held_s: _Optional[float] = ...) -> None: ...
 
 class SimulateOptions(_message.Message):
-    __slots__ = ["age_weight", "by_size", "demands", "depth", "duration_s", "fair_share_weight", "first_seed", "gpus", "groupings", "jobs", "load", "machines", "memory", "nodes", "plan", "react", "schedulers", "seeds", "settings", "sites", "size_weight", "user_limits", "users", "warm_up"]
+    __slots__ = ["age_weight", "by_size", "demands", "depth", "duration_s", "fair_share_weight", "first_seed", "fit_site", "gpus", "groupings", "jobs", "load", "machines", "memory", "nodes", "plan", "react", "schedulers", "seeds", "settings", "sites", "size_weight", "user_limits", "users", "warm_up"]
     AGE_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     BY_SIZE_FIELD_NUMBER: _ClassVar[int]
     DEMANDS_FIELD_NUMBER: _ClassVar[int]
@@ -39,6 +39,7 @@ class SimulateOptions(_message.Message):
     DURATION_S_FIELD_NUMBER: _ClassVar[int]
     FAIR_SHARE_WEIGHT_FIELD_NUMBER: _ClassVar[int]
     FIRST_SEED_FIELD_NUMBER: _ClassVar[int]
+    FIT_SITE_FIELD_NUMBER: _ClassVar[int]
     GPUS_FIELD_NUMBER: _ClassVar[int]
     GROUPINGS_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
@@ -63,6 +64,7 @@ class SimulateOptions(_message.Message):
     duration_s: int
     fair_share_weight: float
     first_seed: int
+    fit_site: bool
     gpus: _containers.RepeatedScalarFieldContainer[str]
     groupings: _containers.RepeatedScalarFieldContainer[str]
     jobs: int
@@ -80,10 +82,10 @@ class SimulateOptions(_message.Message):
     user_limits: _containers.RepeatedScalarFieldContainer[str]
     users: float
     warm_up: float
-    def __init__(self, schedulers: _Optional[_Iterable[str]] = ..., machines: _Optional[_Iterable[str]] = ..., gpus: _Optional[_Iterable[str]] = ..., memory: _Optional[_Iterable[str]] = ..., user_limits: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[Plan, str]] = ..., age_weight: _Optional[float] = ..., size_weight: _Optional[float] = ..., fair_share_weight: _Optional[float] = ..., depth: _Optional[int] = ..., warm_up: _Optional[float] = ..., by_size: bool = ..., sites: _Optional[_Iterable[_Union[_site_pb2.SiteFile, _Mapping]]] = ..., settings: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ..., demands: _Optional[_Iterable[str]] = ..., groupings: _Optional[_Iterable[str]] = ..., jobs: _Optional[int] = ..., duration_s: _Optional[int] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., load: _Optional[float] = ..., react: bool = ..., users: _Optional[float] = ...) -> None: ...
+    def __init__(self, schedulers: _Optional[_Iterable[str]] = ..., machines: _Optional[_Iterable[str]] = ..., gpus: _Optional[_Iterable[str]] = ..., memory: _Optional[_Iterable[str]] = ..., user_limits: _Optional[_Iterable[str]] = ..., plan: _Optional[_Union[Plan, str]] = ..., age_weight: _Optional[float] = ..., size_weight: _Optional[float] = ..., fair_share_weight: _Optional[float] = ..., depth: _Optional[int] = ..., warm_up: _Optional[float] = ..., by_size: bool = ..., sites: _Optional[_Iterable[_Union[_site_pb2.SiteFile, _Mapping]]] = ..., settings: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[str]] = ..., demands: _Optional[_Iterable[str]] = ..., groupings: _Optional[_Iterable[str]] = ..., fit_site: bool = ..., jobs: _Optional[int] = ..., duration_s: _Optional[int] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., load: _Optional[float] = ..., react: bool = ..., users: _Optional[float] = ...) -> None: ...
 
 class Simulation(_message.Message):
-    __slots__ = ["conclusion", "first_seed", "jobs", "load", "model", "plan", "procs", "procs_source", "recorded", "rows", "seeds", "size_unit", "span_s", "users", "warm_up_jobs", "warnings"]
+    __slots__ = ["conclusion", "first_seed", "jobs", "load", "model", "plan", "procs", "procs_source", "recorded", "rows", "seeds", "site_fit", "size_unit", "span_s", "users", "warm_up_jobs", "warnings"]
     CONCLUSION_FIELD_NUMBER: _ClassVar[int]
     FIRST_SEED_FIELD_NUMBER: _ClassVar[int]
     JOBS_FIELD_NUMBER: _ClassVar[int]
@@ -95,6 +97,7 @@ class Simulation(_message.Message):
     RECORDED_FIELD_NUMBER: _ClassVar[int]
     ROWS_FIELD_NUMBER: _ClassVar[int]
     SEEDS_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIT_FIELD_NUMBER: _ClassVar[int]
     SIZE_UNIT_FIELD_NUMBER: _ClassVar[int]
     SPAN_S_FIELD_NUMBER: _ClassVar[int]
     USERS_FIELD_NUMBER: _ClassVar[int]
@@ -111,12 +114,13 @@ class Simulation(_message.Message):
     recorded: RecordedWaits
     rows: _containers.RepeatedCompositeFieldContainer[SimulationRow]
     seeds: int
+    site_fit: _site_pb2.SiteFit
     size_unit: str
     span_s: float
     users: float
     warm_up_jobs: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, model: _Optional[str] = ..., procs: _Optional[int] = ..., plan: _Optional[_Union[Plan, str]] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., jobs: _Optional[float] = ..., warm_up_jobs: _Optional[float] = ..., recorded: _Optional[_Union[RecordedWaits, _Mapping]] = ..., rows: _Optional[_Iterable[_Union[SimulationRow, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., users: _Optional[float] = ..., load: _Optional[float] = ..., span_s: _Optional[float] = ..., procs_source: _Optional[str] = ..., size_unit: _Optional[str] = ..., conclusion: _Optional[str] = ...) -> None: ...
+    def __init__(self, model: _Optional[str] = ..., procs: _Optional[int] = ..., plan: _Optional[_Union[Plan, str]] = ..., seeds: _Optional[int] = ..., first_seed: _Optional[int] = ..., jobs: _Optional[float] = ..., warm_up_jobs: _Optional[float] = ..., recorded: _Optional[_Union[RecordedWaits, _Mapping]] = ..., rows: _Optional[_Iterable[_Union[SimulationRow, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., users: _Optional[float] = ..., load: _Optional[float] = ..., span_s: _Optional[float] = ..., procs_source: _Optional[str] = ..., size_unit: _Optional[str] = ..., conclusion: _Optional[str] = ..., site_fit: _Optional[_Union[_site_pb2.SiteFit, _Mapping]] = ...) -> None: ...
 
 class SimulationRow(_message.Message):
     __slots__ = ["bounded_slowdown", "changes", "demand", "finished_jobs", "gpu_utilisation", "gpus", "groups", "jobs", "jobs_per_day", "lost_work_share", "machine", "mean_wait_s", "median_wait_s", "memory_mib", "memory_utilisation", "p95_wait_s", "preemptions", "proc_hours_per_day", "reasons", "refusals", "saturated", "saturated_runs", "scheduler", "site", "size_classes", "too_large_jobs", "too_large_work_share", "uncertainty", "user_evenness", "user_limit", "utilisation", "waited_for"]

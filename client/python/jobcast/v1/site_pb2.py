@@ -13,7 +13,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15jobcast/v1/site.proto\x12\njobcast.v1\"&\n\x08SiteFile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04text\x18\x02 \x01(\t\"\xb0\x04\n\x0bSiteSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05nodes\x18\x02 \x01(\r\x12\r\n\x05procs\x18\x03 \x01(\r\x12\x0c\n\x04gpus\x18\x04 \x01(\r\x12\x36\n\x0bnode_groups\x18\x05 \x03(\x0b\x32!.jobcast.v1.SiteSummary.NodeGroup\x12\x35\n\npartitions\x18\x06 \x03(\x0b\x32!.jobcast.v1.SiteSummary.Partition\x12+\n\x05rules\x18\x07 \x03(\x0b\x32\x1c.jobcast.v1.SiteSummary.Rule\x1a\x7f\n\tNodeGroup\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05nodes\x18\x02 \x01(\r\x12\r\n\x05procs\x18\x03 \x01(\r\x12\x0c\n\x04gpus\x18\x04 \x01(\r\x12\x10\n\x08gpu_type\x18\x05 \x01(\t\x12\x17\n\nmemory_mib\x18\x06 \x01(\rH\x00\x88\x01\x01\x42\r\n\x0b_memory_mib\x1a\xa4\x01\n\tPartition\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05nodes\x18\x02 \x01(\r\x12\r\n\x05procs\x18\x03 \x01(\r\x12\x0c\n\x04gpus\x18\x04 \x01(\r\x12\x13\n\x0bnode_groups\x18\x05 \x03(\t\x12\x0c\n\x04tier\x18\x06 \x01(\r\x12\x17\n\nmax_time_s\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\nis_default\x18\x08 \x01(\x08\x42\r\n\x0b_max_time_s\x1a#\n\x04Rule\x12\r\n\x05topic\x18\x01 \x01(\t\x12\x0c\n\x04text\x18\x02 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15jobcast/v1/site.proto\x12\njobcast.v1\"&\n\x08SiteFile\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04text\x18\x02 \x01(\t\"M\n\x0eSiteFitOptions\x12$\n\x06stated\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.SiteFile\x12\x15\n\rwithout_names\x18\x02 \x01(\x08\"/\n\tWaitScore\x12\r\n\x05\x65rror\x18\x01 \x01(\x01\x12\x13\n\x0bmean_wait_s\x18\x02 \x01(\x01\"\x94\x01\n\x08SiteTest\x12\x0c\n\x04jobs\x18\x01 \x01(\x04\x12\x12\n\nstart_time\x18\x02 \x01(\x03\x12\x1c\n\x14recorded_mean_wait_s\x18\x03 \x01(\x01\x12#\n\x04site\x18\x04 \x01(\x0b\x32\x15.jobcast.v1.WaitScore\x12#\n\x04\x65\x61sy\x18\x05 \x01(\x0b\x32\x15.jobcast.v1.WaitScore\"9\n\tWaitCause\x12\r\n\x05\x63\x61use\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\x12\r\n\x05share\x18\x03 \x01(\x01\"\xaa\x02\n\x07SiteFit\x12!\n\x03own\x18\x01 \x01(\x0b\x32\x14.jobcast.v1.SiteTest\x12#\n\x05later\x18\x02 \x01(\x0b\x32\x14.jobcast.v1.SiteTest\x12\x33\n\x14later_after_dropping\x18\x03 \x01(\x0b\x32\x15.jobcast.v1.WaitScore\x12\x0f\n\x07\x64ropped\x18\x04 \x03(\t\x12\x10\n\x08\x66indings\x18\x05 \x03(\t\x12%\n\x06\x63\x61uses\x18\x06 \x03(\x0b\x32\x15.jobcast.v1.WaitCause\x12\x19\n\x11unexplained_share\x18\x07 \x01(\x01\x12\x15\n\rlooks_partial\x18\x08 \x01(\x08\x12\x14\n\x0cnames_people\x18\t \x01(\x08\x12\x10\n\x08warnings\x18\n \x03(\t\"\xb0\x04\n\x0bSiteSummary\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05nodes\x18\x02 \x01(\r\x12\r\n\x05procs\x18\x03 \x01(\r\x12\x0c\n\x04gpus\x18\x04 \x01(\r\x12\x36\n\x0bnode_groups\x18\x05 \x03(\x0b\x32!.jobcast.v1.SiteSummary.NodeGroup\x12\x35\n\npartitions\x18\x06 \x03(\x0b\x32!.jobcast.v1.SiteSummary.Partition\x12+\n\x05rules\x18\x07 \x03(\x0b\x32\x1c.jobcast.v1.SiteSummary.Rule\x1a\x7f\n\tNodeGroup\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05nodes\x18\x02 \x01(\r\x12\r\n\x05procs\x18\x03 \x01(\r\x12\x0c\n\x04gpus\x18\x04 \x01(\r\x12\x10\n\x08gpu_type\x18\x05 \x01(\t\x12\x17\n\nmemory_mib\x18\x06 \x01(\rH\x00\x88\x01\x01\x42\r\n\x0b_memory_mib\x1a\xa4\x01\n\tPartition\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05nodes\x18\x02 \x01(\r\x12\r\n\x05procs\x18\x03 \x01(\r\x12\x0c\n\x04gpus\x18\x04 \x01(\r\x12\x13\n\x0bnode_groups\x18\x05 \x03(\t\x12\x0c\n\x04tier\x18\x06 \x01(\r\x12\x17\n\nmax_time_s\x18\x07 \x01(\x01H\x00\x88\x01\x01\x12\x12\n\nis_default\x18\x08 \x01(\x08\x42\r\n\x0b_max_time_s\x1a#\n\x04Rule\x12\r\n\x05topic\x18\x01 \x01(\t\x12\x0c\n\x04text\x18\x02 \x01(\tb\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'jobcast.v1.site_pb2', globals())
@@ -22,12 +22,22 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   DESCRIPTOR._options = None
   _SITEFILE._serialized_start=37
   _SITEFILE._serialized_end=75
-  _SITESUMMARY._serialized_start=78
-  _SITESUMMARY._serialized_end=638
-  _SITESUMMARY_NODEGROUP._serialized_start=307
-  _SITESUMMARY_NODEGROUP._serialized_end=434
-  _SITESUMMARY_PARTITION._serialized_start=437
-  _SITESUMMARY_PARTITION._serialized_end=601
-  _SITESUMMARY_RULE._serialized_start=603
-  _SITESUMMARY_RULE._serialized_end=638
+  _SITEFITOPTIONS._serialized_start=77
+  _SITEFITOPTIONS._serialized_end=154
+  _WAITSCORE._serialized_start=156
+  _WAITSCORE._serialized_end=203
+  _SITETEST._serialized_start=206
+  _SITETEST._serialized_end=354
+  _WAITCAUSE._serialized_start=356
+  _WAITCAUSE._serialized_end=413
+  _SITEFIT._serialized_start=416
+  _SITEFIT._serialized_end=714
+  _SITESUMMARY._serialized_start=717
+  _SITESUMMARY._serialized_end=1277
+  _SITESUMMARY_NODEGROUP._serialized_start=946
+  _SITESUMMARY_NODEGROUP._serialized_end=1073
+  _SITESUMMARY_PARTITION._serialized_start=1076
+  _SITESUMMARY_PARTITION._serialized_end=1240
+  _SITESUMMARY_RULE._serialized_start=1242
+  _SITESUMMARY_RULE._serialized_end=1277
 # @@protoc_insertion_point(module_scope)

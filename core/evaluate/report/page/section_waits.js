@@ -57,6 +57,7 @@ function waitGroups() {
   );
   return [
     recordedWaitsGroup(),
+    ...(description.waiting ? waitingGroups(description.waiting) : []),
     {
       title: "Simulated waits",
       about:
