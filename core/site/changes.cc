@@ -96,9 +96,11 @@ Status ChangeAllNodes(const std::string& value, Site& site) {
   int64_t wanted = present;
   const Key key = {.name = "nodes", .value = &wanted, .most = kMostNodes};
   RETURN_IF_ERROR(key.Change(value));
-  NodeGroup& largest = *std::ranges::max_element(site.nodes, {}, [](auto& group) { return group.count * group.cpus; });
+  NodeGroup& largest = *std::ranges::max_element(
+      site.nodes, {}, [](auto& group) { return group.count * group.cpus; });
   if (present - wanted > largest.count)
-    return InvalidArgument("the largest group has only {} nodes: give a share, such as -50%", largest.count);
+    return InvalidArgument("the largest group has only {} nodes: give a share, such as -50%",
+                           largest.count);
   largest.count += wanted - present;
   return OkStatus();
 }

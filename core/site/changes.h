@@ -26,8 +26,8 @@ Status ChangeSetting(const Change& change, Site& site);
 
 // The name is a partition's, and the value its number of nodes or a change to that. New nodes are
 // like its commonest, and are in it alone. Nodes that go leave the site, the commonest first.
-// Unless a partition is called so, "all" is the whole site: a share changes each group of nodes, and
-// a number the group with the most CPUs.
+// Unless a partition is called so, "all" is the whole site: a share changes each group of nodes,
+// and a number the group with the most CPUs.
 Status ChangeNodes(const Change& change, Site& site);
 
 }  // namespace jobcast::site

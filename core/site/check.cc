@@ -149,8 +149,10 @@ class Checker {
   }
 
   void CheckBounds(const Bounds& jobs) {
-    if (jobs.no_larger_than <= jobs.larger_than) Fail("no_larger_than", "no_larger_than must be above larger_than");
-    if (jobs.no_longer_than_s <= jobs.longer_than_s) Fail("no_longer_than", "no_longer_than must be above longer_than");
+    if (jobs.no_larger_than <= jobs.larger_than)
+      Fail("no_larger_than", "no_larger_than must be above larger_than");
+    if (jobs.no_longer_than_s <= jobs.longer_than_s)
+      Fail("no_longer_than", "no_longer_than must be above longer_than");
   }
 
   void CheckAdjustment(const Adjustment& adjustment) {

@@ -61,19 +61,22 @@ Keys DateKeys(Dates& dates) {
 }
 
 Keys BoundKeys(Bounds& bounds) {
-  return {Count("larger_than", bounds.larger_than), OrNone(Count("no_larger_than", bounds.no_larger_than)),
-          Duration("longer_than", bounds.longer_than_s), OrNone(Duration("no_longer_than", bounds.no_longer_than_s))};
+  return {Count("larger_than", bounds.larger_than),
+          OrNone(Count("no_larger_than", bounds.no_larger_than)),
+          Duration("longer_than", bounds.longer_than_s),
+          OrNone(Duration("no_longer_than", bounds.no_longer_than_s))};
 }
 
 Keys ClosureKeys(Closure& closure) {
   return Joined({NameKey(closure.name),
-          {"nodes", &closure.nodes},
-          {"hosts", &closure.hosts},
-          OrNone(Count("count", closure.count, 0, kMostNodes), "all"),
-          Count("spare", closure.spare, 0, kMostNodes),
-          Required({"start", &closure.start, Key::kTime, 0, kLatestTime}),
-          Required(Duration("duration", closure.duration_s)),
-          OrNone(Duration("every", closure.every_s, 60))}, DateKeys(closure.dates));
+                 {"nodes", &closure.nodes},
+                 {"hosts", &closure.hosts},
+                 OrNone(Count("count", closure.count, 0, kMostNodes), "all"),
+                 Count("spare", closure.spare, 0, kMostNodes),
+                 Required({"start", &closure.start, Key::kTime, 0, kLatestTime}),
+                 Required(Duration("duration", closure.duration_s)),
+                 OrNone(Duration("every", closure.every_s, 60))},
+                DateKeys(closure.dates));
 }
 
 }  // namespace
@@ -103,7 +106,7 @@ Keys KeysOf(Partition& partition) {
                  Number("cpu_billing", partition.cpu_billing),
                  Number("gpu_billing", partition.gpu_billing),
                  Number("memory_billing", partition.memory_billing),
- {"fitted", &partition.fitted}},
+                 {"fitted", &partition.fitted}},
                 PreemptedKeys(partition.preempted));
 }
 
@@ -133,13 +136,12 @@ Keys KeysOf(Scheduling& scheduling) {
   return {OrNone(Count("depth", scheduling.depth, 1)),
           OrNone(Count("partition_depth", scheduling.partition_depth, 1)),
           OrNone(Duration("interval", scheduling.interval_s)),
-          Duration("delay", scheduling.delay_s),
- Duration("latency", scheduling.latency_s)};
+          Duration("delay", scheduling.delay_s), Duration("latency", scheduling.latency_s)};
 }
 
 Keys KeysOf(Backfill& backfill) {
   return {Choice("method", backfill.method, {"reserve", "easy"}),
- OrNone(Duration("interval", backfill.interval_s)),
+          OrNone(Duration("interval", backfill.interval_s)),
           OrNone(Duration("window", backfill.window_s)),
           Duration("resolution", backfill.resolution_s),
           OrNone(Count("tests", backfill.tests, 1)),
@@ -174,41 +176,50 @@ Keys KeysOf(Qos& qos) {
 }
 
 Keys KeysOf(Adjustment& adjustment) {
-  return Joined({NameKey(adjustment.name), Required(Number("priority", adjustment.priority, -kMostCount)), {"users", &adjustment.users}}, BoundKeys(adjustment.jobs));
+  return Joined({NameKey(adjustment.name),
+                 Required(Number("priority", adjustment.priority, -kMostCount)),
+                 {"users", &adjustment.users}},
+                BoundKeys(adjustment.jobs));
 }
 
 Keys KeysOf(Delay& delay) {
-  return Joined({NameKey(delay.name), Required(Duration("duration", delay.duration_s)), {.name = "share", .value = &delay.share, .most = 1},
-    {"users", &delay.users}, {"partitions", &delay.partitions}}, BoundKeys(delay.jobs));
+  return Joined({NameKey(delay.name),
+                 Required(Duration("duration", delay.duration_s)),
+                 {.name = "share", .value = &delay.share, .most = 1},
+                 {"users", &delay.users},
+                 {"partitions", &delay.partitions}},
+                BoundKeys(delay.jobs));
 }
 
 Keys KeysOf(Limit& limit) {
   return Joined({NameKey(limit.name),
-          {"users", &limit.users},
-          {"accounts", &limit.accounts},
-          {"qos", &limit.qos},
-          {"partitions", &limit.partitions},
-          {"gpu_type", &limit.gpu_type},
-          {"exempt_users", &limit.exempt_users},
-          {"exempt_accounts", &limit.exempt_accounts},
-          {"exempt_qos", &limit.exempt_qos},
-          {"exempt_partitions", &limit.exempt_partitions},
-          Choice("per", limit.per, {"all", "user", "account", "association", "job"}),
-          OrNone(Count("jobs", limit.jobs)),
-          OrNone(Count("cpus", limit.cpus)),
-          OrNone(Count("nodes", limit.nodes)),
-          OrNone(Count("gpus", limit.gpus)),
-          OrNone({"memory", &limit.memory_mib, Key::kMemory, 0, kMostMib}),
-          OrNone(Count("aging_jobs", limit.aging_jobs)),
-          OrNone(Duration("time", limit.time_s)),
- {"fitted", &limit.fitted}}, DateKeys(limit.dates));
+                 {"users", &limit.users},
+                 {"accounts", &limit.accounts},
+                 {"qos", &limit.qos},
+                 {"partitions", &limit.partitions},
+                 {"gpu_type", &limit.gpu_type},
+                 {"exempt_users", &limit.exempt_users},
+                 {"exempt_accounts", &limit.exempt_accounts},
+                 {"exempt_qos", &limit.exempt_qos},
+                 {"exempt_partitions", &limit.exempt_partitions},
+                 Choice("per", limit.per, {"all", "user", "account", "association", "job"}),
+                 OrNone(Count("jobs", limit.jobs)),
+                 OrNone(Count("cpus", limit.cpus)),
+                 OrNone(Count("nodes", limit.nodes)),
+                 OrNone(Count("gpus", limit.gpus)),
+                 OrNone({"memory", &limit.memory_mib, Key::kMemory, 0, kMostMib}),
+                 OrNone(Count("aging_jobs", limit.aging_jobs)),
+                 OrNone(Duration("time", limit.time_s)),
+                 {"fitted", &limit.fitted}},
+                DateKeys(limit.dates));
 }
 
 Keys KeysOf(Reservation& reservation) {
-  return Joined(Joined(ClosureKeys(reservation),
-                {OrNone(Duration("notice", reservation.notice_s), "always"),
-                 {"users", &reservation.users},
-                 {"accounts", &reservation.accounts}}), BoundKeys(reservation.jobs));
+  return Joined(
+      Joined(ClosureKeys(reservation), {OrNone(Duration("notice", reservation.notice_s), "always"),
+                                        {"users", &reservation.users},
+                                        {"accounts", &reservation.accounts}}),
+      BoundKeys(reservation.jobs));
 }
 
 Keys KeysOf(Outage& outage) { return ClosureKeys(outage); }

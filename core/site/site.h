@@ -220,7 +220,7 @@ struct Closure {
   Names nodes;  // With no hosts either, all nodes.
   std::string hosts;
   int64_t count = kNone;
-  int64_t spare = 0;  // So many of those stay open.
+  int64_t spare = 0;      // So many of those stay open.
   int64_t start = kNone;  // By the site's clock, in seconds since 1970 began there.
   int64_t duration_s = kNone;
   int64_t every_s = kNone;

@@ -19,7 +19,7 @@ StatusOr<Site> ReadSite(std::string_view file_name, std::string_view text);
 
 // What is known of a site, for a fit to complete.
 struct StatedSite {
-  Site site;  // It may lack nodes. If it has them, it has no Fault.
+  Site site;                                // It may lack nodes. If it has them, it has no Fault.
   std::set<std::string, std::less<>> keys;  // Those given in tables, such as "backfill.window".
 };
 StatusOr<StatedSite> ReadStatedSite(std::string_view file_name, std::string_view text);

@@ -67,7 +67,8 @@ struct Trace {
   std::vector<std::string> gpu_type_names;  // In lower case.
   // Each job's identifier as the log writes it, if the log was read with `keep_names`.
   std::vector<std::string> ids;
-  // Where each job ran, as one of Slurm's host lists, if the log says and was read with `keep_hosts`.
+  // Where each job ran, as one of Slurm's host lists, if the log says and was read with
+  // `keep_hosts`.
   std::vector<std::string> hosts;
   std::optional<uint32_t> interactive_queue;  // Where the log marks interactive jobs.
   uint32_t procs = 0;                         // The machine's size; no job is larger.
@@ -76,7 +77,8 @@ struct Trace {
   Calendar calendar;
   std::vector<Seam> seams;
   // The jobs submitted before the first one here that had not ended by then, in the order of their
-  // starts, with no name but a queue's. They are no part of the workload, but they did take processors.
+  // starts, with no name but a queue's. They are no part of the workload, but they did take
+  // processors.
   std::vector<Job> carried_over;
   std::string overload_cause;  // The likely one, if the load was implausible when read.
 

@@ -52,7 +52,8 @@ Status RunConvert(ConvertCall& call, ModelStore& /*models*/) {
 }
 
 Status RunDescribe(DescribeCall& call, ModelStore& /*models*/) {
-  ASSIGN_OR_RETURN(const v1::ReadOptions read, ReadOptionsToFit(call.spec().options().site(), call.spec().read()));
+  ASSIGN_OR_RETURN(const v1::ReadOptions read,
+                   ReadOptionsToFit(call.spec().options().site(), call.spec().read()));
   ASSIGN_OR_RETURN(const Trace log, call.ReadLog(read));
   return call.Work([&](Progress& progress) -> Status {
     ASSIGN_OR_RETURN(*call.result().mutable_description(),
@@ -107,7 +108,8 @@ Status RunReport(ReportCall& call, ModelStore& models) {
     call.result().add_models(source.Label());
   }
   RETURN_IF_ERROR(CheckReport(drawn, call.spec().options()));
-  ASSIGN_OR_RETURN(const v1::ReadOptions read, ReadOptionsToFit(call.spec().options().site(), call.spec().read()));
+  ASSIGN_OR_RETURN(const v1::ReadOptions read,
+                   ReadOptionsToFit(call.spec().options().site(), call.spec().read()));
   ASSIGN_OR_RETURN(const Trace log, call.ReadLog(read));
   std::string page;
   RETURN_IF_ERROR(call.Work([&](Progress& progress) -> Status {
@@ -124,7 +126,9 @@ Status RunSimulate(SimulateCall& call, ModelStore& models) {
   v1::SimulateOptions options = spec.options();
   v1::SiteFitOptions fitting;
   if (options.fit_site() && !options.sites().empty()) *fitting.mutable_stated() = options.sites(0);
-  ASSIGN_OR_RETURN(const v1::ReadOptions read, options.fit_site() ? ReadOptionsToFit(fitting.stated(), spec.read()) : ReadOptionsFor(options, spec.read()));
+  ASSIGN_OR_RETURN(const v1::ReadOptions read, options.fit_site()
+                                                   ? ReadOptionsToFit(fitting.stated(), spec.read())
+                                                   : ReadOptionsFor(options, spec.read()));
   if (spec.read().keep_names()) RETURN_IF_ERROR(CheckKeepsNames(spec.format()));
   std::unique_ptr<Writer> writer;
   if (!spec.format().empty() && spec.format() != kPageFormat) {
@@ -150,7 +154,9 @@ Status RunSimulate(SimulateCall& call, ModelStore& models) {
       options.add_sites()->set_name("fitted");
       options.mutable_sites(0)->set_text(site::SiteText(fitted.site));
     }
-    ASSIGN_OR_RETURN(const Workload workload, source.model ? Workload::OfModel(source.model, options, progress) : Workload::OfLog(log, options));
+    ASSIGN_OR_RETURN(const Workload workload,
+                     source.model ? Workload::OfModel(source.model, options, progress)
+                                  : Workload::OfLog(log, options));
     ASSIGN_OR_RETURN(answer, Simulate(workload, options, most_jobs, starts, progress));
     if (!options.fit_site()) return OkStatus();
     answer.mutable_warnings()->MergeFrom(fitted.report.warnings());
@@ -163,10 +169,12 @@ Status RunSimulate(SimulateCall& call, ModelStore& models) {
 }
 
 Status RunFitSite(FitSiteCall& call, ModelStore& /*models*/) {
-  ASSIGN_OR_RETURN(const v1::ReadOptions read, ReadOptionsToFit(call.spec().options().stated(), call.spec().read()));
+  ASSIGN_OR_RETURN(const v1::ReadOptions read,
+                   ReadOptionsToFit(call.spec().options().stated(), call.spec().read()));
   ASSIGN_OR_RETURN(const Trace log, call.ReadLog(read));
   return call.Work([&](Progress& progress) -> Status {
-    ASSIGN_OR_RETURN(FittedSite fitted, FitSite(log, call.spec().options(), call.limits().simulated_jobs, progress));
+    ASSIGN_OR_RETURN(FittedSite fitted,
+                     FitSite(log, call.spec().options(), call.limits().simulated_jobs, progress));
     call.result().set_text(site::SiteText(fitted.site));
     *call.result().mutable_summary() = site::SummaryOf(fitted.site);
     *call.result().mutable_fit() = std::move(fitted.report);

@@ -22,8 +22,8 @@ def name_of(page):
 @pytest.fixture
 def desk(tmp_path, jobcast, sample_log, users_log):
     """A folder with the files that the manual names, a stand-in for sacct, and the model `site`."""
-    for name in ("jobs.swf", "site.swf"):
-        (tmp_path / name).symlink_to(users_log)
+    (tmp_path / "site.swf").symlink_to(users_log)
+    jobcast("simulate", users_log, "--scheduler", "easy", "-o", tmp_path / "jobs.swf")
     (tmp_path / "jobs.swf.gz").write_bytes(gzip.compress(sample_log.read_bytes()))
     jobs = [(j[0], 1_700_000_000 + j[1], j[3], j[4]) for j in swf_jobs(sample_log.read_text())]
     rows = "".join(f"{job},{submit},{runtime},{size}\n" for job, submit, runtime, size in jobs)

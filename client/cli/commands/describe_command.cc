@@ -41,7 +41,8 @@ void AddDescribeCommand(Command program) {
   command.Flag("--show-users", args->show_users,
                "Name users, accounts and applications, instead of numbering them");
   command.Option("--site", "FILE", args->site, "What is known of the site, to explain the waits");
-  command.Flag("--skip-simulation", args->skip_simulation, "Leave out the changes that would shorten the waits");
+  command.Flag("--skip-simulation", args->skip_simulation,
+               "Leave out the changes that would shorten the waits");
   command.Flag("--json", args->json, "Print every figure, as JSON");
   args->log.Add(command);
   command.OnRun([args](Session& session) { return RunDescribe(*args, session); });

@@ -181,8 +181,12 @@ void AddSweepFlags(Command command, Options& options) {
 void AddSiteFlags(Command command, SimulateArgs& args) {
   Options& options = *args.spec.mutable_options();
   const std::string group = "A site with nodes, partitions and limits";
-  command.Flag("--fit-site", args.fit_site, "Learn it from the log's recorded starts, but for what --site states").Group(group);
-  command.Option("--site", "FILE", args.sites, "A site file; repeat it to compare several").Group(group);
+  command
+      .Flag("--fit-site", args.fit_site,
+            "Learn it from the log's recorded starts, but for what --site states")
+      .Group(group);
+  command.Option("--site", "FILE", args.sites, "A site file; repeat it to compare several")
+      .Group(group);
   const auto add = [&](const char* name, auto* lists, const char* help) {
     const auto parse = [lists](const std::string& text) {
       lists->Add(Printable(text));
@@ -190,7 +194,8 @@ void AddSiteFlags(Command command, SimulateArgs& args) {
     };
     command.Parsed(name, "LIST", parse, help, /*repeats=*/true).Group(group);
   };
-  add("--nodes", options.mutable_nodes(), "A partition's nodes, as in gpu=+0,+2,batch=+4 or all=+25%");
+  add("--nodes", options.mutable_nodes(),
+      "A partition's nodes, as in gpu=+0,+2,batch=+4 or all=+25%");
   add("--set", options.mutable_settings(), "Any setting, as in limits.per-user.cpus=+0,256,none");
 }
 

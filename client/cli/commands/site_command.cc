@@ -85,7 +85,8 @@ Status LearnSite(const SiteArgs& args, Session& session) {
   }
   ASSIGN_OR_RETURN(const auto file, OutputFile::Open(args.site));
   ASSIGN_OR_RETURN(const client::Client client, session.Connect());
-  ASSIGN_OR_RETURN(v1::FitSiteResponse::Result result, client.FitSite(spec, session.Log(args.log.paths())));
+  ASSIGN_OR_RETURN(v1::FitSiteResponse::Result result,
+                   client.FitSite(spec, session.Log(args.log.paths())));
   if (args.no_names) *result.mutable_reading() = WithoutUsers(result.reading());
   ShowReading(result.reading());
   for (const std::string& warning : result.fit().warnings()) Warn(warning);
@@ -94,10 +95,13 @@ Status LearnSite(const SiteArgs& args, Session& session) {
   RETURN_IF_ERROR(file->Write(result.text()));
   RETURN_IF_ERROR(file->Commit());
   if (args.json) return Print(ToJson(result));
-  return Print(fmt::format("Learnt {}:\n{}\n{}\n{}{}", SiteSizeText(result.summary()), FindingsText(result.fit().findings()),
-      CausesText(result.fit().causes()), SiteTestsText(result.fit()),
-      !result.fit().names_people() ? "" : args.no_names ? "The file names users or accounts, as that of --site does.\n"
-      : "The file names users or accounts. With --no-names it does not.\n"));
+  return Print(fmt::format(
+      "Learnt {}:\n{}\n{}\n{}{}", SiteSizeText(result.summary()),
+      FindingsText(result.fit().findings()), CausesText(result.fit().causes()),
+      SiteTestsText(result.fit()),
+      !result.fit().names_people() ? ""
+      : args.no_names              ? "The file names users or accounts, as that of --site does.\n"
+                      : "The file names users or accounts. With --no-names it does not.\n"));
 }
 
 Status ShowSite(const SiteArgs& args, Session& session) {
@@ -108,9 +112,10 @@ Status ShowSite(const SiteArgs& args, Session& session) {
 }
 
 void AddFit(Command site, const std::shared_ptr<SiteArgs>& args) {
-  const Command fit = site.Add("fit", "Learn a site file from a log's recorded starts",
-                               "  jobcast site fit jobs.swf.gz -o site.toml\n"
-                               "  jobcast site fit jobs.sacct --site nodes.toml --no-names -o site.toml");
+  const Command fit =
+      site.Add("fit", "Learn a site file from a log's recorded starts",
+               "  jobcast site fit jobs.swf.gz -o site.toml\n"
+               "  jobcast site fit jobs.sacct --site nodes.toml --no-names -o site.toml");
   fit.Option("-o,--output", "FILE", args->site, "The site file; by default standard output");
   fit.Option("--site", "FILE", args->stated, "Keep what this site file states, and learn the rest");
   fit.Flag("--no-names", args->no_names, "Learn no rule that names a user or an account");

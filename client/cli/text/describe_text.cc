@@ -295,22 +295,26 @@ std::string WaitGroupsText(const Description::Waiting& waiting) {
     }
     if (groups.size() < 2) continue;
     const auto item = [](const Description::Waiting::Group* group) {
-      return fmt::format("{}: {}", group->name().empty() ? "unknown" : group->name(), FormatDuration(group->mean_wait_s()));
+      return fmt::format("{}: {}", group->name().empty() ? "unknown" : group->name(),
+                         FormatDuration(group->mean_wait_s()));
     };
     std::vector<std::string> items;
     if (by == "week") {
       std::vector<double> highest(std::min(groups.size(), kMostBlocks));
       for (size_t at = 0; at < groups.size(); ++at) {
         double& block = highest[at * highest.size() / groups.size()];
-        block = std::max(block, std::sqrt(groups[at]->share()));
+        block = std::max(block, groups[at]->share());
       }
       text += Label(by) + Histogram(highest) + "\n";
-      text += Line("", "the most waiting in that of " + item(*std::ranges::max_element(groups, {}, &Description::Waiting::Group::share)));
+      text += Line(
+          "", "the most waiting in that of " +
+                  item(*std::ranges::max_element(groups, {}, &Description::Waiting::Group::share)));
       continue;
     }
     const bool is_ranked = by == "partition" || by == "user";
     for (size_t at = 0; at < groups.size() && (!is_ranked || at < kMostNamed); ++at)
-      items.push_back(item(groups[at]) + (is_ranked ? fmt::format(" ({} of all)", Percent(groups[at]->share())) : ""));
+      items.push_back(item(groups[at]) +
+                      (is_ranked ? fmt::format(" ({} of all)", Percent(groups[at]->share())) : ""));
     text += ItemsLine(by, items);
   }
   return text.empty() ? text : "\nWho waited, by the mean wait:\n" + text;
@@ -319,24 +323,38 @@ std::string WaitGroupsText(const Description::Waiting& waiting) {
 std::string ChangesText(const Description::Waiting& waiting) {
   if (!waiting.has_trial()) return "";
   const v1::SiteTest& trial = waiting.trial();
-  std::string text = "\n" + Wrapped("", fmt::format("{} The site that was learnt gives the latest {} jobs a mean wait of {}, against {} recorded.",
-      waiting.changes().empty() ? "No change that was simulated clearly helps." : "What would help most, in simulation.",
-      FormatCount(trial.jobs()), FormatDuration(trial.site().mean_wait_s()), FormatDuration(trial.recorded_mean_wait_s())), 0);
+  std::string text =
+      "\n" +
+      Wrapped("",
+              fmt::format("{} The site that was learnt gives the latest {} jobs a mean wait of {}, "
+                          "against {} recorded.",
+                          waiting.changes().empty() ? "No change that was simulated clearly helps."
+                                                    : "What would help most, in simulation.",
+                          FormatCount(trial.jobs()), FormatDuration(trial.site().mean_wait_s()),
+                          FormatDuration(trial.recorded_mean_wait_s())),
+              0);
   for (const Description::Waiting::Change& change : waiting.changes()) {
     std::vector<std::string> losers;
     for (const auto& loser : change.losers())
-      losers.push_back(fmt::format("{} {}, from {} to {}", loser.by(), loser.name(), FormatDuration(loser.before_s()), FormatDuration(loser.after_s())));
-    text += Wrapped("- ", fmt::format("{}: {} less waiting; {}", change.text(), Percent(change.gain()),
-                                      losers.empty() ? "nobody clearly loses" : "worse for " + absl::StrJoin(losers, "; ")), 2);
+      losers.push_back(fmt::format("{} {}, from {} to {}", loser.by(), loser.name(),
+                                   FormatDuration(loser.before_s()),
+                                   FormatDuration(loser.after_s())));
+    text += Wrapped("- ",
+                    fmt::format("{}: {} less waiting; {}", change.text(), Percent(change.gain()),
+                                losers.empty() ? "nobody clearly loses"
+                                               : "worse for " + absl::StrJoin(losers, "; ")),
+                    2);
   }
   return text;
 }
 
 std::string WaitingText(const Description::Waiting& waiting) {
   std::string text = WaitGroupsText(waiting);
-  if (!waiting.causes().empty()) text += "\n" + CausesText(waiting.causes()) + FindingsText(waiting.findings());
+  if (!waiting.causes().empty())
+    text += "\n" + CausesText(waiting.causes()) + FindingsText(waiting.findings());
   text += ChangesText(waiting);
-  for (const std::string& warning : waiting.warnings()) text += Wrapped("Beware: ", warning + ".", 2);
+  for (const std::string& warning : waiting.warnings())
+    text += Wrapped("Beware: ", warning + ".", 2);
   return text;
 }
 

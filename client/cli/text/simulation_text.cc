@@ -116,7 +116,8 @@ std::string Legend(const v1::Simulation& answer) {
   if (answer.seeds() > 0)
     text += "To see how far to trust this, simulate the log too: it shows the recorded waits.\n";
   if (IsOnSite(answer)) return text + "\n" + Printable(answer.conclusion()) + "\n";
-  return text + "Resources are pooled. For nodes, partitions and limits, give --site" + (answer.has_recorded() ? " or --fit-site.\n" : ".\n");
+  return text + "Resources are pooled. For nodes, partitions and limits, give --site" +
+         (answer.has_recorded() ? " or --fit-site.\n" : ".\n");
 }
 
 }  // namespace
@@ -124,8 +125,10 @@ std::string Legend(const v1::Simulation& answer) {
 std::string SimulationText(const v1::Simulation& answer) {
   std::string text;
   if (answer.has_site_fit()) {
-    text = "Learnt from the recorded starts:\n" + FindingsText(answer.site_fit().findings()) + "\n" + SiteTestsText(answer.site_fit()) +
-           fmt::format("These rules leave {} of the recorded waiting unexplained.\n\n", FormatPercent(answer.site_fit().unexplained_share()));
+    text = "Learnt from the recorded starts:\n" + FindingsText(answer.site_fit().findings()) +
+           "\n" + SiteTestsText(answer.site_fit()) +
+           fmt::format("These rules leave {} of the recorded waiting unexplained.\n\n",
+                       FormatPercent(answer.site_fit().unexplained_share()));
   }
   for (const std::string& part : {TrustText(answer), Heading(answer)}) {
     for (const absl::string_view line : absl::StrSplit(part, '\n'))

@@ -34,10 +34,12 @@ std::string CausesText(const google::protobuf::RepeatedPtrField<v1::WaitCause>& 
       if (each.cause() != cause) continue;
       share += each.share();
       if (!each.detail().empty() && each.share() >= kLeastShown && parts.size() < kMostParts)
-        parts.push_back(fmt::format("{} {}", Printable(each.detail()), FormatPercent(each.share())));
+        parts.push_back(
+            fmt::format("{} {}", Printable(each.detail()), FormatPercent(each.share())));
     }
     if (share < kLeastShown && cause != "unexplained") continue;
-    text += fmt::format("  {:22}{:>4}{}{}\n", title, FormatPercent(share), parts.empty() ? "" : "  ", absl::StrJoin(parts, ", "));
+    text += fmt::format("  {:22}{:>4}{}{}\n", title, FormatPercent(share),
+                        parts.empty() ? "" : "  ", absl::StrJoin(parts, ", "));
   }
   return text;
 }
@@ -45,16 +47,25 @@ std::string CausesText(const google::protobuf::RepeatedPtrField<v1::WaitCause>& 
 std::string SiteTestsText(const v1::SiteFit& fit) {
   std::vector<std::vector<std::string>> lines;
   const auto add = [&](const char* name, const v1::SiteTest& test, const v1::WaitScore& site) {
-    lines.push_back({name, FormatCount(test.jobs()), fmt::format("{:.2f}", site.error()), fmt::format("{:.2f}", test.easy().error()),
-                     FormatDuration(test.recorded_mean_wait_s()), FormatDuration(site.mean_wait_s()), FormatDuration(test.easy().mean_wait_s())});
+    lines.push_back(
+        {name, FormatCount(test.jobs()), fmt::format("{:.2f}", site.error()),
+         fmt::format("{:.2f}", test.easy().error()), FormatDuration(test.recorded_mean_wait_s()),
+         FormatDuration(site.mean_wait_s()), FormatDuration(test.easy().mean_wait_s())});
   };
   add("the whole log (tuned)", fit.own(), fit.own().site());
   if (fit.has_later()) add("the last third, unseen", fit.later(), fit.later().site());
-  if (fit.has_later_after_dropping()) add("  after dropping (tuned)", fit.later(), fit.later_after_dropping());
-  std::string text = Table({"tested on", "jobs", "error", "of EASY", "mean wait", "on the site", "under EASY"}, lines) +
-                     "error: the mean of |ln(simulated / recorded mean wait)| by size and request, user and week.\n";
+  if (fit.has_later_after_dropping())
+    add("  after dropping (tuned)", fit.later(), fit.later_after_dropping());
+  std::string text =
+      Table({"tested on", "jobs", "error", "of EASY", "mean wait", "on the site", "under EASY"},
+            lines) +
+      "error: the mean of |ln(simulated / recorded mean wait)| by size and request, user and "
+      "week.\n";
   if (!fit.dropped().empty())
-    text += Wrapped("", "Dropped, as it did not hold in the last third: " + absl::StrJoin(fit.dropped(), "; ") + ".", 0);
+    text += Wrapped("",
+                    "Dropped, as it did not hold in the last third: " +
+                        absl::StrJoin(fit.dropped(), "; ") + ".",
+                    0);
   return text;
 }
 

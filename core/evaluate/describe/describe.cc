@@ -247,8 +247,10 @@ StatusOr<Description> Describe(const Trace& log, const v1::DescribeOptions& opti
   AddOutagesAndCaps(log, description);
   RETURN_IF_ERROR(AddClusterings(log, progress, description));
   if (log.RecordsWaits()) {
-    const site::Names users = ShownNames(GroupsByWork(log, log.user, log.user_names.size()), log.user_names, options.show_users());
-    ASSIGN_OR_RETURN(*description.mutable_waiting(), DescribeWaiting(log, users, options, progress));
+    const site::Names users = ShownNames(GroupsByWork(log, log.user, log.user_names.size()),
+                                         log.user_names, options.show_users());
+    ASSIGN_OR_RETURN(*description.mutable_waiting(),
+                     DescribeWaiting(log, users, options, progress));
   }
   AddSentences(log.calendar, description);
   return description;

@@ -180,7 +180,8 @@ Status CheckValidateOptions(const v1::ValidateOptions& options) {
   if (options.has_seeds() && (options.seeds() < 1 || options.seeds() > kMostSeeds)) {
     return InvalidArgument("seeds is {}, but must be from 1 to {}", options.seeds(), kMostSeeds);
   }
-  if (options.has_site() && options.skip_simulation()) return InvalidArgument("a site needs the simulation that is skipped");
+  if (options.has_site() && options.skip_simulation())
+    return InvalidArgument("a site needs the simulation that is skipped");
   if (options.has_site()) RETURN_IF_ERROR(SiteIn(options).status());
   if (!options.has_fit_share()) return OkStatus();
   if (!options.holdout()) return InvalidArgument("fit_share applies only with holdout");

@@ -44,7 +44,8 @@ SiteWaits WaitsOnSite(const Trace& jobs, const site::Site& site, const std::atom
 }
 
 // The log's come first.
-void AddSiteLine(std::string name, std::string title, const std::vector<SiteWaits>& runs, auto value_of, v1::Scorecard& card) {
+void AddSiteLine(std::string name, std::string title, const std::vector<SiteWaits>& runs,
+                 auto value_of, v1::Scorecard& card) {
   v1::ScoreLine& line = *card.add_lines();
   line.set_name(std::move(name));
   line.set_title(std::move(title));
@@ -67,7 +68,8 @@ void AddSiteLine(std::string name, std::string title, const std::vector<SiteWait
 }  // namespace
 
 StatusOr<site::Site> SiteIn(const v1::ValidateOptions& options) {
-  return site::ReadSite(options.site().name().empty() ? "site" : options.site().name(), options.site().text());
+  return site::ReadSite(options.site().name().empty() ? "site" : options.site().name(),
+                        options.site().text());
 }
 
 Status AddSiteLines(const ModelPtr& model, const Trace& log, const v1::ValidateOptions& options,
@@ -93,25 +95,36 @@ Status AddSiteLines(const ModelPtr& model, const Trace& log, const v1::ValidateO
     return OkStatus();
   };
   RETURN_IF_ERROR(RunInParallel(runs.size(), simulate, stop, [&] {
-    return progress.Step("simulating the site", static_cast<double>(done) / static_cast<double>(runs.size()));
+    return progress.Step("simulating the site",
+                         static_cast<double>(done) / static_cast<double>(runs.size()));
   }));
-  AddSiteLine("site_wait_s", "mean wait", runs, [](const SiteWaits& run) { return run.mean_s; }, card);
-  AddSiteLine("site_p95_wait_s", "p95 of the waits", runs, [](const SiteWaits& run) { return run.p95_s; }, card);
+  AddSiteLine(
+      "site_wait_s", "mean wait", runs, [](const SiteWaits& run) { return run.mean_s; }, card);
+  AddSiteLine(
+      "site_p95_wait_s", "p95 of the waits", runs, [](const SiteWaits& run) { return run.p95_s; },
+      card);
   std::vector<std::pair<double, std::string>> partitions;
   for (const auto& [name, sum] : runs.front().partitions) {
-    const auto has_it = [&, &name = name](const SiteWaits& run) { return run.partitions.contains(name); };
+    const auto has_it = [&, &name = name](const SiteWaits& run) {
+      return run.partitions.contains(name);
+    };
     if (std::ranges::all_of(runs, has_it)) partitions.emplace_back(sum.first, name);
   }
   std::ranges::sort(partitions, std::greater());
-  for (size_t at = 0; partitions.size() > 1 && at < std::min(partitions.size(), kMostPartitionLines); ++at) {
+  for (size_t at = 0;
+       partitions.size() > 1 && at < std::min(partitions.size(), kMostPartitionLines); ++at) {
     const std::string& name = partitions[at].second;
-    AddSiteLine(fmt::format("site_partition_{}_wait_s", at + 1), "mean wait in " + Quoted(name), runs,
-                [&](const SiteWaits& run) { return run.partitions.at(name).second; }, card);
+    AddSiteLine(
+        fmt::format("site_partition_{}_wait_s", at + 1), "mean wait in " + Quoted(name), runs,
+        [&](const SiteWaits& run) { return run.partitions.at(name).second; }, card);
   }
-  if (const double refused = std::ranges::max(runs, {}, &SiteWaits::refused_share).refused_share; refused > 0)
-    card.add_warnings(fmt::format("the site refuses up to {:.2g}% of the jobs, which its lines leave out", 100 * refused));
+  if (const double refused = std::ranges::max(runs, {}, &SiteWaits::refused_share).refused_share;
+      refused > 0)
+    card.add_warnings(fmt::format(
+        "the site refuses up to {:.2g}% of the jobs, which its lines leave out", 100 * refused));
   if (model->columns().users == 0 && !site.limits.empty())
-    card.add_warnings("the model's jobs have no users, so on the site a limit per user holds for all together");
+    card.add_warnings(
+        "the model's jobs have no users, so on the site a limit per user holds for all together");
   return OkStatus();
 }
 

@@ -85,16 +85,19 @@ StatusOr<double> DemandIn(const std::string& text) {
                          Quoted(text), 100 * kGreatestFactor);
 }
 
-bool IsOnSite(const v1::SimulateOptions& options) { return !options.sites().empty() || options.fit_site(); }
+bool IsOnSite(const v1::SimulateOptions& options) {
+  return !options.sites().empty() || options.fit_site();
+}
 
 Status CheckSiteOptions(const v1::SimulateOptions& options) {
   if (!IsOnSite(options) && options.nodes_size() + options.settings_size() > 0)
-    return InvalidArgument("`nodes` and `settings` change a site: give one with `sites`, or `fit_site`");
+    return InvalidArgument(
+        "`nodes` and `settings` change a site: give one with `sites`, or `fit_site`");
   if (options.fit_site() && options.sites_size() > 1)
     return InvalidArgument("`fit_site` takes one file of `sites`, which states what is known");
-  if (IsOnSite(options) && options.machines_size() + options.gpus_size() +
-                                          options.memory_size() + options.user_limits_size() >
-                                      0) {
+  if (IsOnSite(options) && options.machines_size() + options.gpus_size() + options.memory_size() +
+                                   options.user_limits_size() >
+                               0) {
     return InvalidArgument(
         "a site has its own machine and limits: change them with `nodes` or `settings`");
   }
@@ -239,7 +242,8 @@ Status CheckSimulateOptions(const v1::SimulateOptions& options, bool of_model) {
     return InvalidArgument("plan {} is unknown", static_cast<int>(options.plan()));
   }
   if (of_model && options.fit_site())
-    return InvalidArgument("`fit_site` needs a log: fit the site first, and give its file with `sites`");
+    return InvalidArgument(
+        "`fit_site` needs a log: fit the site first, and give its file with `sites`");
   RETURN_IF_ERROR(CheckSiteOptions(options));
   ASSIGN_OR_RETURN(const double sites, CountSiteVariants(options));
   double rows = static_cast<double>(policies.size()) * std::max(sites, 1.0) *

@@ -35,7 +35,8 @@ void WarnOfRecordedWaits(const Trace& log, bool on_site, v1::Simulation& answer)
   }
   answer.add_warnings(fmt::format(
       "no scheduler here comes near the recorded waits, so these rows do not describe this site: "
-      "the log may lack jobs, `procs` may be wrong, or jobs waited for partitions, limits{}; `fit_site` learns those",
+      "the log may lack jobs, `procs` may be wrong, or jobs waited for partitions, limits{}; "
+      "`fit_site` learns those",
       log.held_s.empty() ? " or each other" : " or outages"));
 }
 
@@ -88,7 +89,9 @@ void WarnOfRows(std::span<const RunOutcome> outcomes, v1::Simulation& answer) {
         "{} jobs lie outside the dates that a tracker takes, and are planned with their requests",
         FormatCount(jobs)));
   }
-  if (const uint64_t jobs = std::ranges::max(outcomes, {}, &RunOutcome::excepted_jobs).excepted_jobs; jobs > 0) {
+  if (const uint64_t jobs =
+          std::ranges::max(outcomes, {}, &RunOutcome::excepted_jobs).excepted_jobs;
+      jobs > 0) {
     answer.add_warnings(fmt::format(
         "up to {} jobs of a run are larger than a fitted partition, a fitted limit or a dated one "
         "allows; they run on any nodes that fit, and no such limit holds them back",

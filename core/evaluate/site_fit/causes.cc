@@ -13,7 +13,8 @@ constexpr double kMoments = 40'000;  // A share is then good to about half a poi
 constexpr size_t kRivalsLookedAt = 24;
 
 bool LacksRoom(const WaitReason& reason) {
-  return reason.cause == WaitReason::kProcs || reason.cause == WaitReason::kGpus || reason.cause == WaitReason::kMemory;
+  return reason.cause == WaitReason::kProcs || reason.cause == WaitReason::kGpus ||
+         reason.cause == WaitReason::kMemory;
 }
 
 // Whether a job that lacks room will start on its nodes before it would have ended, and before it
@@ -21,9 +22,12 @@ bool LacksRoom(const WaitReason& reason) {
 bool IsBehindAnother(const Schedule& schedule, Replay& replay, uint32_t run) {
   const Run& own = schedule.runs[run];
   const auto is_ahead = [&](uint32_t other) {
-    if (schedule.runs[other].start_s > std::max(own.start_s, replay.state().now_s + own.estimate_s)) return false;
+    if (schedule.runs[other].start_s > std::max(own.start_s, replay.state().now_s + own.estimate_s))
+      return false;
     const auto reason = replay.ReasonOf(other);
-    return reason && LacksRoom(*reason) && replay.JobOf(other)->request.usable->nodes.Meets(replay.JobOf(run)->request.usable->nodes);
+    return reason && LacksRoom(*reason) &&
+           replay.JobOf(other)->request.usable->nodes.Meets(
+               replay.JobOf(run)->request.usable->nodes);
   };
   size_t looked_at = 0;
   for (const auto& [start_s, other] : replay.next_starts()) {
@@ -31,13 +35,15 @@ bool IsBehindAnother(const Schedule& schedule, Replay& replay, uint32_t run) {
     if (is_ahead(other)) return true;
   }
   const std::vector<uint32_t>& waiting = replay.waiting();
-  for (size_t at = 0; waiting.size() > kRivalsLookedAt && at < waiting.size(); at += waiting.size() / kRivalsLookedAt) {
+  for (size_t at = 0; waiting.size() > kRivalsLookedAt && at < waiting.size();
+       at += waiting.size() / kRivalsLookedAt) {
     if (is_ahead(waiting[at])) return true;
   }
   return false;
 }
 
-std::pair<std::string, std::string> CauseOf(const Schedule& schedule, Replay& replay, uint32_t run, int64_t lead_s) {
+std::pair<std::string, std::string> CauseOf(const Schedule& schedule, Replay& replay, uint32_t run,
+                                            int64_t lead_s) {
   const auto reason = replay.ReasonOf(run);
   if (!reason) return {"unexplained", ""};
   if (reason->cause == WaitReason::kLimit) return {"limit", std::string(reason->limit)};
@@ -45,7 +51,9 @@ std::pair<std::string, std::string> CauseOf(const Schedule& schedule, Replay& re
   if (LacksRoom(*reason)) {
     const std::string& partition = replay.JobOf(run)->of->partition->name;
     return {"full", fmt::format("{}{}{}", partition, partition.empty() ? "" : ": ",
-                                reason->cause == WaitReason::kGpus ? "GPUs" : reason->cause == WaitReason::kMemory ? "memory" : "CPUs")};
+                                reason->cause == WaitReason::kGpus     ? "GPUs"
+                                : reason->cause == WaitReason::kMemory ? "memory"
+                                                                       : "CPUs")};
   }
   if (schedule.runs[run].start_s - replay.state().now_s < lead_s) return {"delay", ""};
   return {IsBehindAnother(schedule, replay, run) ? "behind others" : "unexplained", ""};
@@ -66,7 +74,8 @@ Causes CausesOf(const Schedule& schedule, const site::Site& site, int64_t lead_s
   for (const Run& run : runs) {
     if (run.job == kUnknown) continue;
     queued_s += static_cast<double>(run.WaitS());
-    held_s += static_cast<double>(run.eligible_s + schedule.context.start_time - schedule.log.submit_time[run.job]);
+    held_s += static_cast<double>(run.eligible_s + schedule.context.start_time -
+                                  schedule.log.submit_time[run.job]);
   }
   // At even steps through all the waits, laid end to end.
   const double step_s = std::max(queued_s / kMoments, 1.0);
@@ -75,7 +84,8 @@ Causes CausesOf(const Schedule& schedule, const site::Site& site, int64_t lead_s
   for (uint32_t run = 0; run < runs.size(); ++run) {
     if (runs[run].job == kUnknown) continue;
     const auto wait_s = static_cast<double>(runs[run].WaitS());
-    for (; next_s < wait_s; next_s += step_s) moments.emplace_back(runs[run].eligible_s + static_cast<int64_t>(next_s), run);
+    for (; next_s < wait_s; next_s += step_s)
+      moments.emplace_back(runs[run].eligible_s + static_cast<int64_t>(next_s), run);
     next_s -= wait_s;
   }
   std::ranges::sort(moments);
@@ -83,7 +93,8 @@ Causes CausesOf(const Schedule& schedule, const site::Site& site, int64_t lead_s
   Causes causes;
   std::map<std::pair<std::string, std::string>, double> shares;
   if (held_s > 0) shares[{"held", ""}] = held_s / (held_s + queued_s);
-  const double share = moments.empty() ? 0 : queued_s / (held_s + queued_s) / static_cast<double>(moments.size());
+  const double share =
+      moments.empty() ? 0 : queued_s / (held_s + queued_s) / static_cast<double>(moments.size());
   std::map<uint32_t, double> of_user;
   std::map<std::string, std::set<uint32_t>> held_back;
   Replay replay(schedule, site);
@@ -92,9 +103,11 @@ Causes CausesOf(const Schedule& schedule, const site::Site& site, int64_t lead_s
     const auto cause = CauseOf(schedule, replay, run, lead_s);
     shares[cause] += share;
     of_user[runs[run].user] += share;
-    if (cause.first == "unexplained" && time_s <= schedule.until_s) causes.unexplained_s[run] += step_s;
+    if (cause.first == "unexplained" && time_s <= schedule.until_s)
+      causes.unexplained_s[run] += step_s;
     if (cause.first == "limit") held_back[cause.second].insert(runs[run].user);
-    if (cause.first == "full") causes.full_partitions[replay.JobOf(run)->of->partition->name] += share;
+    if (cause.first == "full")
+      causes.full_partitions[replay.JobOf(run)->of->partition->name] += share;
   }
   for (const auto& [limit, users] : held_back) {
     double theirs = 0;

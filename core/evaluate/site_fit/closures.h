@@ -25,7 +25,8 @@ struct FoundClosures {
 
 // The hours of the week that are closed to all jobs, to the long ones or to the large ones. The
 // evidence is that, week after week, such jobs wait with room until the moment at which it ends.
-FoundClosures FindWindows(const Schedule& schedule, const site::Site& site, const std::vector<bool>& had_room, int64_t lead_s);
+FoundClosures FindWindows(const Schedule& schedule, const site::Site& site,
+                          const std::vector<bool>& had_room, int64_t lead_s);
 
 // The times in which jobs waited with room and none started, until several started at once. It is
 // a reservation if the machine was drained for it, and otherwise an outage.

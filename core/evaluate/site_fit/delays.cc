@@ -43,20 +43,25 @@ site::Delay DelayOf(const Trace& log, const Cell& cell, const CellSum& sum, size
     delay.jobs.longer_than_s = last_below(cell.request);
     delay.jobs.no_longer_than_s = std::min<int64_t>(last_below(cell.request + 1), kLargestValue);
   }
-  delay.evidence = fmt::format("{:.0f} of {:.0f} such jobs waited with room and nobody ahead.", sum.delayed, sum.jobs);
+  delay.evidence = fmt::format("{:.0f} of {:.0f} such jobs waited with room and nobody ahead.",
+                               sum.delayed, sum.jobs);
   return delay;
 }
 
 }  // namespace
 
-std::vector<site::Delay> FindDelays(const Schedule& schedule, const site::Site& site, const Causes& causes, bool by_user) {
+std::vector<site::Delay> FindDelays(const Schedule& schedule, const site::Site& site,
+                                    const Causes& causes, bool by_user) {
   const Trace& log = schedule.log;
   std::vector<int64_t> lengths_s;
-  for (const auto& [run, delay_s] : causes.unexplained_s) lengths_s.push_back(std::llround(delay_s));
+  for (const auto& [run, delay_s] : causes.unexplained_s)
+    lengths_s.push_back(std::llround(delay_s));
   const auto longest_s = static_cast<double>(QuantileOf(lengths_s, 0.99));
   std::vector<uint32_t> queues;
   for (const std::string& name : log.queue_names)
-    queues.push_back(site.partitions.size() > 1 && site::Find(site.partitions, name) != nullptr ? queues.size() : kUnknown);
+    queues.push_back(site.partitions.size() > 1 && site::Find(site.partitions, name) != nullptr
+                         ? queues.size()
+                         : kUnknown);
 
   std::vector<site::Delay> delays;
   std::vector<bool> is_taken(schedule.runs.size());
@@ -64,10 +69,12 @@ std::vector<site::Delay> FindDelays(const Schedule& schedule, const site::Site& 
     const auto cell_of = [&](const Run& run) -> Cell {
       const uint32_t size = ClassOf(run.size) / 2;
       if (of_users) return {run.user, kUnknown, size};
-      return {kUnknown, log.queue[run.job] == kUnknown ? kUnknown : queues[log.queue[run.job]], size, static_cast<uint32_t>(ClassOf(run.estimate_s) / 2)};
+      return {kUnknown, log.queue[run.job] == kUnknown ? kUnknown : queues[log.queue[run.job]],
+              size, static_cast<uint32_t>(ClassOf(run.estimate_s) / 2)};
     };
     const auto counts = [&](uint32_t run) {
-      return !is_taken[run] && schedule.runs[run].job != kUnknown && (!of_users || schedule.runs[run].user != kUnknown);
+      return !is_taken[run] && schedule.runs[run].job != kUnknown &&
+             (!of_users || schedule.runs[run].user != kUnknown);
     };
     std::map<Cell, CellSum> cells;
     for (uint32_t run = 0; run < schedule.runs.size(); ++run) {
@@ -80,11 +87,14 @@ std::vector<site::Delay> FindDelays(const Schedule& schedule, const site::Site& 
     }
     std::erase_if(cells, [](const auto& each) { return each.second.delayed < kLeastDelayedJobs; });
     std::vector<std::pair<Cell, CellSum>> ranked(cells.begin(), cells.end());
-    std::ranges::stable_sort(ranked, std::greater(), [](const auto& each) { return each.second.delay_s; });
+    std::ranges::stable_sort(ranked, std::greater(),
+                             [](const auto& each) { return each.second.delay_s; });
     ranked.resize(std::min(ranked.size(), most));
     // One for all partitions would hide those for one.
-    std::ranges::stable_partition(ranked, [](const auto& each) { return each.first.queue != kUnknown; });
-    for (const auto& [cell, sum] : ranked) delays.push_back(DelayOf(log, cell, sum, delays.size() + 1));
+    std::ranges::stable_partition(ranked,
+                                  [](const auto& each) { return each.first.queue != kUnknown; });
+    for (const auto& [cell, sum] : ranked)
+      delays.push_back(DelayOf(log, cell, sum, delays.size() + 1));
     cells = {ranked.begin(), ranked.end()};
     for (uint32_t run = 0; run < schedule.runs.size(); ++run) {
       if (counts(run)) is_taken[run] = cells.contains(cell_of(schedule.runs[run]));

@@ -15,7 +15,9 @@ namespace {
 constexpr std::string_view kReadingStage = "reading the starts";
 constexpr size_t kMostQos = 100;
 
-bool IsOfMachineCpus(const FoundLimit& limit) { return limit.IsOfMachine() && limit.rule.cpus != site::kNone; }
+bool IsOfMachineCpus(const FoundLimit& limit) {
+  return limit.IsOfMachine() && limit.rule.cpus != site::kNone;
+}
 
 void AddLimits(const std::vector<FoundLimit>& limits, site::Site& site) {
   for (const FoundLimit& found : limits) {
@@ -28,7 +30,8 @@ void NameLimits(const site::Site& site, std::vector<FoundLimit>& limits) {
   for (const site::Limit& limit : site.limits) taken.push_back(limit.name);
   for (FoundLimit& found : limits) {
     std::string& name = found.rule.name = NameFor(found.rule);
-    for (int number = 2; site::Has(taken, name); ++number) name = fmt::format("{}-{}", NameFor(found.rule), number);
+    for (int number = 2; site::Has(taken, name); ++number)
+      name = fmt::format("{}-{}", NameFor(found.rule), number);
     taken.push_back(name);
   }
 }
@@ -49,8 +52,11 @@ site::Backfill BackfillFor(Backfilling backfilling, const Timing& timing) {
       return {.method = "easy", .interval_s = timing.backfill_interval_s};
     case Backfilling::kEasyForOld:
     case Backfilling::kEasyForOldest:
-      return {.method = "easy", .interval_s = timing.backfill_interval_s,
-              .reserve_from_age_s = backfilling == Backfilling::kEasyForOld ? timing.long_wait_s : timing.longest_wait_s};
+      return {.method = "easy",
+              .interval_s = timing.backfill_interval_s,
+              .reserve_from_age_s = backfilling == Backfilling::kEasyForOld
+                                        ? timing.long_wait_s
+                                        : timing.longest_wait_s};
     case Backfilling::kReserve:
       break;
     case Backfilling::kReserveFar:
@@ -71,7 +77,8 @@ void KeepStated(const site::StatedSite& stated, std::string_view name, Table giv
   const site::Keys from = site::KeysOf(given);
   const site::Keys to = site::KeysOf(learnt);
   for (size_t at = 0; at < from.size(); ++at) {
-    if (stated.keys.contains(fmt::format("{}.{}", name, from[at].name))) to[at].Set(from[at].Text()).IgnoreError();
+    if (stated.keys.contains(fmt::format("{}.{}", name, from[at].name)))
+      to[at].Set(from[at].Text()).IgnoreError();
   }
 }
 
@@ -79,7 +86,10 @@ void KeepStated(const site::StatedSite& stated, std::string_view name, Table giv
 
 bool Evidence::StatesOrder() const {
   const site::Site& site = stated->site;
-  return std::ranges::any_of(stated->keys, [](const std::string& key) { return key.starts_with("priority.") && key.ends_with("_weight"); }) ||
+  return std::ranges::any_of(stated->keys,
+                             [](const std::string& key) {
+                               return key.starts_with("priority.") && key.ends_with("_weight");
+                             }) ||
          !site.adjustments.empty();
 }
 
@@ -95,29 +105,41 @@ site::Site Evidence::SiteOf(const Choices& choices) const {
   if (!choices.without[kMissingNodes]) missing_nodes.AddTo(site);
   if (!choices.without[kUsualOutages]) usual_outages.AddTo(site);
   const site::Site& given = stated->site;
-  if (!choices.without[kDelays] && given.delays.empty()) site.delays = delays[choices.without[kUserDelays] ? 0 : 1];
+  if (!choices.without[kDelays] && given.delays.empty())
+    site.delays = delays[choices.without[kUserDelays] ? 0 : 1];
   FoundOrder order = OrderOf(choices);
-  const bool by_contests = !choices.without[kOrder] && order.foreseen_share > 0;
+  const bool by_contests = !choices.without[kOrder] && order.foreseen_share > order.older_share;
   if (!by_contests) order = by_age;
   // A job that is held loses contest after contest, which hides the weight of age. Without any, a
   // job could starve.
-  const double least_age = order.rules.scale == "log" ? by_age.age / 4 : static_cast<double>(order.rules.max_age_s) / static_cast<double>(std::max<int64_t>(timing.longest_wait_s, 60));
+  const double least_age =
+      order.rules.scale == "log"
+          ? by_age.age / 4
+          : static_cast<double>(order.rules.max_age_s) /
+                static_cast<double>(std::max<int64_t>(timing.longest_wait_s, 60));
   order.age = std::max(order.age, least_age);
   const bool is_offset = choices.offsets.AddTo(order, !choices.without[kUsers]);
   if ((by_contests || is_offset) && !StatesOrder()) {
-    if (choices.without[kAging] || site::Find(site.limits, "user-aging") != nullptr) order.aging_jobs = site::kNone;
-    if (std::ranges::any_of(given.partitions, [](auto& each) { return each.priority != 1; })) order.partitions.clear();
-    if (std::ranges::any_of(given.qos, [](auto& each) { return each.priority != 0; })) order.qos.clear();
+    if (choices.without[kAging] || site::Find(site.limits, "user-aging") != nullptr)
+      order.aging_jobs = site::kNone;
+    if (std::ranges::any_of(given.partitions, [](auto& each) { return each.priority != 1; }))
+      order.partitions.clear();
+    if (std::ranges::any_of(given.qos, [](auto& each) { return each.priority != 0; }))
+      order.qos.clear();
     AddOrder(order, site);
     KeepStated(*stated, "priority", given.priority, site.priority);
   }
   if (given.qos.empty() && site.priority.qos_weight == 0) site.qos.clear();
-  site.scheduling = {.depth = site::kNone, .interval_s = site::kNone, .delay_s = 0, .latency_s = timing.latency_s};
+  site.scheduling = {
+      .depth = site::kNone, .interval_s = site::kNone, .delay_s = 0, .latency_s = timing.latency_s};
   KeepStated(*stated, "scheduling", given.scheduling, site.scheduling);
   // A stated key of Slurm's backfilling would mean nothing to another method.
-  const bool states_backfill = std::ranges::any_of(stated->keys, [](const std::string& key) { return key.starts_with("backfill."); });
-  const bool is_slurms = choices.backfilling >= Backfilling::kReserve && choices.backfilling <= Backfilling::kReserveAsDeepAsSeen;
-  site.backfill = BackfillFor(states_backfill && !is_slurms ? Backfilling::kReserve : choices.backfilling, timing);
+  const bool states_backfill = std::ranges::any_of(
+      stated->keys, [](const std::string& key) { return key.starts_with("backfill."); });
+  const bool is_slurms = choices.backfilling >= Backfilling::kReserve &&
+                         choices.backfilling <= Backfilling::kReserveAsDeepAsSeen;
+  site.backfill = BackfillFor(
+      states_backfill && !is_slurms ? Backfilling::kReserve : choices.backfilling, timing);
   KeepStated(*stated, "backfill", given.backfill, site.backfill);
   return site;
 }
@@ -145,9 +167,15 @@ StatusOr<site::StatedSite> StatedIn(const v1::SiteFile& file) {
   return site::ReadStatedSite(file.name().empty() ? "site" : file.name(), file.text());
 }
 
-StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& stated, bool may_name_people, Progress& progress) {
+StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& stated,
+                              bool may_name_people, Progress& progress) {
   const Trace& log = schedule.log;
-  Evidence found = {.base = stated.site, .stated = &stated, .may_name_people = may_name_people, .timing = TimingOf(schedule), .last_time = schedule.context.LocalTimeAt(schedule.until_s), .by_age = OrderByAge(schedule)};
+  Evidence found = {.base = stated.site,
+                    .stated = &stated,
+                    .may_name_people = may_name_people,
+                    .timing = TimingOf(schedule),
+                    .last_time = schedule.context.LocalTimeAt(schedule.until_s),
+                    .by_age = OrderByAge(schedule)};
   const int64_t lead_s = found.timing.lead_s;
   site::Site& base = found.base;
   const bool learns_nodes = base.nodes.empty();
@@ -198,7 +226,8 @@ StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& 
 
 Status AddOrders(const Schedule& schedule, Evidence& evidence, Progress& progress) {
   const site::Site site = evidence.RulesSeen();
-  evidence.delays = {FindDelays(schedule, site, evidence.causes, false), FindDelays(schedule, site, evidence.causes, evidence.may_name_people)};
+  evidence.delays = {FindDelays(schedule, site, evidence.causes, false),
+                     FindDelays(schedule, site, evidence.causes, evidence.may_name_people)};
   if (evidence.StatesOrder()) return OkStatus();
   RETURN_IF_ERROR(progress.Step(kReadingStage, 0.65));
   const std::vector<Contest> contests = ContestsIn(schedule, site, evidence.timing.lead_s);

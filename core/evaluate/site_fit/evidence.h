@@ -35,9 +35,20 @@ enum Part : uint8_t {
   kParts
 };
 
-enum class Backfilling : uint8_t { kEasy, kEasyForOld, kEasyForOldest, kReserve, kReserveFar, kReserveAsDeepAsSeen, kNone };
+enum class Backfilling : uint8_t {
+  kEasy,
+  kEasyForOld,
+  kEasyForOldest,
+  kReserve,
+  kReserveFar,
+  kReserveAsDeepAsSeen,
+  kNone
+};
 
-inline constexpr std::array kBackfillings = {Backfilling::kEasy, Backfilling::kEasyForOld, Backfilling::kEasyForOldest, Backfilling::kReserve, Backfilling::kReserveFar, Backfilling::kReserveAsDeepAsSeen, Backfilling::kNone};
+inline constexpr std::array kBackfillings = {
+    Backfilling::kEasy,    Backfilling::kEasyForOld, Backfilling::kEasyForOldest,
+    Backfilling::kReserve, Backfilling::kReserveFar, Backfilling::kReserveAsDeepAsSeen,
+    Backfilling::kNone};
 
 // What the starts leave open, and simulation decides.
 struct Choices {
@@ -52,7 +63,7 @@ struct Evidence {
   const site::StatedSite* stated = nullptr;
   bool may_name_people = true;
   Timing timing;
-  Causes causes;  // Under all the rules that have direct evidence.
+  Causes causes;          // Under all the rules that have direct evidence.
   int64_t last_time = 0;  // By the site's clock.
   bool names_hosts = false;
   std::vector<FoundLimit> limits;

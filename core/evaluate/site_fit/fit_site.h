@@ -24,6 +24,7 @@ Status CheckRecordsStarts(const Trace& log);
 
 // The same log gives the same result, on any number of cores. A fit that would simulate more than
 // `most_jobs`, as Limits::simulated_jobs counts them, is refused before it begins.
-StatusOr<FittedSite> FitSite(const Trace& log, const v1::SiteFitOptions& options, uint64_t most_jobs, Progress& progress);
+StatusOr<FittedSite> FitSite(const Trace& log, const v1::SiteFitOptions& options,
+                             uint64_t most_jobs, Progress& progress);
 
 }  // namespace jobcast

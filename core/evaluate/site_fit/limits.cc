@@ -18,7 +18,7 @@ namespace {
 // without, as the least that gave no false limit.
 constexpr size_t kLeastHandovers = 10;
 constexpr size_t kLeastHandoversOfOne = 20;
-constexpr double kLeastShare = 0.5;  // Of the handovers of those who reach it.
+constexpr double kLeastShare = 0.5;        // Of the handovers of those who reach it.
 constexpr double kToleratedPasses = 0.05;  // For each handover: a log's times are not exact.
 constexpr size_t kLevelsTried = 10;
 constexpr int64_t kPeriods = 100;  // The span is cut into so many, to count separate occasions.
@@ -120,7 +120,8 @@ class LimitFinder {
       Candidate* best = nullptr;
       double best_score = 0;
       for (Candidate& candidate : candidates_) {
-        std::erase_if(candidate.supports, [&](const Start& start) { return explained_[start.run]; });
+        std::erase_if(candidate.supports,
+                      [&](const Start& start) { return explained_[start.run]; });
         std::erase_if(candidate.lower, [&](uint32_t run) { return explained_[run]; });
         if (const double score = ScoreOf(candidate); score > best_score && IsProven(candidate)) {
           best = &candidate;
@@ -135,7 +136,8 @@ class LimitFinder {
   }
 
  private:
-  std::map<uint32_t, std::vector<Start>> StartsOf(const Scope& scope, int64_t site::Limit::*amount) const {
+  std::map<uint32_t, std::vector<Start>> StartsOf(const Scope& scope,
+                                                  int64_t site::Limit::*amount) const {
     const std::vector<Run>& runs = schedule_.runs;
     const auto value = [&](Column column, uint32_t run) {
       return column == nullptr ? 0 : schedule_.ValueOf(column, run);
@@ -143,7 +145,9 @@ class LimitFinder {
     absl::flat_hash_map<std::pair<uint32_t, uint32_t>, uint32_t> numbers;
     std::vector<uint32_t> counters(runs.size());
     for (uint32_t run = 0; run < runs.size(); ++run) {
-      counters[run] = numbers.try_emplace({value(scope.within, run), value(scope.who, run)}, numbers.size()).first->second;
+      counters[run] =
+          numbers.try_emplace({value(scope.within, run), value(scope.who, run)}, numbers.size())
+              .first->second;
     }
     // What each counter holds at a time that moves on.
     struct Held {
@@ -152,11 +156,13 @@ class LimitFinder {
       size_t ended = 0;
     };
     const auto move = [&](Held& held, int64_t time_s) {
-      for (; held.started < runs.size() && runs[schedule_.by_start[held.started]].start_s <= time_s; ++held.started) {
+      for (; held.started < runs.size() && runs[schedule_.by_start[held.started]].start_s <= time_s;
+           ++held.started) {
         const uint32_t run = schedule_.by_start[held.started];
         held.amounts[counters[run]] += AmountOf(schedule_, run, amount);
       }
-      for (; held.ended < runs.size() && runs[schedule_.by_end[held.ended]].end_s <= time_s; ++held.ended) {
+      for (; held.ended < runs.size() && runs[schedule_.by_end[held.ended]].end_s <= time_s;
+           ++held.ended) {
         const uint32_t run = schedule_.by_end[held.ended];
         held.amounts[counters[run]] -= AmountOf(schedule_, run, amount);
       }
@@ -169,7 +175,8 @@ class LimitFinder {
       const int64_t time_s = runs[run].start_s;
       if (time_s > schedule_.until_s) break;
       const int64_t own = AmountOf(schedule_, run, amount);
-      if (own == 0 || value(scope.within, run) == kUnknown || value(scope.who, run) == kUnknown) continue;
+      if (own == 0 || value(scope.within, run) == kUnknown || value(scope.who, run) == kUnknown)
+        continue;
       move(now, time_s);
       move(before, time_s - lead_s_);
       std::vector<Start>& starts = by_within[value(scope.within, run)];
@@ -198,13 +205,13 @@ class LimitFinder {
     for (const auto& [level, count] : handovers) common.emplace_back(count, level);
     std::ranges::sort(common, std::greater());
     std::set<int64_t, std::greater<>> levels = {highest};
-    for (size_t at = 0; at < std::min(common.size(), kLevelsTried); ++at) levels.insert(common[at].second);
+    for (size_t at = 0; at < std::min(common.size(), kLevelsTried); ++at)
+      levels.insert(common[at].second);
     return levels;
   }
 
   void Propose(Candidate candidate, Starts starts) {
-    if (std::ranges::count_if(starts, &Start::IsHandover) < int64_t{kLeastHandovers})
-      return;
+    if (std::ranges::count_if(starts, &Start::IsHandover) < int64_t{kLeastHandovers}) return;
     for (const int64_t level : LevelsIn(starts)) {
       candidate.level = level;
       Weigh(candidate, starts);
@@ -274,14 +281,16 @@ class LimitFinder {
   // A rule with dates, exceptions or a name in it must explain more to be preferred.
   static double ScoreOf(const Candidate& candidate) {
     const auto supports = static_cast<double>(candidate.supports.size());
-    return (supports - 3 * static_cast<double>(candidate.passed)) * (candidate.IsDated() ? 0.8 : 1) *
-           (candidate.exempt.empty() ? 1 : 0.9) * (candidate.who == kUnknown ? 1 : 0.9) *
-           (candidate.scope->within == nullptr ? 1 : 0.98) * (candidate.scope->per == "account" ? 0.95 : 1);
+    return (supports - 3 * static_cast<double>(candidate.passed)) *
+           (candidate.IsDated() ? 0.8 : 1) * (candidate.exempt.empty() ? 1 : 0.9) *
+           (candidate.who == kUnknown ? 1 : 0.9) * (candidate.scope->within == nullptr ? 1 : 0.98) *
+           (candidate.scope->per == "account" ? 0.95 : 1);
   }
 
   bool IsProven(const Candidate& candidate) const {
     const size_t supports = candidate.supports.size();
-    if (static_cast<double>(supports) < kLeastShare * static_cast<double>(supports + candidate.lower.size()))
+    if (static_cast<double>(supports) <
+        kLeastShare * static_cast<double>(supports + candidate.lower.size()))
       return false;
     std::map<uint32_t, size_t> by_who;
     std::set<int64_t> periods;
@@ -290,12 +299,17 @@ class LimitFinder {
       periods.insert(start.time_s / period_s_);
     }
     if (!candidate.IsGeneral()) {
-      const bool is_of_machine = candidate.scope == kScopes && candidate.amount == &site::Limit::cpus;
+      const bool is_of_machine =
+          candidate.scope == kScopes && candidate.amount == &site::Limit::cpus;
       return is_of_machine ? supports >= kLeastHandovers
-                           : supports >= kLeastHandoversOfOne && periods.size() >= (candidate.IsDated() ? 5 : 3);
+                           : supports >= kLeastHandoversOfOne &&
+                                 periods.size() >= (candidate.IsDated() ? 5 : 3);
     }
-    const size_t reached = std::ranges::count_if(by_who, [](auto& each) { return each.second > 1; });
-    return supports >= kLeastHandovers && reached >= (candidate.IsDated() && supports < 2 * kLeastHandoversOfOne ? 3 : 2) + 2 * candidate.exempt.size();
+    const size_t reached =
+        std::ranges::count_if(by_who, [](auto& each) { return each.second > 1; });
+    return supports >= kLeastHandovers &&
+           reached >= (candidate.IsDated() && supports < 2 * kLeastHandoversOfOne ? 3 : 2) +
+                          2 * candidate.exempt.size();
   }
 
   const Schedule& schedule_;
@@ -308,31 +322,38 @@ class LimitFinder {
 };
 
 const site::Names& NamesIn(const Trace& log, Column column) {
-  return column == &Trace::user ? log.user_names
+  return column == &Trace::user      ? log.user_names
          : column == &Trace::account ? log.account_names
-         : column == &Trace::queue ? log.queue_names : log.qos_names;
+         : column == &Trace::queue   ? log.queue_names
+                                     : log.qos_names;
 }
 
 FoundLimit FoundFrom(const Schedule& schedule, const Candidate& candidate) {
   const Scope& scope = *candidate.scope;
-  const auto name = [&](Column column, uint32_t number) { return NamesIn(schedule.log, column)[number]; };
+  const auto name = [&](Column column, uint32_t number) {
+    return NamesIn(schedule.log, column)[number];
+  };
   FoundLimit found = {.handovers = candidate.supports.size(), .passed = candidate.passed};
   site::Limit& rule = found.rule;
   rule.fitted = true;
   rule.*candidate.amount = candidate.level;
   if (scope.within != nullptr)
-    (scope.within == &Trace::queue ? rule.partitions : rule.qos) = {name(scope.within, candidate.within)};
+    (scope.within == &Trace::queue ? rule.partitions
+                                   : rule.qos) = {name(scope.within, candidate.within)};
   const bool of_users = scope.who == &Trace::user;
   if (candidate.IsGeneral()) rule.per = scope.per;
-  if (candidate.who != kUnknown) (of_users ? rule.users : rule.accounts) = {name(scope.who, candidate.who)};
+  if (candidate.who != kUnknown)
+    (of_users ? rule.users : rule.accounts) = {name(scope.who, candidate.who)};
   for (const uint32_t who : candidate.exempt)
     (of_users ? rule.exempt_users : rule.exempt_accounts).push_back(name(scope.who, who));
   int64_t until_s = candidate.until_s;
   // One person's level may be a habit, so it reaches past the log only if it has lasted.
   const int64_t late_s = schedule.until_s * 2 / 3;
-  if (found.IsOfOne() && (candidate.supports.front().time_s > late_s || candidate.supports.back().time_s < late_s))
+  if (found.IsOfOne() &&
+      (candidate.supports.front().time_s > late_s || candidate.supports.back().time_s < late_s))
     until_s = std::min(until_s, schedule.until_s + 1);
-  if (candidate.from_s != -kNeverS) rule.dates.from = schedule.context.LocalTimeAt(candidate.from_s);
+  if (candidate.from_s != -kNeverS)
+    rule.dates.from = schedule.context.LocalTimeAt(candidate.from_s);
   if (until_s != kNeverS) rule.dates.until = schedule.context.LocalTimeAt(until_s);
   std::set<uint32_t> reached;
   for (const Start& start : candidate.supports) reached.insert(start.who);
@@ -348,7 +369,9 @@ std::vector<FoundLimit> FindLimits(const Schedule& schedule, const site::Site& s
   const Trace& log = schedule.log;
   LimitFinder finder(schedule, had_room, lead_s, may_name_people);
   for (const Scope& scope : kScopes) {
-    const auto tells_apart = [&](Column column) { return column == nullptr || NamesIn(log, column).size() > 1; };
+    const auto tells_apart = [&](Column column) {
+      return column == nullptr || NamesIn(log, column).size() > 1;
+    };
     if (!tells_apart(scope.who) || !tells_apart(scope.within)) continue;
     for (const auto amount : kAmounts) {
       if ((amount != &site::Limit::gpus || !log.gpus.empty()) &&
@@ -358,14 +381,17 @@ std::vector<FoundLimit> FindLimits(const Schedule& schedule, const site::Site& s
   }
   // A site that lists any of these lists all that a limit may name.
   const auto are_listed = [](const site::Names& names, const auto& entries) {
-    return std::ranges::all_of(names, [&](const std::string& name) { return site::Find(entries, name) != nullptr; });
+    return std::ranges::all_of(
+        names, [&](const std::string& name) { return site::Find(entries, name) != nullptr; });
   };
   std::vector<FoundLimit> limits;
   for (const Candidate& candidate : finder.Choose()) {
     FoundLimit found = FoundFrom(schedule, candidate);
     const site::Limit& rule = found.rule;
-    if (are_listed(rule.partitions, site.partitions) && (site.qos.empty() || are_listed(rule.qos, site.qos)) &&
-        (site.accounts.empty() || (are_listed(rule.accounts, site.accounts) && are_listed(rule.exempt_accounts, site.accounts))) &&
+    if (are_listed(rule.partitions, site.partitions) &&
+        (site.qos.empty() || are_listed(rule.qos, site.qos)) &&
+        (site.accounts.empty() || (are_listed(rule.accounts, site.accounts) &&
+                                   are_listed(rule.exempt_accounts, site.accounts))) &&
         (rule.dates.from == site::kNone || rule.dates.from < rule.dates.until))
       limits.push_back(std::move(found));
   }
@@ -388,14 +414,21 @@ std::string PhraseOf(const site::Limit& limit) {
                                       : " in all";
   if (!limit.partitions.empty()) phrase += " in the partition " + Quoted(limit.partitions.front());
   if (!limit.qos.empty()) phrase += " under the QOS " + Quoted(limit.qos.front());
-  if (limit.dates.from != site::kNone) phrase += fmt::format(" from {:.10}", site::LocalTimeText(limit.dates.from));
-  if (limit.dates.until != site::kNone) phrase += fmt::format(" until {:.10}", site::LocalTimeText(limit.dates.until));
+  if (limit.dates.from != site::kNone)
+    phrase += fmt::format(" from {:.10}", site::LocalTimeText(limit.dates.from));
+  if (limit.dates.until != site::kNone)
+    phrase += fmt::format(" until {:.10}", site::LocalTimeText(limit.dates.until));
   return phrase;
 }
 
 std::string NameFor(const site::Limit& limit) {
-  std::string name = !limit.users.empty() ? "one-user" : !limit.accounts.empty() ? "one-account" : limit.per;
-  name += limit.jobs != site::kNone ? "-jobs" : limit.cpus != site::kNone ? "-cpus" : limit.gpus != site::kNone ? "-gpus" : "-memory";
+  std::string name = !limit.users.empty()      ? "one-user"
+                     : !limit.accounts.empty() ? "one-account"
+                                               : limit.per;
+  name += limit.jobs != site::kNone   ? "-jobs"
+          : limit.cpus != site::kNone ? "-cpus"
+          : limit.gpus != site::kNone ? "-gpus"
+                                      : "-memory";
   for (const site::Names& within : {limit.partitions, limit.qos}) {
     if (!within.empty()) name += "-" + within.front();
   }

@@ -14,7 +14,7 @@ namespace jobcast::site_fit {
 namespace {
 
 constexpr double kLeastListedShare = 0.9;
-constexpr int64_t kLastingS = 300;  // A log may let a job's end overlap the next one's start.
+constexpr int64_t kLastingS = 300;   // A log may let a job's end overlap the next one's start.
 constexpr size_t kMostGroups = 200;  // More would be no file that a person reads.
 
 enum Amount : uint8_t { kCpus, kGpus, kMib, kOfHost };
@@ -56,7 +56,8 @@ class HostSurvey {
   }
 
   bool IsWhole() const {
-    return listed_ >= kLeastListedShare * static_cast<double>(schedule_.runs.size() - schedule_.log.carried_over.size()) &&
+    return listed_ >= kLeastListedShare * static_cast<double>(schedule_.runs.size() -
+                                                              schedule_.log.carried_over.size()) &&
            !hosts_.empty() && hosts_.size() <= site::kMostNodes;
   }
   std::vector<Host>& hosts() { return hosts_; }
@@ -73,7 +74,8 @@ class HostSurvey {
     const auto is_odd = [](const std::string& name) {
       return name != Printable(name) || name.find_first_of(" ()") != std::string::npos;
     };
-    if ((nodes != kUnknown && nodes != distinct.size()) || std::ranges::any_of(distinct, is_odd)) return {};
+    if ((nodes != kUnknown && nodes != distinct.size()) || std::ranges::any_of(distinct, is_odd))
+      return {};
     std::vector<uint32_t> numbers;
     for (const std::string& name : distinct) {
       numbers.push_back(numbers_.try_emplace(name, hosts_.size()).first->second);
@@ -91,7 +93,8 @@ class HostSurvey {
       Host& host = hosts_[number];
       const int64_t now_s = change > 0 ? recorded.start_s : recorded.end_s;
       const int64_t lasted_s = now_s - std::exchange(host.changed_s, now_s);
-      if (host.running > 0) host.seconds_by_cpus[std::llround(host.held[kCpus])] += static_cast<double>(lasted_s);
+      if (host.running > 0)
+        host.seconds_by_cpus[std::llround(host.held[kCpus])] += static_cast<double>(lasted_s);
       if ((host.spread_jobs == 0 && lasted_s >= kLastingS) || host.running == 1)
         host.surest_cpus = std::max(host.surest_cpus, host.held[kCpus]);
       host.running += change;
@@ -120,7 +123,8 @@ class HostSurvey {
 // host spent the most time, unless it surely had more.
 double CpusOf(const Host& host) {
   const auto near = host.seconds_by_cpus.lower_bound(std::llround(0.75 * host.peak[kCpus]));
-  const auto longest = std::max_element(near, host.seconds_by_cpus.end(), [](auto& a, auto& b) { return a.second < b.second; });
+  const auto longest = std::max_element(near, host.seconds_by_cpus.end(),
+                                        [](auto& a, auto& b) { return a.second < b.second; });
   if (longest == host.seconds_by_cpus.end()) return host.peak[kCpus];
   return std::max(static_cast<double>(longest->first), host.surest_cpus);
 }
@@ -132,7 +136,8 @@ void LevelPeaks(const std::vector<Host*>& family, Amount amount) {
   std::map<double, size_t, std::greater<>> hosts_at;
   for (Host* host : family) ++hosts_at[host->peak[amount] = std::round(host->peak[amount])];
   std::set<double> levels;
-  const size_t commonest = std::ranges::max_element(hosts_at, {}, [](auto& each) { return each.second; })->second;
+  const size_t commonest =
+      std::ranges::max_element(hosts_at, {}, [](auto& each) { return each.second; })->second;
   for (const auto& [peak, hosts] : hosts_at) {
     if (amount == kMib) {
       if (levels.empty() || 2 * peak <= *levels.begin()) levels.insert(peak);
@@ -173,11 +178,15 @@ void AssignQueues(const std::vector<Host*>& alike) {
     }
   }
   for (Host* host : alike) {
-    const uint32_t commonest = std::ranges::max_element(host->jobs_by_queue, {}, [](auto& each) { return each.second; })->first;
+    const uint32_t commonest = std::ranges::max_element(host->jobs_by_queue, {}, [](auto& each) {
+                                 return each.second;
+                               })->first;
     for (const auto& [queue, of_queue] : seen) {
-      const bool is_sparse = 10 * of_queue.once > of_queue.hosts || of_queue.jobs < 5 * of_queue.hosts;
+      const bool is_sparse =
+          10 * of_queue.once > of_queue.hosts || of_queue.jobs < 5 * of_queue.hosts;
       if (host->jobs_by_queue.contains(queue) ||
-          (of_queue.beside.contains(commonest) && (is_sparse || 10 * of_queue.hosts >= 9 * alike.size())))
+          (of_queue.beside.contains(commonest) &&
+           (is_sparse || 10 * of_queue.hosts >= 9 * alike.size())))
         host->queues.insert(queue);
     }
   }
@@ -191,13 +200,16 @@ auto GroupedBy(std::vector<Host>& hosts, Key key) {
 }
 
 site::NodeGroup GroupOf(const Trace& log, std::vector<Host*> hosts, const site::Site& site) {
-  std::ranges::sort(hosts, {}, [](const Host* host) { return std::pair(host->name.size(), host->name); });
+  std::ranges::sort(hosts, {},
+                    [](const Host* host) { return std::pair(host->name.size(), host->name); });
   const Amounts& peak = hosts.front()->peak;
-  site::NodeGroup group = {.name = StemOf(hosts.front()->name),
-                           .count = std::ssize(hosts),
-                           .cpus = std::max<int64_t>(std::llround(peak[kCpus]), 1),
-                           .memory_mib = peak[kMib] > 0 ? std::min<int64_t>(std::llround(peak[kMib]), kLargestValue) : site::kNone,
-                           .gpus = std::llround(peak[kGpus])};
+  site::NodeGroup group = {
+      .name = StemOf(hosts.front()->name),
+      .count = std::ssize(hosts),
+      .cpus = std::max<int64_t>(std::llround(peak[kCpus]), 1),
+      .memory_mib =
+          peak[kMib] > 0 ? std::min<int64_t>(std::llround(peak[kMib]), kLargestValue) : site::kNone,
+      .gpus = std::llround(peak[kGpus])};
   for (int number = 2; site::Find(site.nodes, group.name) != nullptr; ++number)
     group.name = fmt::format("{}-{}", StemOf(hosts.front()->name), number);
   site::Names names;
@@ -206,14 +218,18 @@ site::NodeGroup GroupOf(const Trace& log, std::vector<Host*> hosts, const site::
     names.push_back(host->name);
     jobs += host->jobs;
   }
-  if (hosts.front()->gpu_type != kUnknown) group.gpu_type = log.gpu_type_names[hosts.front()->gpu_type];
+  if (hosts.front()->gpu_type != kUnknown)
+    group.gpu_type = log.gpu_type_names[hosts.front()->gpu_type];
   group.hosts = site::HostListOf(names);
-  group.evidence = fmt::format("Jobs ran on these hosts {} times. Each amount is the most that they held of one at once.", FormatCount(jobs));
+  group.evidence = fmt::format(
+      "Jobs ran on these hosts {} times. Each amount is the most that they held of one at once.",
+      FormatCount(jobs));
   return group;
 }
 
 // Nodes that were in steady use, but only in a part of the log, were not there in the rest.
-void AddAbsence(const Schedule& schedule, const std::vector<Host*>& hosts, const std::string& group, site::Site& site) {
+void AddAbsence(const Schedule& schedule, const std::vector<Host*>& hosts, const std::string& group,
+                site::Site& site) {
   constexpr uint64_t kSteadyJobs = 200;
   int64_t first_s = kNeverS;
   int64_t last_s = -kNeverS;
@@ -233,10 +249,13 @@ void AddAbsence(const Schedule& schedule, const std::vector<Host*>& hosts, const
     outage.nodes = {group};
     outage.start = schedule.context.LocalTimeAt(from_s);
     outage.duration_s = until_s - from_s;
-    outage.evidence = fmt::format("{} jobs started in this time, and none on these nodes.", FormatCount(started));
+    outage.evidence =
+        fmt::format("{} jobs started in this time, and none on these nodes.", FormatCount(started));
   };
-  add("not-yet-there", 0, first_s, std::ranges::count_if(runs, [&](const Run& run) { return run.start_s < first_s; }));
-  add("gone", last_s, schedule.until_s, std::ranges::count_if(runs, [&](const Run& run) { return run.start_s > last_s; }));
+  add("not-yet-there", 0, first_s,
+      std::ranges::count_if(runs, [&](const Run& run) { return run.start_s < first_s; }));
+  add("gone", last_s, schedule.until_s,
+      std::ranges::count_if(runs, [&](const Run& run) { return run.start_s > last_s; }));
 }
 
 }  // namespace
@@ -248,15 +267,19 @@ bool AddListedNodes(const Schedule& schedule, site::Site& site) {
   if (!survey.IsWhole()) return false;
   std::vector<Host>& hosts = survey.hosts();
   for (Host& host : hosts) host.peak[kCpus] = CpusOf(host);
-  for (const auto& [key, family] : GroupedBy(hosts, [](const Host& host) { return std::pair(StemOf(host.name), host.peak[kGpus] > 0); })) {
+  for (const auto& [key, family] : GroupedBy(hosts, [](const Host& host) {
+         return std::pair(StemOf(host.name), host.peak[kGpus] > 0);
+       })) {
     for (const Amount amount : {kCpus, kGpus, kMib}) LevelPeaks(family, amount);
   }
   // The nodes with the least come first, as a site's weights usually have it.
   const auto kind_of = [](const Host& host) {
-    return std::tuple(host.peak[kGpus], host.peak[kMib], host.peak[kCpus], host.gpu_type, StemOf(host.name));
+    return std::tuple(host.peak[kGpus], host.peak[kMib], host.peak[kCpus], host.gpu_type,
+                      StemOf(host.name));
   };
   for (const auto& [kind, alike] : GroupedBy(hosts, kind_of)) AssignQueues(alike);
-  const auto groups = GroupedBy(hosts, [&](const Host& host) { return std::pair(kind_of(host), host.queues); });
+  const auto groups =
+      GroupedBy(hosts, [&](const Host& host) { return std::pair(kind_of(host), host.queues); });
   double cpus = 0;
   for (const Host& host : hosts) cpus += host.peak[kCpus];
   if (groups.size() > kMostGroups || cpus > kLargestValue) return false;
@@ -265,14 +288,19 @@ bool AddListedNodes(const Schedule& schedule, site::Site& site) {
   std::map<std::pair<int64_t, int64_t>, int64_t> weights;
   for (const auto& [key, members] : groups) {
     site::NodeGroup& group = site.nodes.emplace_back(GroupOf(log, members, site));
-    group.weight = weights.try_emplace({group.gpus, group.memory_mib}, weights.size() + 1).first->second;
+    group.weight =
+        weights.try_emplace({group.gpus, group.memory_mib}, weights.size() + 1).first->second;
     for (site::Partition& partition : site.partitions) {
-      const auto is_its = [&](uint32_t queue) { return queue != kUnknown && log.queue_names[queue] == partition.name; };
-      if (partition.is_default || std::ranges::any_of(key.second, is_its)) partition.nodes.push_back(group.name);
+      const auto is_its = [&](uint32_t queue) {
+        return queue != kUnknown && log.queue_names[queue] == partition.name;
+      };
+      if (partition.is_default || std::ranges::any_of(key.second, is_its))
+        partition.nodes.push_back(group.name);
     }
     AddAbsence(schedule, members, group.name, site);
   }
-  std::erase_if(site.partitions, [](const site::Partition& partition) { return partition.nodes.empty(); });
+  std::erase_if(site.partitions,
+                [](const site::Partition& partition) { return partition.nodes.empty(); });
   for (site::Partition& partition : site.partitions)
     partition.evidence = "Its jobs ran on these nodes, or on others like them.";
   return true;

@@ -16,7 +16,8 @@ constexpr size_t kMostUsers = 100;
 
 }  // namespace
 
-void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, bool of_users, double step) {
+void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, bool of_users,
+                      double step) {
   struct Sum {
     double jobs = 0;
     double simulated_s = 0;
@@ -28,12 +29,16 @@ void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, b
   const auto correct = [&](auto group_of, auto& offsets, auto name_of) {
     std::map<uint32_t, Sum> groups;
     for (const Run& run : schedule.runs) {
-      if (run.job == kUnknown || run.job < trial.first() || waits_s[run.job - trial.first()] < 0 || group_of(run) == kUnknown) continue;
+      if (run.job == kUnknown || run.job < trial.first() || waits_s[run.job - trial.first()] < 0 ||
+          group_of(run) == kUnknown)
+        continue;
       Sum& sum = groups[group_of(run)];
-      sum = {sum.jobs + 1, sum.simulated_s + static_cast<double>(waits_s[run.job - trial.first()]), sum.recorded_s + static_cast<double>(run.WaitS())};
+      sum = {sum.jobs + 1, sum.simulated_s + static_cast<double>(waits_s[run.job - trial.first()]),
+             sum.recorded_s + static_cast<double>(run.WaitS())};
     }
     const auto error_of = [&](const Sum& sum) {
-      return portable::Log((trial.floor_s() + sum.simulated_s / sum.jobs) / (trial.floor_s() + sum.recorded_s / sum.jobs));
+      return portable::Log((trial.floor_s() + sum.simulated_s / sum.jobs) /
+                           (trial.floor_s() + sum.recorded_s / sum.jobs));
     };
     double shared = 0;
     double weights = 0;
@@ -48,15 +53,19 @@ void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, b
     for (const auto& [group, sum] : groups) {
       if (sum.jobs <= too_few) continue;
       double& offset = offsets[name_of(group)];
-      offset += step * sum.jobs / (sum.jobs + kHalfTrustedJobs) * std::clamp(error_of(sum) - shared / weights, -1.5, 1.5);
+      offset += step * sum.jobs / (sum.jobs + kHalfTrustedJobs) *
+                std::clamp(error_of(sum) - shared / weights, -1.5, 1.5);
       offset = std::clamp(offset, -kLargestOffset, kLargestOffset);
     }
   };
   const auto number = [](uint32_t group) { return static_cast<int>(group); };
   correct([](const Run& run) -> uint32_t { return ClassOf(run.size); }, sizes_, number);
   correct([](const Run& run) -> uint32_t { return ClassOf(run.estimate_s); }, requests_, number);
-  correct([&](const Run& run) { return log.queue[run.job]; }, partitions_, [&](uint32_t queue) { return log.queue_names[queue]; });
-  if (of_users) correct([](const Run& run) { return run.user; }, users_, [&](uint32_t user) { return log.user_names[user]; });
+  correct([&](const Run& run) { return log.queue[run.job]; }, partitions_,
+          [&](uint32_t queue) { return log.queue_names[queue]; });
+  if (of_users)
+    correct([](const Run& run) { return run.user; }, users_,
+            [&](uint32_t user) { return log.user_names[user]; });
 }
 
 bool Offsets::AddTo(FoundOrder& order, bool of_users) const {

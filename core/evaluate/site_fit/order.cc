@@ -14,9 +14,9 @@ namespace jobcast::site_fit {
 namespace {
 
 constexpr size_t kLeastContests = 50;
-constexpr size_t kMostOfKind = 100;  // Partitions, QOS or users with a weight of their own.
+constexpr size_t kMostOfKind = 100;         // Partitions, QOS or users with a weight of their own.
 constexpr double kPointsPerLogOdds = 1000;  // A site's priorities are whole numbers.
-constexpr double kLeftOut = 1e12;  // A prior so precise that a weight stays 0.
+constexpr double kLeftOut = 1e12;           // A prior so precise that a weight stays 0.
 
 enum Term : uint8_t { kAge, kSize, kRequest, kFairShare, kTerms };
 
@@ -70,7 +70,8 @@ class OrderFitter {
     const int64_t age_s = std::min(static_cast<int64_t>(job.ages_s[shape.aging]), shape.max_age_s);
     switch (term) {
       case kAge:
-        return on_log_scale_ ? LogTimeFactor(age_s, shape.max_age_s) : static_cast<double>(age_s) / static_cast<double>(shape.max_age_s);
+        return on_log_scale_ ? LogTimeFactor(age_s, shape.max_age_s)
+                             : static_cast<double>(age_s) / static_cast<double>(shape.max_age_s);
       case kSize:
         return on_log_scale_ ? LogSizeFactor(run.size, schedule_.log.procs) : job.size_factor;
       case kRequest:
@@ -124,11 +125,13 @@ class OrderFitter {
     for (const Contest& contest : contests_) {
       Row& row = rows.emplace_back();
       for (const Term term : {kAge, kSize, kRequest, kFairShare})
-        row.emplace_back(term, FactorOf(contest.winner, shape, term) - FactorOf(contest.loser, shape, term));
+        row.emplace_back(
+            term, FactorOf(contest.winner, shape, term) - FactorOf(contest.loser, shape, term));
       for (const Kind& kind : kinds_) {
         for (const Contender* job : {&contest.winner, &contest.loser}) {
           const auto term = kind.terms.find(schedule_.ValueOf(kind.column, job->run));
-          if (term != kind.terms.end()) row.emplace_back(term->second, job == &contest.winner ? 1 : -1);
+          if (term != kind.terms.end())
+            row.emplace_back(term->second, job == &contest.winner ? 1 : -1);
         }
       }
     }
@@ -151,10 +154,13 @@ class OrderFitter {
         const double wins = 1 / (1 + portable::Exp(-std::clamp(odds, -30.0, 30.0)));
         const double weight = contests_[at].weight;
         logit.log_likelihood += weight * portable::Log(wins);
-        logit.foreseen += odds > 0 || (odds == 0 && contests_[at].winner.run < contests_[at].loser.run) ? weight : 0;
+        logit.foreseen +=
+            odds > 0 || (odds == 0 && contests_[at].winner.run < contests_[at].loser.run) ? weight
+                                                                                          : 0;
         for (const auto& [term, value] : rows[at]) {
           slope[term] += weight * (1 - wins) * value;
-          for (const auto& [other, other_value] : rows[at]) curvature(other, term) += weight * wins * (1 - wins) * value * other_value;
+          for (const auto& [other, other_value] : rows[at])
+            curvature(other, term) += weight * wins * (1 - wins) * value * other_value;
         }
       }
       const double gain = logit.log_likelihood - best.log_likelihood;
@@ -173,7 +179,9 @@ class OrderFitter {
   std::vector<Kind> kinds_;
 };
 
-double Points(double log_odds) { return std::round(std::clamp(log_odds, -1e5, 1e5) * kPointsPerLogOdds); }
+double Points(double log_odds) {
+  return std::round(std::clamp(log_odds, -1e5, 1e5) * kPointsPerLogOdds);
+}
 
 // Slurm's factor is an entry's priority over the highest. Returns its weight.
 template <typename Entry>
@@ -203,8 +211,13 @@ void AddAdjustments(const FoundOrder& order, site::Site& site) {
   for (const auto& [user, weight] : order.users) levels[rounded(weight)].push_back(user);
   levels.erase(0);
   for (auto& [weight, users] : levels) {
-    site.adjustments.push_back({fmt::format("users-{}-{}", weight > 0 ? "ahead" : "behind", std::abs(weight) / kStep), std::move(users), {}, Points(weight),
-         fmt::format("Their jobs started {} than like jobs of other users.", weight > 0 ? "sooner" : "later")});
+    site.adjustments.push_back(
+        {fmt::format("users-{}-{}", weight > 0 ? "ahead" : "behind", std::abs(weight) / kStep),
+         std::move(users),
+         {},
+         Points(weight),
+         fmt::format("Their jobs started {} than like jobs of other users.",
+                     weight > 0 ? "sooner" : "later")});
   }
   for (const bool of_size : {true, false}) {
     const std::map<int, double>& classes = of_size ? order.size_classes : order.request_classes;
@@ -214,16 +227,21 @@ void AddAdjustments(const FoundOrder& order, site::Site& site) {
       if (weight == 0) continue;
       const int64_t above = first == classes.begin() ? 0 : (int64_t{1} << first->first) - 1;
       const int64_t most = end == classes.end() ? site::kNone : (int64_t{1} << end->first) - 1;
-      site.adjustments.push_back({fmt::format("{}-from-{}", of_size ? "size" : "seconds", above + 1), {},
-           of_size ? site::Bounds{above, most} : site::Bounds{0, site::kNone, above, most}, Points(weight),
-           fmt::format("Tuned: without it, these jobs waited too {} in simulation.", weight > 0 ? "long" : "little")});
+      site.adjustments.push_back(
+          {fmt::format("{}-from-{}", of_size ? "size" : "seconds", above + 1),
+           {},
+           of_size ? site::Bounds{above, most} : site::Bounds{0, site::kNone, above, most},
+           Points(weight),
+           fmt::format("Tuned: without it, these jobs waited too {} in simulation.",
+                       weight > 0 ? "long" : "little")});
     }
   }
 }
 
 }  // namespace
 
-std::array<FoundOrder, 2> FindOrders(const Schedule& schedule, std::span<const Contest> contests, Formula formula, bool with_users) {
+std::array<FoundOrder, 2> FindOrders(const Schedule& schedule, std::span<const Contest> contests,
+                                     Formula formula, bool with_users) {
   const bool on_log_scale = formula == Formula::kLog;
   FoundOrder order = {.contests = contests.size()};
   if (contests.size() < kLeastContests) return {order, order};
@@ -233,12 +251,15 @@ std::array<FoundOrder, 2> FindOrders(const Schedule& schedule, std::span<const C
   // Another shape must be clearly likelier, and above all one with a limit on aging.
   const auto try_shape = [&](Shape other, double least_gain) {
     const Logit logit = fitter.Fit(other);
-    if (logit.log_likelihood - best.log_likelihood < std::max(5.0, least_gain * fitter.all_weight())) return;
+    if (logit.log_likelihood - best.log_likelihood <
+        std::max(5.0, least_gain * fitter.all_weight()))
+      return;
     best = logit;
     shape = other;
   };
   const bool has_users = schedule.log.user_names.size() > 1;
-  for (size_t way = 1; has_users && way < kFairShares; ++way) try_shape({shape.max_age_s, 0, way}, 0.002);
+  for (size_t way = 1; has_users && way < kFairShares; ++way)
+    try_shape({shape.max_age_s, 0, way}, 0.002);
   for (const int64_t max_age_s : {shape.max_age_s / 7, 4 * shape.max_age_s}) {
     if (!on_log_scale) try_shape({max_age_s, 0, shape.fair_share}, 0.002);
   }
@@ -249,7 +270,8 @@ std::array<FoundOrder, 2> FindOrders(const Schedule& schedule, std::span<const C
   order.rules.scale = on_log_scale ? "log" : "linear";
   order.aging_jobs = kAgingJobs[shape.aging];
   for (const Contest& contest : contests)
-    order.older_share += contest.winner.run < contest.loser.run ? contest.weight / fitter.all_weight() : 0;
+    order.older_share +=
+        contest.winner.run < contest.loser.run ? contest.weight / fitter.all_weight() : 0;
   fitter.Write(best, order);
   FoundOrder personal = order;
   if (with_users && has_users) {
@@ -282,8 +304,11 @@ void AddOrder(const FoundOrder& order, site::Site& site) {
   }
   AddAdjustments(order, site);
   if (order.aging_jobs == site::kNone) return;
-  site.limits.push_back({.name = "user-aging", .per = "user", .aging_jobs = order.aging_jobs,
-                         .evidence = "It foresees better which job started first if only so many of a user's jobs gain age."});
+  site.limits.push_back({.name = "user-aging",
+                         .per = "user",
+                         .aging_jobs = order.aging_jobs,
+                         .evidence = "It foresees better which job started first if only so many "
+                                     "of a user's jobs gain age."});
 }
 
 }  // namespace jobcast::site_fit

@@ -39,8 +39,8 @@ inline constexpr std::array kFormulas = {Formula::kSlurm, Formula::kLinear, Form
 
 // One without the users' own weights, and one with them if `with_users`. Too few contests give
 // orders without weights.
-std::array<FoundOrder, 2> FindOrders(const Schedule& schedule, std::span<const Contest> contests, Formula formula,
-                     bool with_users);
+std::array<FoundOrder, 2> FindOrders(const Schedule& schedule, std::span<const Contest> contests,
+                                     Formula formula, bool with_users);
 
 // By age alone, on a scale on which 1 in log odds is worth a wait e times as long.
 FoundOrder OrderByAge(const Schedule& schedule);

@@ -56,8 +56,8 @@ site::Names AddPool(const Schedule& schedule, const Members& members, const std:
   site::NodeGroup plain = NodeOf(schedule, members);
   site::NodeGroup with_gpus = plain;
   const int64_t gpus = PeakOf(schedule, members, [](const Resources& need) { return need.gpus; });
-  const int64_t beside_gpus =
-      PeakOf(schedule, members, [](const Resources& need) { return need.gpus > 0 ? need.procs : 0; });
+  const int64_t beside_gpus = PeakOf(
+      schedule, members, [](const Resources& need) { return need.gpus > 0 ? need.procs : 0; });
   const bool is_shaped = plain.cpus > 0;
   if (!is_shaped) {
     plain.cpus = cpus;
@@ -69,20 +69,24 @@ site::Names AddPool(const Schedule& schedule, const Members& members, const std:
   plain.cpus = std::max(plain.cpus, PartsOf(cpus, site::kMostNodes / 2));
   site::Names groups;
   if (gpus > 0) {
-    with_gpus.gpus = std::max(with_gpus.gpus > 0 ? with_gpus.gpus : gpus, PartsOf(gpus, kMostPoolNodes));
+    with_gpus.gpus =
+        std::max(with_gpus.gpus > 0 ? with_gpus.gpus : gpus, PartsOf(gpus, kMostPoolNodes));
     with_gpus.count = PartsOf(gpus, with_gpus.gpus);
     with_gpus.cpus = std::max(with_gpus.cpus, PartsOf(beside_gpus, with_gpus.count));
     with_gpus.weight = 2;
     with_gpus.name = groups.emplace_back(name + "-gpus");
-    with_gpus.evidence = fmt::format("The log names no hosts. At most {} were in use at once.", FormatMachine(gpus, "gpus"));
+    with_gpus.evidence = fmt::format("The log names no hosts. At most {} were in use at once.",
+                                     FormatMachine(gpus, "gpus"));
     cpus -= with_gpus.count * with_gpus.cpus;
   }
   if (cpus > 0) {
     plain.gpus = 0;
     plain.count = PartsOf(cpus, plain.cpus);
     plain.name = groups.emplace_back(name);
-    plain.evidence = evidence + (is_shaped ? " A node has the most that jobs took of one."
-                                           : " The log does not say how large a node is, so these only count processors.");
+    plain.evidence =
+        evidence +
+        (is_shaped ? " A node has the most that jobs took of one."
+                   : " The log does not say how large a node is, so these only count processors.");
     site.nodes.push_back(plain);
   }
   if (gpus > 0) site.nodes.push_back(with_gpus);
@@ -91,7 +95,8 @@ site::Names AddPool(const Schedule& schedule, const Members& members, const std:
 
 }  // namespace
 
-void AddPooledNodes(const Schedule& schedule, const std::vector<FoundLimit>& limits, site::Site& site) {
+void AddPooledNodes(const Schedule& schedule, const std::vector<FoundLimit>& limits,
+                    site::Site& site) {
   const Trace& log = schedule.log;
   // A size that comes from the peak use is too small if the partitions peak at different times.
   const bool is_stated = log.procs_source < MachineSource::kPeakUse;
@@ -115,13 +120,18 @@ void AddPooledNodes(const Schedule& schedule, const std::vector<FoundLimit>& lim
     const int64_t cpus = limit.cpus != site::kNone ? limit.cpus : PeakCpusOf(schedule, own);
     if (cpus + PeakCpusOf(schedule, others) > left + slack) continue;
     const std::string evidence = fmt::format(
-        "The queue used {}: {} of its jobs started just as another of them ended, and the other queues never needed these nodes.",
+        "The queue used {}: {} of its jobs started just as another of them ended, and the other "
+        "queues never needed these nodes.",
         PhraseOf({.cpus = limit.cpus, .gpus = limit.gpus}), FormatCount(found.handovers));
-    site.partitions.push_back({.name = name, .nodes = AddPool(schedule, own, "of-" + name, cpus, evidence, site), .fitted = true});
+    site.partitions.push_back({.name = name,
+                               .nodes = AddPool(schedule, own, "of-" + name, cpus, evidence, site),
+                               .fitted = true});
     rest = others;
     left -= cpus;
   }
-  std::string evidence = fmt::format("The machine has {}, {}.", FormatMachine(log.procs, NameOf(log.size_unit)), NameOf(log.procs_source));
+  std::string evidence =
+      fmt::format("The machine has {}, {}.", FormatMachine(log.procs, NameOf(log.size_unit)),
+                  NameOf(log.procs_source));
   if (!site.partitions.empty()) {
     const int64_t peak = PeakCpusOf(schedule, rest);
     if (peak == 0) return;
@@ -141,10 +151,12 @@ void AddPartitions(const Schedule& schedule, const site::Names& groups, site::Si
   std::iota(queues.begin(), queues.end(), 0);
   std::ranges::stable_sort(queues, std::greater(), [&](uint32_t queue) { return jobs[queue]; });
   for (const uint32_t queue : queues) {
-    if (jobs[queue] > 0 && site.partitions.size() < kMostPartitions && site::Find(site.partitions, names[queue]) == nullptr)
+    if (jobs[queue] > 0 && site.partitions.size() < kMostPartitions &&
+        site::Find(site.partitions, names[queue]) == nullptr)
       site.partitions.push_back({.name = names[queue], .nodes = groups, .fitted = true});
   }
-  if (site.partitions.empty()) site.partitions.push_back({.name = "all", .nodes = groups, .is_default = true, .fitted = true});
+  if (site.partitions.empty())
+    site.partitions.push_back({.name = "all", .nodes = groups, .is_default = true, .fitted = true});
 }
 
 }  // namespace jobcast::site_fit

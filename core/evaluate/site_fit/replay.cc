@@ -41,7 +41,9 @@ void Replay::Move(int64_t time_s, int64_t starts_until_s) {
     while (joined_ < runs.size() && runs[schedule_.by_eligible[joined_]].eligible_s <= until_s)
       Join(schedule_.by_eligible[joined_++]);
     auto run = unplaced_.begin();
-    for (int tried = 0; ended_ > ended_before && run != unplaced_.end() && tried < kMostUnplacedLookedAt; ++tried) {
+    for (int tried = 0;
+         ended_ > ended_before && run != unplaced_.end() && tried < kMostUnplacedLookedAt;
+         ++tried) {
       SiteJob& job = jobs_[slots_[*run]];
       state_.End(job);
       run = Place(job) ? unplaced_.erase(run) : std::next(run);
@@ -63,7 +65,8 @@ void Replay::Join(uint32_t run) {
   }
   const uint32_t slot = spare_.back();
   const Run& recorded = schedule_.runs[run];
-  if (!state_.admission.Admit(schedule_.JobOf(run), recorded.estimate_s, jobs_[slot]).empty()) return;
+  if (!state_.admission.Admit(schedule_.JobOf(run), recorded.estimate_s, jobs_[slot]).empty())
+    return;
   spare_.pop_back();
   slots_[run] = slot;
   places_[slot] = waiting_.size();

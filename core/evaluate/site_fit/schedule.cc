@@ -55,7 +55,8 @@ Resources Schedule::NeedOf(uint32_t run) const {
 
 int64_t QuantileOf(std::vector<int64_t> values, double share) {
   if (values.empty()) return 0;
-  const auto at = values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
+  const auto at =
+      values.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(values.size() - 1));
   std::ranges::nth_element(values, at);
   return *at;
 }

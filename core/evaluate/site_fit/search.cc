@@ -19,7 +19,8 @@ constexpr uint64_t kUsualSimulations = 100;
 // and reserving for many jobs. So must a site without nodes that were seen to be missing.
 double HandicapOf(const Choices& choices) {
   const int extras = int{!choices.without[kOrder]} + int{!choices.without[kUsers]} +
-                     int{choices.backfilling >= Backfilling::kReserve} + 2 * int{choices.without[kMissingNodes]};
+                     int{choices.backfilling >= Backfilling::kReserve} +
+                     2 * int{choices.without[kMissingNodes]};
   return 1 + 2 * kNoise * extras;
 }
 
@@ -31,12 +32,15 @@ Choices Toggled(Choices choices, Part part) {
 // A sequence of offsets. It goes on from each that is hardly worse than the last, with a step that
 // grows after a success and shrinks after a failure.
 struct Descent {
-  Descent(const Choices& start, double step) : next(start), best(start), present(start), step(step) {}
+  Descent(const Choices& start, double step)
+      : next(start), best(start), present(start), step(step) {}
 
   // With what `next` gave.
   void Step(const Trial& trial, double loss, std::vector<int64_t> next_waits_s) {
     if (loss < least_loss) best = next;
-    step = loss < present_loss ? std::min(step * 1.3, 3.0) : loss < least_loss * 1.1 ? step : step / 2.5;
+    step = loss < present_loss       ? std::min(step * 1.3, 3.0)
+           : loss < least_loss * 1.1 ? step
+                                     : step / 2.5;
     if (loss < least_loss * 1.1) {
       present = next;
       present_loss = loss;
@@ -58,12 +62,15 @@ struct Descent {
 
 }  // namespace
 
-StatusOr<std::vector<std::vector<int64_t>>> SimulateEach(const Trial& trial, std::span<const site::Site* const> sites,
-                                                         bool may_give_up, absl::FunctionRef<Status()> poll) {
+StatusOr<std::vector<std::vector<int64_t>>> SimulateEach(const Trial& trial,
+                                                         std::span<const site::Site* const> sites,
+                                                         bool may_give_up,
+                                                         absl::FunctionRef<Status()> poll) {
   std::vector<std::vector<int64_t>> waits_s(sites.size());
   std::atomic<bool> stop = false;
   const auto simulate = [&](size_t task) {
-    if (auto found = trial.WaitsS(sites[task], stop, may_give_up)) waits_s[task] = *std::move(found);
+    if (auto found = trial.WaitsS(sites[task], stop, may_give_up))
+      waits_s[task] = *std::move(found);
     return OkStatus();
   };
   RETURN_IF_ERROR(RunInParallel(sites.size(), simulate, stop, poll));
@@ -75,15 +82,16 @@ StatusOr<std::vector<double>> Search::LossesOf(const std::vector<Choices>& alter
   std::map<std::string, site::Site> untried;
   for (const Choices& choices : alternatives) {
     for (const bool of_future : {false, true}) {
-      site::Site site = of_future && weighs_future_ ? evidence_.FutureSiteOf(choices) : evidence_.SiteOf(choices);
-      if (!losses_.contains(texts.emplace_back(site::SiteText(site)))) untried[texts.back()] = std::move(site);
+      site::Site site =
+          of_future && weighs_future_ ? evidence_.FutureSiteOf(choices) : evidence_.SiteOf(choices);
+      if (!losses_.contains(texts.emplace_back(site::SiteText(site))))
+        untried[texts.back()] = std::move(site);
     }
   }
   std::vector<const site::Site*> sites;
   for (const auto& [text, site] : untried) sites.push_back(&site);
-  ASSIGN_OR_RETURN(const auto waits_s, SimulateEach(trial_, sites, /*may_give_up=*/true, [&] {
-    return Report();
-  }));
+  ASSIGN_OR_RETURN(const auto waits_s,
+                   SimulateEach(trial_, sites, /*may_give_up=*/true, [&] { return Report(); }));
   auto waits = waits_s.begin();
   for (const auto& [text, site] : untried) {
     losses_[text] = waits->empty() ? HUGE_VAL : trial_.ScoreOf(*waits).loss;
@@ -91,11 +99,13 @@ StatusOr<std::vector<double>> Search::LossesOf(const std::vector<Choices>& alter
   }
   std::vector<double> losses;
   for (size_t at = 0; at < alternatives.size(); ++at)
- losses.push_back((losses_[texts[2 * at]] + losses_[texts[2 * at + 1]]) * HandicapOf(alternatives[at]));
+    losses.push_back((losses_[texts[2 * at]] + losses_[texts[2 * at + 1]]) *
+                     HandicapOf(alternatives[at]));
   return losses;
 }
 
-StatusOr<bool> Search::Improve(Choices& choices, std::vector<Choices> alternatives, double least_gain) {
+StatusOr<bool> Search::Improve(Choices& choices, std::vector<Choices> alternatives,
+                               double least_gain) {
   alternatives.insert(alternatives.begin(), choices);
   ASSIGN_OR_RETURN(const std::vector<double> losses, LossesOf(alternatives));
   const auto best = std::ranges::min_element(losses);
@@ -111,31 +121,37 @@ Status Search::TuneOffsets(Choices& choices) {
   Choices start = choices;
   start.without[kUsers] = true;
   std::vector<Descent> descents = {Descent(start, 0.4)};
-  start.without[kUsers] = barred_[kUsers] || !evidence_.may_name_people || trial_.schedule().log.user_names.size() < 2;
+  start.without[kUsers] =
+      barred_[kUsers] || !evidence_.may_name_people || trial_.schedule().log.user_names.size() < 2;
   descents.emplace_back(start, start.without[kUsers] ? 0.05 : 0.5);
   for (int round = 0; round < kRounds; ++round) {
-    const site::Site sites[] = {evidence_.SiteOf(descents[0].next), evidence_.SiteOf(descents[1].next)};
-    ASSIGN_OR_RETURN(auto waits_s, SimulateEach(trial_, std::array{&sites[0], &sites[1]}, true, [&] { return Report(); }));
+    const site::Site sites[] = {evidence_.SiteOf(descents[0].next),
+                                evidence_.SiteOf(descents[1].next)};
+    ASSIGN_OR_RETURN(auto waits_s, SimulateEach(trial_, std::array{&sites[0], &sites[1]}, true,
+                                                [&] { return Report(); }));
     for (size_t at = 0; at < descents.size(); ++at) {
       const double loss = waits_s[at].empty() ? HUGE_VAL : trial_.ScoreOf(waits_s[at]).loss;
       losses_[site::SiteText(sites[at])] = loss;
       descents[at].Step(trial_, loss, std::move(waits_s[at]));
     }
   }
-  for (const Descent& descent : descents) RETURN_IF_ERROR(Improve(choices, {descent.best}, kClearGain).status());
+  for (const Descent& descent : descents)
+    RETURN_IF_ERROR(Improve(choices, {descent.best}, kClearGain).status());
   return OkStatus();
 }
 
 uint64_t Search::CostOf(uint64_t jobs) { return kUsualSimulations * jobs * SitePolicy().cost; }
 
 Status Search::Report() const {
-  return progress_.Step(stage_, std::min(static_cast<double>(losses_.size()) / kUsualSimulations, 0.99));
+  return progress_.Step(stage_,
+                        std::min(static_cast<double>(losses_.size()) / kUsualSimulations, 0.99));
 }
 
 // These three make up for each other, so one at a time would get stuck.
 Status Search::ChooseFromGrid(Choices& choices) {
   std::vector<Choices> grid;
-  for (const Backfilling way : {Backfilling::kEasy, Backfilling::kEasyForOld, Backfilling::kReserve}) {
+  for (const Backfilling way :
+       {Backfilling::kEasy, Backfilling::kEasyForOld, Backfilling::kReserve}) {
     for (const Choices& ordered : OrdersFor(choices, {Formula::kSlurm, Formula::kLog})) {
       for (const bool all_nodes : {false, true}) {
         grid.emplace_back(ordered).backfilling = way;
@@ -151,12 +167,14 @@ Status Search::ChooseBackfilling(Choices& choices) {
   std::vector<Choices> alternatives;
   for (const Backfilling way : kBackfillings) {
     // Without backfilling, only limits and partitions let a job pass another.
-    if (way != Backfilling::kNone || evidence_.timing.passing_share < 0.3) alternatives.emplace_back(choices).backfilling = way;
+    if (way != Backfilling::kNone || evidence_.timing.passing_share < 0.3)
+      alternatives.emplace_back(choices).backfilling = way;
   }
   return Improve(choices, alternatives, kNoise).status();
 }
 
-std::vector<Choices> Search::OrdersFor(const Choices& choices, const std::vector<Formula>& formulas) const {
+std::vector<Choices> Search::OrdersFor(const Choices& choices,
+                                       const std::vector<Formula>& formulas) const {
   std::vector<Choices> orders = {choices};
   orders.front().without[kOrder] = true;
   for (const Formula formula : formulas) {
@@ -191,8 +209,10 @@ StatusOr<Choices> Search::BestForLog() {
   if (evidence_.causes.ShareOf("unexplained") < 0.15) choices.without[kDelays] = true;
   if (!evidence_.names_hosts) choices.without[kMemory] = true;
   RETURN_IF_ERROR(ChooseFromGrid(choices));
-  RETURN_IF_ERROR(Improve(choices, OrdersFor(choices, {kFormulas.begin(), kFormulas.end()}), kNoise).status());
-  RETURN_IF_ERROR(Toggle(choices, {kMemory, kWindows, kOutages, kMissingNodes, kUsualOutages, kUsers, kAging, kDelays, kUserDelays}));
+  RETURN_IF_ERROR(
+      Improve(choices, OrdersFor(choices, {kFormulas.begin(), kFormulas.end()}), kNoise).status());
+  RETURN_IF_ERROR(Toggle(choices, {kMemory, kWindows, kOutages, kMissingNodes, kUsualOutages,
+                                   kUsers, kAging, kDelays, kUserDelays}));
   RETURN_IF_ERROR(ChooseBackfilling(choices));
   RETURN_IF_ERROR(TuneOffsets(choices));
   return choices;
@@ -202,7 +222,8 @@ StatusOr<std::bitset<kParts>> Search::Harmful(const Choices& choices) {
   Choices left = choices;
   for (bool dropped = true; dropped;) {
     std::vector<Choices> alternatives;
-    for (const Part part : {kMemory, kLaterWindows, kUsualOutages, kUsers, kAging, kDelays, kUserDelays, kOrder}) {
+    for (const Part part :
+         {kMemory, kLaterWindows, kUsualOutages, kUsers, kAging, kDelays, kUserDelays, kOrder}) {
       if (!left.without[part]) alternatives.push_back(Toggled(left, part));
     }
     ASSIGN_OR_RETURN(dropped, Improve(left, alternatives, 2 * kClearGain));

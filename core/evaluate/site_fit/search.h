@@ -16,8 +16,10 @@ namespace jobcast::site_fit {
 
 // Simulates each site, or EASY for a null one, on all cores. A wait list is empty if `may_give_up`
 // and the queue ran away.
-StatusOr<std::vector<std::vector<int64_t>>> SimulateEach(const Trial& trial, std::span<const site::Site* const> sites,
-                                                         bool may_give_up, absl::FunctionRef<Status()> poll);
+StatusOr<std::vector<std::vector<int64_t>>> SimulateEach(const Trial& trial,
+                                                         std::span<const site::Site* const> sites,
+                                                         bool may_give_up,
+                                                         absl::FunctionRef<Status()> poll);
 
 class Search {
  public:
@@ -40,7 +42,8 @@ class Search {
   Status ChooseFromGrid(Choices& choices);
   Status ChooseBackfilling(Choices& choices);
   // By submission, and then by each formula.
-  std::vector<Choices> OrdersFor(const Choices& choices, const std::vector<Formula>& formulas) const;
+  std::vector<Choices> OrdersFor(const Choices& choices,
+                                 const std::vector<Formula>& formulas) const;
   // What has direct evidence comes or goes only for a clear gain.
   Status Toggle(Choices& choices, std::initializer_list<Part> parts);
   Status TuneOffsets(Choices& choices);

@@ -24,7 +24,8 @@ std::vector<int64_t> SinceLastEndS(const Schedule& schedule) {
 
 // The waits of the jobs whose user had no other, on a machine with twice their size free. Those
 // that started as another job ended may have been waiting for that.
-std::vector<int64_t> UnhinderedWaitsS(const Schedule& schedule, const std::vector<int64_t>& since_end_s) {
+std::vector<int64_t> UnhinderedWaitsS(const Schedule& schedule,
+                                      const std::vector<int64_t>& since_end_s) {
   const std::vector<Run>& runs = schedule.runs;
   std::vector<int64_t> waits_s;
   absl::flat_hash_map<uint32_t, int64_t> unfinished;
@@ -40,7 +41,8 @@ std::vector<int64_t> UnhinderedWaitsS(const Schedule& schedule, const std::vecto
     }
     const bool is_alone = unfinished[run.user]++ == 0 || run.user == kUnknown;
     if (is_alone && busy + 2 * int64_t{run.size} <= schedule.log.procs &&
-        run.WaitS() <= kLongestLatencyS && since_end_s[place] > std::min<int64_t>(run.WaitS() - 1, 2))
+        run.WaitS() <= kLongestLatencyS &&
+        since_end_s[place] > std::min<int64_t>(run.WaitS() - 1, 2))
       waits_s.push_back(run.WaitS());
   }
   return waits_s;
@@ -56,7 +58,8 @@ std::vector<uint32_t> JobsPassed(const Schedule& schedule) {
   auto counted = schedule.by_start.begin();
   for (const uint32_t run : schedule.by_start) {
     for (; counted != schedule.by_start.end() &&
-           schedule.runs[*counted].start_s == schedule.runs[run].start_s; ++counted) {
+           schedule.runs[*counted].start_s == schedule.runs[run].start_s;
+         ++counted) {
       for (size_t at = turns[*counted] + 1; at <= count; at += at & -at) ++started[at];
     }
     passed[run] = turns[run];

@@ -54,7 +54,9 @@ Trial::Trial(const Schedule& schedule, size_t first) : schedule_(schedule), firs
   }
 }
 
-std::optional<std::vector<int64_t>> Trial::WaitsS(const site::Site* site, const std::atomic<bool>& stop, bool may_give_up) const {
+std::optional<std::vector<int64_t>> Trial::WaitsS(const site::Site* site,
+                                                  const std::atomic<bool>& stop,
+                                                  bool may_give_up) const {
   const Trace& log = schedule_.log;
   std::unique_ptr<Scheduler> scheduler;
   SiteScheduler* of_site = nullptr;
@@ -63,7 +65,8 @@ std::optional<std::vector<int64_t>> Trial::WaitsS(const site::Site* site, const 
     of_site = made.get();
     scheduler = std::move(made);
   } else {
-    scheduler = std::make_unique<PooledScheduler>(Resources{log.procs}, EasyPolicy(), ClusterOptions(), Usage());
+    scheduler = std::make_unique<PooledScheduler>(Resources{log.procs}, EasyPolicy(),
+                                                  ClusterOptions(), Usage());
   }
   const auto can_run = [&](const Job& job, uint32_t estimate_s) {
     return of_site == nullptr || of_site->RefusalOf(job, estimate_s).empty();
@@ -92,12 +95,14 @@ std::optional<std::vector<int64_t>> Trial::WaitsS(const site::Site* site, const 
   return advance(kNeverS) ? std::optional(std::move(waits_s)) : std::nullopt;
 }
 
-v1::SiteTest Trial::TestOf(const std::vector<int64_t>& on_site_s, const std::vector<int64_t>& under_easy_s) const {
+v1::SiteTest Trial::TestOf(const std::vector<int64_t>& on_site_s,
+                           const std::vector<int64_t>& under_easy_s) const {
   v1::SiteTest test;
   test.set_jobs(scored_jobs_);
   test.set_start_time(schedule_.log.LoggedTime(schedule_.log.submit_time[first_]));
   test.set_recorded_mean_wait_s(recorded_mean_wait_s_);
-  for (const auto& [waits_s, shown] : {std::pair(&on_site_s, test.mutable_site()), {&under_easy_s, test.mutable_easy()}}) {
+  for (const auto& [waits_s, shown] :
+       {std::pair(&on_site_s, test.mutable_site()), {&under_easy_s, test.mutable_easy()}}) {
     const Score score = ScoreOf(*waits_s);
     shown->set_error(score.error);
     shown->set_mean_wait_s(score.mean_wait_s);
@@ -120,8 +125,9 @@ Score Trial::ScoreOf(const std::vector<int64_t>& waits_s) const {
   Sum all;
   for (const Run& run : schedule_.runs) {
     if (run.job == kUnknown || run.job < first_ || waits_s[run.job - first_] < 0) continue;
-    for (Sum* sum : {&groupings[0][ClassOf(run.size) / 2 * 100 + ClassOf(run.estimate_s) / 2], &groupings[1][run.user],
-                     &groupings[2][log.submit_time[run.job] / week_s], &all}) {
+    for (Sum* sum :
+         {&groupings[0][ClassOf(run.size) / 2 * 100 + ClassOf(run.estimate_s) / 2],
+          &groupings[1][run.user], &groupings[2][log.submit_time[run.job] / week_s], &all}) {
       ++sum->jobs;
       sum->simulated_s += static_cast<double>(waits_s[run.job - first_]);
       sum->recorded_s += static_cast<double>(run.WaitS());
@@ -129,7 +135,8 @@ Score Trial::ScoreOf(const std::vector<int64_t>& waits_s) const {
   }
   if (all.jobs == 0) return {};
   const auto error_of = [&](const Sum& sum) {
-    return std::abs(portable::Log((floor_s() + sum.simulated_s / sum.jobs) / (floor_s() + sum.recorded_s / sum.jobs)));
+    return std::abs(portable::Log((floor_s() + sum.simulated_s / sum.jobs) /
+                                  (floor_s() + sum.recorded_s / sum.jobs)));
   };
   Score score = {.mean_wait_s = all.simulated_s / all.jobs};
   for (const auto& groups : groupings) {

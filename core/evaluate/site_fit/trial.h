@@ -32,7 +32,8 @@ class Trial {
   std::optional<std::vector<int64_t>> WaitsS(const site::Site* site, const std::atomic<bool>& stop,
                                              bool may_give_up) const;
   Score ScoreOf(const std::vector<int64_t>& waits_s) const;
-  v1::SiteTest TestOf(const std::vector<int64_t>& on_site_s, const std::vector<int64_t>& under_easy_s) const;
+  v1::SiteTest TestOf(const std::vector<int64_t>& on_site_s,
+                      const std::vector<int64_t>& under_easy_s) const;
 
   const Schedule& schedule() const { return schedule_; }
   // Is added to each mean wait before a ratio is taken.

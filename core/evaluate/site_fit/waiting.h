@@ -12,6 +12,7 @@ namespace jobcast {
 // The log records waits. `shown_users` stand in for its users' names, and no other name of a user
 // or an account is in the result.
 StatusOr<v1::Description::Waiting> DescribeWaiting(const Trace& log, const site::Names& shown_users,
-                                                   const v1::DescribeOptions& options, Progress& progress);
+                                                   const v1::DescribeOptions& options,
+                                                   Progress& progress);
 
 }  // namespace jobcast

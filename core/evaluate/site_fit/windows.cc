@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -53,7 +54,8 @@ WeekProfile ProfileOf(const Schedule& schedule, const std::vector<int64_t>& loca
     const int64_t mark = second / kMarkS;
     ++profile.starts[mark];
     // A scheduler's clock may be a minute off.
-    const int64_t spanned = std::clamp<int64_t>((second % kMarkS + run.estimate_s - 61) / kMarkS, 0, kMarks);
+    const int64_t spanned =
+        std::clamp<int64_t>((second % kMarkS + run.estimate_s - 61) / kMarkS, 0, kMarks);
     steps[mark + 1] += run.size;
     steps[mark + 1 + spanned] -= run.size;
     if (had_room[place] && second % kMarkS <= 2 * lead_s + 120 && run.WaitS() > kMarkS / 2) {
@@ -62,7 +64,8 @@ WeekProfile ProfileOf(const Schedule& schedule, const std::vector<int64_t>& loca
     }
   }
   double spanning = 0;
-  for (int64_t mark = 0; mark < 2 * kMarks; ++mark) profile.spanning[mark % kMarks] += spanning += steps[mark];
+  for (int64_t mark = 0; mark < 2 * kMarks; ++mark)
+    profile.spanning[mark % kMarks] += spanning += steps[mark];
   return profile;
 }
 
@@ -76,17 +79,22 @@ std::vector<Window> WindowsIn(const WeekProfile& profile, const Bounds& of, doub
   const double few_cpus = kClosedShare * UpperQuartileOf(profile.spanning);
   const double few_starts = kClosedShare / 2 * UpperQuartileOf(profile.starts);
   double usual_openings = 0;
-  for (const auto& openings : profile.openings) usual_openings += static_cast<double>(openings.size()) / kMarks;
+  for (const auto& openings : profile.openings)
+    usual_openings += static_cast<double>(openings.size()) / kMarks;
   std::vector<Window> windows;
   for (int64_t mark = 0; mark < kMarks; ++mark) {
     const size_t openings = profile.openings[mark].size();
-    if (static_cast<double>(openings) < std::max({3.0, kLeastOpeningsShare * weeks, 5 * usual_openings})) continue;
+    if (static_cast<double>(openings) <
+        std::max({3.0, kLeastOpeningsShare * weeks, 5 * usual_openings}))
+      continue;
     Window window = {.of = of, .openings = openings, .waiting = profile.released[mark]};
     int64_t first = mark;
     window.drains = profile.spanning[mark] < few_cpus;
     if (window.drains) {
       // A class that only the last of several marks opens has its window up to that one.
-      if (profile.spanning[at(mark + 1)] < few_cpus && profile.openings[at(mark + 1)].size() > openings) continue;
+      if (profile.spanning[at(mark + 1)] < few_cpus &&
+          profile.openings[at(mark + 1)].size() > openings)
+        continue;
       while (mark - first < kMarks && profile.spanning[at(first - 1)] < few_cpus) --first;
     } else {
       while (mark - first < kMarks && profile.starts[at(first - 1)] < few_starts) --first;
@@ -108,8 +116,10 @@ std::vector<Bounds> ClassesOf(const Schedule& schedule) {
   for (const auto& [request_s, jobs] : requests) common.emplace_back(jobs, request_s);
   std::ranges::sort(common, std::greater());
   std::vector<Bounds> classes;
-  for (size_t at = 0; at < std::min(common.size(), kRequestsTried); ++at) classes.push_back({.longer_than_s = common[at].second});
-  for (int64_t size = 1; size < schedule.log.procs; size *= 2) classes.push_back({.larger_than = size});
+  for (size_t at = 0; at < std::min(common.size(), kRequestsTried); ++at)
+    classes.push_back({.longer_than_s = common[at].second});
+  for (int64_t size = 1; size < schedule.log.procs; size *= 2)
+    classes.push_back({.larger_than = size});
   return classes;
 }
 
@@ -135,7 +145,8 @@ struct Era {
 };
 
 // One, or two if that has clearly changed.
-std::vector<Era> ErasOf(const Schedule& schedule, const std::vector<int64_t>& local_starts, const std::vector<Window>& windows) {
+std::vector<Era> ErasOf(const Schedule& schedule, const std::vector<int64_t>& local_starts,
+                        const std::vector<Window>& windows) {
   const int64_t first = schedule.context.LocalTimeAt(0);
   std::map<int64_t, int64_t> held;  // At the middle of each window of each week.
   for (const Window& window : windows) {
@@ -148,22 +159,29 @@ std::vector<Era> ErasOf(const Schedule& schedule, const std::vector<int64_t>& lo
     const Run& run = schedule.runs[place];
     if (!windows.front().of.Hold(run.size, run.estimate_s)) continue;
     const int64_t end = local_starts[place] + run.end_s - run.start_s - 60;
-    for (auto at = held.upper_bound(local_starts[place]); at != held.end() && at->first < end; ++at) at->second += run.size;
+    for (auto at = held.upper_bound(local_starts[place]); at != held.end() && at->first < end; ++at)
+      at->second += run.size;
   }
   std::vector<int64_t> cpus;
   std::vector<double> sums = {0};
   double squares = 0;
   for (const auto& [time, each] : held) {
     cpus.push_back(each);
-    sums.push_back(sums.back() + static_cast<double>(each));
-    squares += static_cast<double>(each) * static_cast<double>(each);
+    sums.push_back(sums.back() + std::sqrt(each));  // So that a holiday does not outweigh months.
+    squares += static_cast<double>(each);
   }
-  const auto explained = [&](size_t from, size_t until) { return (sums[until] - sums[from]) * (sums[until] - sums[from]) / static_cast<double>(until - from); };
-  const auto open_in = [&](size_t from, size_t until) { return QuantileOf({cpus.data() + from, cpus.data() + until}, 0.8); };
+  const auto explained = [&](size_t from, size_t until) {
+    return (sums[until] - sums[from]) * (sums[until] - sums[from]) /
+           static_cast<double>(until - from);
+  };
+  const auto open_in = [&](size_t from, size_t until) {
+    return QuantileOf({cpus.data() + from, cpus.data() + until}, 0.8);
+  };
   const size_t count = cpus.size();
   const size_t least = 3 * windows.size();
   size_t cut = 0;
-  double best = count == 0 ? 0 : explained(0, count) + kLeastChangeShare * (squares - explained(0, count));
+  double best =
+      count == 0 ? 0 : explained(0, count) + kLeastChangeShare * (squares - explained(0, count));
   for (size_t at = least; at + least <= count; ++at) {
     if (const double both = explained(0, at) + explained(at, count); both > best) {
       best = both;
@@ -171,7 +189,8 @@ std::vector<Era> ErasOf(const Schedule& schedule, const std::vector<int64_t>& lo
     }
   }
   if (cut == 0 || open_in(0, cut) == open_in(cut, count)) return {{{}, open_in(0, count)}};
-  const int64_t change = RoundedDown(std::next(held.begin(), static_cast<ptrdiff_t>(cut))->first, kDayS);
+  const int64_t change =
+      RoundedDown(std::next(held.begin(), static_cast<ptrdiff_t>(cut))->first, kDayS);
   return {{{.until = change}, open_in(0, cut)}, {{.from = change}, open_in(cut, count)}};
 }
 
@@ -182,47 +201,59 @@ std::string JobsOf(const Bounds& of) {
 }
 
 site::Reservation ReservationOf(const Schedule& schedule, const Window& window, double weeks) {
-  constexpr std::string_view kDays[] = {"monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"};
+  constexpr std::string_view kDays[] = {"monday", "tuesday",  "wednesday", "thursday",
+                                        "friday", "saturday", "sunday"};
   const int64_t first = schedule.context.LocalTimeAt(0);
   site::Reservation rule;
-  rule.name = fmt::format("{}-{:02}{:02}{}", kDays[window.from_s / kDayS], window.from_s % kDayS / kHourS,
-                          window.from_s % kHourS / 60, window.of.larger_than > 0 ? "-large" : window.of.longer_than_s > 0 ? "-long" : "");
+  rule.name = fmt::format("{}-{:02}{:02}{}", kDays[window.from_s / kDayS],
+                          window.from_s % kDayS / kHourS, window.from_s % kHourS / 60,
+                          window.of.larger_than > 0     ? "-large"
+                          : window.of.longer_than_s > 0 ? "-long"
+                                                        : "");
   rule.start = first - SecondOfWeek(first) + kWeekS + window.from_s;
   rule.duration_s = window.duration_s;
   rule.every_s = kWeekS;
   if (!window.drains) rule.notice_s = 0;
   rule.jobs = window.of;
-  rule.evidence = fmt::format("Closed to {}: in {} of {:.0f} weeks, some waited with room and started as it ended.",
-                              JobsOf(window.of), window.openings, std::ceil(weeks));
+  rule.evidence = fmt::format(
+      "Closed to {}: in {} of {:.0f} weeks, some waited with room and started as it ended.",
+      JobsOf(window.of), window.openings, std::ceil(weeks));
   return rule;
 }
 
 }  // namespace
 
-FoundClosures FindWindows(const Schedule& schedule, const site::Site& site, const std::vector<bool>& had_room, int64_t lead_s) {
+FoundClosures FindWindows(const Schedule& schedule, const site::Site& site,
+                          const std::vector<bool>& had_room, int64_t lead_s) {
   if (schedule.until_s < kLeastWeeks * kWeekS) return {};
   const double weeks = static_cast<double>(schedule.until_s) / kWeekS;
   std::vector<int64_t> local_starts;
-  for (const Run& run : schedule.runs) local_starts.push_back(schedule.context.LocalTimeAt(run.start_s));
+  for (const Run& run : schedule.runs)
+    local_starts.push_back(schedule.context.LocalTimeAt(run.start_s));
   const auto windows_of = [&](const Bounds& of) {
     return WindowsIn(ProfileOf(schedule, local_starts, had_room, lead_s, of), of, weeks);
   };
   // The class that explains the most waiting, and then what is closed to all.
   const auto weight_of = [](const std::vector<Window>& windows) {
     double weight = 0;
-    for (const Window& window : windows) weight += window.waiting * static_cast<double>(std::min(window.duration_s, kDayS / 2));
+    for (const Window& window : windows)
+      weight += window.waiting * static_cast<double>(std::min(window.duration_s, kDayS / 2));
     return weight;
   };
   std::vector<Window> windows = windows_of({});
   std::vector<Window> best;
   for (const Bounds& of : ClassesOf(schedule)) {
     std::vector<Window> found = windows_of(of);
-    if (weight_of(found) > std::max(weight_of(best), 1.2 * weight_of(windows))) best = std::move(found);
+    if (weight_of(found) > std::max(weight_of(best), 1.2 * weight_of(windows)))
+      best = std::move(found);
   }
   FoundClosures found;
-  if (!best.empty()) found.finding = fmt::format("{} times of the week are closed to {}", best.size(), JobsOf(best.front().of));
+  if (!best.empty())
+    found.finding =
+        fmt::format("{} times of the week are closed to {}", best.size(), JobsOf(best.front().of));
   if (!windows.empty())
-    found.finding += fmt::format("{}{} times of the week are closed to all jobs", best.empty() ? "" : ", and ", windows.size());
+    found.finding += fmt::format("{}{} times of the week are closed to all jobs",
+                                 best.empty() ? "" : ", and ", windows.size());
   std::vector<Window> all = windows;
   all.insert(all.end(), best.begin(), best.end());
   const int64_t gap_s = LongestGapS(all);
@@ -232,14 +263,18 @@ FoundClosures FindWindows(const Schedule& schedule, const site::Site& site, cons
     if (of_class.empty()) continue;
     for (const Era& era : ErasOf(schedule, local_starts, of_class)) {
       const int64_t open_nodes = era.open_cpus * nodes / CapacityOf(site).procs;
-      if (era.dates.from != site::kNone) found.finding += fmt::format("; that changed on {:.10}", site::LocalTimeText(era.dates.from));
+      if (era.dates.from != site::kNone)
+        found.finding +=
+            fmt::format("; that changed on {:.10}", site::LocalTimeText(era.dates.from));
       for (const Window& window : of_class) {
         if (2 * open_nodes > nodes) break;
-        site::Reservation& rule = found.reservations.emplace_back(ReservationOf(schedule, window, weeks));
+        site::Reservation& rule =
+            found.reservations.emplace_back(ReservationOf(schedule, window, weeks));
         rule.dates = era.dates;
         if (era.dates.from != site::kNone) rule.name += "-later";
         if (!window.drains) continue;
-        rule.jobs.no_longer_than_s = std::max(gap_s, rule.jobs.longer_than_s + 1);  // A longer one could never start.
+        rule.jobs.no_longer_than_s =
+            std::max(gap_s, rule.jobs.longer_than_s + 1);  // A longer one could never start.
         if (open_nodes == 0) continue;
         rule.spare = open_nodes;
         rule.evidence += fmt::format(" {} CPUs stayed in their use.", FormatCount(era.open_cpus));

@@ -88,7 +88,7 @@ bool Admission::MoveTo(int64_t now_s) {
 std::string Admission::Admit(const Job& job, uint32_t estimate_s, SiteJob& admitted) {
   std::string refusal = AdmitToOwn(job, estimate_s, admitted);
   if (refusal.empty()) return refusal;
-  const site::Partition& own = job.queue == kUnknown           ? *without_queue_.front()
+  const site::Partition& own = job.queue == kUnknown          ? *without_queue_.front()
                                : job.queue < by_queue_.size() ? *by_queue_[job.queue]
                                                               : all_nodes_;
   if (!own.fitted || refusal != RefusalBy(own, kFitsNoNodes)) return refusal;
@@ -188,8 +188,9 @@ void Admission::AddLimits(JobClass& of) {
   for (const site::Limit& limit : site_.limits) {
     if (!Selects(limit, of)) continue;
     const bool binds = !site::Has(limit.exempt_users, of.user_name) &&
-    std::ranges::find_first_of(limit.exempt_accounts, of.accounts) == limit.exempt_accounts.end() &&
-     !site::Has(limit.exempt_qos, of.qos->name) &&
+                       std::ranges::find_first_of(limit.exempt_accounts, of.accounts) ==
+                           limit.exempt_accounts.end() &&
+                       !site::Has(limit.exempt_qos, of.qos->name) &&
                        !site::Has(limit.exempt_partitions, of.partition->name);
     if (binds && limit.Refuses()) of.most_nodes = std::min(of.most_nodes, limit.nodes);
     if (limit.per == "job") {

@@ -31,7 +31,8 @@ NodeSet ClosedNodes(const site::Closure& rule, const Machine& machine, const Hos
     if (const auto found = numbers.find(host); found != numbers.end())
       nodes.Set(found->second, true);
   }
-  const int64_t closed = std::min<int64_t>(rule.count, nodes.CountIn({0, machine.nodes()})) - rule.spare;
+  const int64_t closed =
+      std::min<int64_t>(rule.count, nodes.CountIn({0, machine.nodes()})) - rule.spare;
   int64_t kept = 0;
   nodes.ForEachWith(nodes, [&](uint32_t node) {
     nodes.Set(node, kept++ < closed);
@@ -44,7 +45,8 @@ NodeSet ClosedNodes(const site::Closure& rule, const Machine& machine, const Hos
 
 bool Closures::Entry::Admits(const SiteJob& job) const {
   const JobClass& of = *job.of;
-  return !rule->jobs.Hold(job.request.total.procs, job.estimate_s) || site::Has(rule->users, of.user_name) ||
+  return !rule->jobs.Hold(job.request.total.procs, job.estimate_s) ||
+         site::Has(rule->users, of.user_name) ||
          std::ranges::any_of(rule->accounts,
                              [&](const std::string& name) { return site::Has(of.accounts, name); });
 }
@@ -59,7 +61,8 @@ Closures::Closures(const site::Site& site, const Machine& machine, const JobCont
   if (site.reservations.empty() && site.outages.empty()) return;
   const HostNumbers numbers = NumbersOfHosts(machine);
   const auto add = [&](const site::Closure& rule, bool is_outage) {
-    const Period first = {context.ClockAt(rule.start), context.ClockAt(rule.start + rule.duration_s)};
+    const Period first = {context.ClockAt(rule.start),
+                          context.ClockAt(rule.start + rule.duration_s)};
     Entry entry = {&rule, is_outage, ClosedNodes(rule, machine, numbers), first};
     if (rule.duration_s == 0 || entry.nodes.empty()) return;
     if (entry.Recurs()) {
@@ -154,7 +157,8 @@ int64_t Closures::NextEndS(int64_t time_s) const {
 bool Closures::LeaveTimeFor(const SiteJob& job, const Nodes& idle) const {
   std::optional<NodeSet> allowed;
   for (const Entry& entry : present_) {
-    if (entry.is_outage || !entry.Recurs() || entry.rule->dates.any() || entry.Admits(job)) continue;
+    if (entry.is_outage || !entry.Recurs() || entry.rule->dates.any() || entry.Admits(job))
+      continue;
     const site::Closure& rule = *entry.rule;
     if (std::min(job.estimate_s, rule.notice_s) <= rule.every_s - rule.duration_s) continue;
     if (!allowed) allowed = job.request.usable->nodes;

@@ -23,8 +23,9 @@ struct JobContext {
   bool hides_people = false;  // No answer may show the names of the users and accounts.
 
   static JobContext Of(const Trace& log) {
-    return {log.user_names, log.account_names, log.queue_names, log.qos_names, log.gpu_type_names,
-            log.size_unit, log.calendar, log.submit_time.front(), log.seams};
+    return {log.user_names, log.account_names,       log.queue_names,
+            log.qos_names,  log.gpu_type_names,      log.size_unit,
+            log.calendar,   log.submit_time.front(), log.seams};
   }
 
   // The cluster's clock at a time of the site's. A time within a hole of the log is its seam's.
@@ -39,7 +40,8 @@ struct JobContext {
   // The other way round.
   int64_t LocalTimeAt(int64_t clock_s) const {
     int64_t moved_s = 0;
-    for (const Seam& seam : seams) moved_s = seam.time <= start_time + clock_s ? seam.moved_s : moved_s;
+    for (const Seam& seam : seams)
+      moved_s = seam.time <= start_time + clock_s ? seam.moved_s : moved_s;
     return calendar.LocalTime(start_time + clock_s) + moved_s;
   }
 };

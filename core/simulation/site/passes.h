@@ -72,7 +72,8 @@ class BackfillPass {
 class EasyPass {
  public:
   // Of `rules`, it heeds only which jobs may hold others back.
-  EasyPass(SiteState& state, const site::Backfill& rules) : state_(state), rules_(rules), plan_(state, endless_) {}
+  EasyPass(SiteState& state, const site::Backfill& rules)
+      : state_(state), rules_(rules), plan_(state, endless_) {}
 
   void Run();
 

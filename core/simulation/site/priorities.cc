@@ -70,8 +70,9 @@ double Priorities::SizeFactorOf(const SiteJob& job) const {
   const double of_nodes = job.request.least_nodes / nodes_;
   const double of_cpus = job.request.total.procs / cpus_;
   const double minutes = std::max(static_cast<double>(job.estimate_s) / 60, 1.0);
-  const double size =
-      rules_.size_over_time ? std::max(of_nodes, of_cpus) / minutes : is_log_ ? LogSizeFactor(job.request.total.procs, cpus_) : (of_nodes + of_cpus) / 2;
+  const double size = rules_.size_over_time ? std::max(of_nodes, of_cpus) / minutes
+                      : is_log_             ? LogSizeFactor(job.request.total.procs, cpus_)
+                                            : (of_nodes + of_cpus) / 2;
   return rules_.favor_small ? 1 - size : size;
 }
 
@@ -80,7 +81,8 @@ double Priorities::AdjustmentOf(const SiteJob& job, const std::string& user) con
   if (found == adjustments_.end()) return 0;
   double sum = 0;
   for (const site::Adjustment* adjustment : found->second)
-    sum += adjustment->jobs.Hold(job.request.total.procs, job.estimate_s) ? adjustment->priority : 0;
+    sum +=
+        adjustment->jobs.Hold(job.request.total.procs, job.estimate_s) ? adjustment->priority : 0;
   return sum;
 }
 

@@ -50,10 +50,8 @@ class Priorities {
   // As sprio shows it.
   double PriorityOf(const SiteJob& job) const {
     const int64_t age_s = period_s_ - std::min(job.aging_from_s, period_s_);
-    const double priority =
-        job.fixed_priority +
-        AgePriorityOf(std::min(age_s, rules_.max_age_s)) +
-        rules_.fair_share_weight * shares_.FairShareOf(job.of->association);
+    const double priority = job.fixed_priority + AgePriorityOf(std::min(age_s, rules_.max_age_s)) +
+                            rules_.fair_share_weight * shares_.FairShareOf(job.of->association);
     return static_cast<double>(
         static_cast<int64_t>(std::clamp(priority, 1.0, kAbovePriorities - 1)));
   }

@@ -40,7 +40,7 @@ struct SiteJob {
   const ClusterJob* job = nullptr;
   const JobClass* of = nullptr;
   NodeRequest request;
-  int64_t estimate_s = 0;  // Cut to the longest that it may ask for.
+  int64_t estimate_s = 0;    // Cut to the longest that it may ask for.
   bool is_excepted = false;  // From a rule that it could never meet, and that refuses no job.
 
   // While it waits.

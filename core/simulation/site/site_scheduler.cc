@@ -76,7 +76,8 @@ int64_t SiteScheduler::DelayS(const SiteJob& job) {
     const site::Delay& delay = state_.site.delays[at];
     if (!delay.jobs.Hold(job.request.total.procs, job.estimate_s) ||
         (!delay.users.empty() && !site::Has(delay.users, job.of->user_name)) ||
-        (!delay.partitions.empty() && !site::Has(delay.partitions, job.of->partition->name))) continue;
+        (!delay.partitions.empty() && !site::Has(delay.partitions, job.of->partition->name)))
+      continue;
     if ((delays_due_[at] += delay.share) < 1) return 0;
     --delays_due_[at];
     return delay.duration_s;

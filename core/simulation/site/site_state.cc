@@ -33,7 +33,8 @@ bool SiteState::CatchUp() {
 }
 
 int64_t SiteState::NextChangeS() const {
-  int64_t next_s = queue.empty() ? kNeverS : std::min(closures.next_change_s(), admission.next_change_s());
+  int64_t next_s =
+      queue.empty() ? kNeverS : std::min(closures.next_change_s(), admission.next_change_s());
   for (const Timers* timers : {&evictions_, &returns_}) {
     if (!timers->empty()) next_s = std::min(next_s, timers->begin()->first.first);
   }

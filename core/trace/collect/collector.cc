@@ -157,8 +157,8 @@ void Collector::Exclude(const Record& record, std::string_view reason, bool for_
     if (unchosen_.size() < most_jobs_) unchosen_.push_back(JobExtent::Of(record.job));
   } else if (selection_.IsCarriedOver(record) && selection_.ExcludesByKind(record).empty() &&
              earlier_.size() < most_jobs_) {
-    earlier_.emplace_back(record.key, record.job).second.queue =
-        NumberIfRoom(record.queue.empty() ? record.partition : record.queue, queues_, trace_.queue_names);
+    earlier_.emplace_back(record.key, record.job).second.queue = NumberIfRoom(
+        record.queue.empty() ? record.partition : record.queue, queues_, trace_.queue_names);
   }
 }
 
@@ -440,7 +440,8 @@ StatusOr<Trace> Collector::Finish(v1::ReadReport& report) {
   read_as_ = std::vector<uint32_t>();
   Renumber(trace_.user, trace_.user_names);
   const std::vector<uint32_t> queues = Renumber(trace_.queue, trace_.queue_names);
-  for (Job& job : trace_.carried_over) job.queue = job.queue == kUnknown ? kUnknown : queues[job.queue];
+  for (Job& job : trace_.carried_over)
+    job.queue = job.queue == kUnknown ? kUnknown : queues[job.queue];
   Renumber(trace_.account, trace_.account_names);
   Renumber(trace_.application, trace_.application_names);
   Renumber(trace_.qos, trace_.qos_names);

@@ -63,7 +63,8 @@ std::string LsfResources::WholeAmount(std::string_view item) const {
 void LsfResources::Fill(std::string_view request, Row& row) {
   row.Set(Field::kCpus, cpus_ = std::to_string(slots_));
   if (hosts_ > 0) row.Set(Field::kNodes, nodes_ = std::to_string(hosts_));
-  if (!names_.empty()) row.Set(Field::kNodeList, host_list_ = fmt::format("{}", fmt::join(names_, ",")));
+  if (!names_.empty())
+    row.Set(Field::kNodeList, host_list_ = fmt::format("{}", fmt::join(names_, ",")));
   memory_mib_ = WholeAmount(FindReserved(request, [](auto name) { return name == "mem"; }));
   row.Set(Field::kMemory, memory_mib_);
   gpus_ = WholeAmount(FindReserved(request, CountsGpus));

@@ -18,8 +18,8 @@ class LsfResources {
   // For counts that the record gives beside its hosts.
   void AtLeast(int64_t slots, int64_t hosts = 0);
 
-  // Sets the CPUs, nodes and hosts, and the memory and GPUs that a request such as "rusage[mem=4000]"
-  // reserves. The row points into this.
+  // Sets the CPUs, nodes and hosts, and the memory and GPUs that a request such as
+  // "rusage[mem=4000]" reserves. The row points into this.
   void Fill(std::string_view request, Row& row);
 
  private:

@@ -154,7 +154,7 @@ class Client {
   // is looked for beside it.
   absl::StatusOr<v1::ImportSiteResponse> ImportSite(const std::vector<std::string>& paths) const;
   absl::StatusOr<v1::FitSiteResponse_Result> FitSite(const v1::FitSiteRequest_Spec& spec,
- const Upload& log) const;
+                                                     const Upload& log) const;
   absl::StatusOr<v1::SiteSummary> ShowSite(const v1::SiteFile& site) const;
 
   struct Connection;  // Private to the library.

@@ -104,6 +104,73 @@ TEST(SiteRules, BackfillingRunsAtItsIntervalAndKeepsWholeNodes) {
   EXPECT_EQ(third_starts(929, "backfill.interval = '7s'"), 7);
 }
 
+TEST(SiteRules, ALimitHoldsOnlyBetweenItsDatesAndForThoseNotExempt) {
+  const std::vector jobs = {JobAt(0, 1, 1000), JobAt(10, 1, 1000), JobAt(100, 1, 1000)};
+  const auto starts = [&](const std::string& keys) {
+    return StartsOn(TwoNodes("limits = [{name = 'l', per = 'user', jobs = 1, " + keys + "}]"),
+                    jobs);
+  };
+  EXPECT_THAT(starts("until = 1970-01-01T00:05:00"), ElementsAre(0, 300, 300));
+  EXPECT_THAT(starts("from = 1970-01-01T00:01:00"), ElementsAre(0, 10, 1010));
+  EXPECT_THAT(starts("exempt_users = ['ann']"), ElementsAre(0, 10, 100));
+  EXPECT_THAT(starts("exempt_users = ['bob']"), ElementsAre(0, 1000, 2000));
+}
+
+TEST(SiteRules, WhatIsFittedRefusesNoJobThatTheMachineCanRun) {
+  site::Site site = TwoNodes("limits = [{name = 'l', per = 'user', cpus = 2}]");
+  const std::vector jobs = {JobAt(0, 2, 100), JobAt(1, 4, 100), JobAt(2, 9, 100)};
+  EXPECT_THAT(StartsOn(site, jobs), ElementsAre(0, -1, -1));
+  site.limits[0].fitted = true;
+  EXPECT_THAT(StartsOn(site, jobs), ElementsAre(0, 1, -1));
+
+  site.nodes.push_back({.name = "more", .count = 1, .cpus = 4});
+  EXPECT_EQ(StartsOn(site, jobs)[2], -1);
+  site.partitions[0].fitted = true;
+  EXPECT_EQ(StartsOn(site, jobs)[2], 101);
+}
+
+TEST(SiteRules, AReservationMayShutOutOnlySomeJobsAtSomeDates) {
+  const std::vector jobs = {JobAt(0, 1, 50), JobAt(0, 1, 200), JobAt(7200, 1, 200)};
+  const auto starts = [&](const std::string& keys) {
+    return StartsOn(TwoNodes("reservations = [{name = 'r', start = 1970-01-01T00:00:00, "
+                             "duration = '10m', every = '1h', " +
+                             keys + "}]"),
+                    jobs);
+  };
+  EXPECT_THAT(starts("longer_than = '1m'"), ElementsAre(0, 600, 7800));
+  EXPECT_THAT(starts("no_longer_than = '1m'"), ElementsAre(600, 0, 7200));
+  EXPECT_THAT(starts("larger_than = 1"), ElementsAre(0, 0, 7200));
+  EXPECT_THAT(starts("spare = 1"), ElementsAre(0, 0, 7200));
+  EXPECT_THAT(starts("from = 1970-01-01T00:00:01"), ElementsAre(0, 0, 7800));
+  EXPECT_THAT(starts("until = 1970-01-01T02:00:00"), ElementsAre(600, 600, 7200));
+}
+
+TEST(SiteRules, LatencyAndDelaysKeepJobsOutOfTheQueue) {
+  const std::vector jobs = {JobAt(0, 1, 5), JobAt(10, 1, 5), JobAt(20, 1, 5), JobAt(30, 1, 5, 1)};
+  EXPECT_THAT(StartsOn(TwoNodes("scheduling.latency = '7s'"), jobs), ElementsAre(7, 17, 27, 37));
+  EXPECT_THAT(StartsOn(TwoNodes("delays = [{name = 'a', users = ['ann'], share = 0.5, duration = "
+                                "'100s'}, {name = 'b', duration = '3s'}]"),
+                       jobs),
+              ElementsAre(100, 10, 120, 33));
+}
+
+TEST(SiteRules, TheRequestAndAdjustmentsChangeTheOrder) {
+  const std::vector jobs = {JobAt(0, 8, 100), JobAt(1, 8, 50), JobAt(2, 8, 10, 1)};
+  EXPECT_THAT(StartsOn(TwoNodes("priority.request_weight = 1000"), jobs), ElementsAre(0, 100, 150));
+  for (const char* keys : {"priority.request_weight = -1000",
+                           "adjustments = [{name = 'a', users = ['ann'], priority = -5}]",
+                           "adjustments = [{name = 'a', no_longer_than = '10s', priority = 5}]"})
+    EXPECT_THAT(StartsOn(TwoNodes(keys), jobs), ElementsAre(0, 110, 100)) << keys;
+}
+
+TEST(SiteRules, EasyBackfillingPromisesATimeOnlyToJobsOfTheAge) {
+  const std::vector jobs = {JobAt(0, 4, 1000), JobAt(1, 8, 10), JobAt(50, 4, 2000)};
+  const std::string easy = "backfill.method = 'easy'\nbackfill.interval = '0s'\n";
+  EXPECT_THAT(StartsOn(TwoNodes(easy), jobs), ElementsAre(0, 1000, 1010));
+  EXPECT_THAT(StartsOn(TwoNodes(easy + "backfill.reserve_from_age = '1m'"), jobs),
+              ElementsAre(0, 2050, 50));
+}
+
 TEST(SiteRules, AHigherTierGoesFirstAndMayPreempt) {
   const std::vector jobs = {JobAt(0, 8, 500), JobAt(1, 8, 10), Urgent(JobAt(100, 8, 50))};
   EXPECT_THAT(StartsOn(TwoNodes(), jobs), ElementsAre(0, 550, 500));
