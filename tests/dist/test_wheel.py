@@ -21,8 +21,9 @@ def installed(tmp_path_factory):
 
 
 def test_the_manuals_python_examples_run_with_nothing_on_the_path(installed, users_log, tmp_path):
-    for name in ("jobs.swf", "site.swf"):
-        (tmp_path / name).symlink_to(users_log)
+    (tmp_path / "site.swf").symlink_to(users_log)
+    run(installed / "jobcast", "--data-dir", tmp_path / "data", "simulate", users_log,
+        "--scheduler", "easy", "-o", tmp_path / "jobs.swf")
     example_site.write(tmp_path)
     python = installed / "python"
     blocks = [code for page in PAGES for (program, *_), code in examples(page, python)

@@ -28,6 +28,9 @@ def test_the_file_has_the_limit_with_its_evidence_and_is_the_same_on_one_core(jo
     text = pathlib.Path("site.toml").read_text()
     assert any(limit.get("per") == "user" and limit.get("jobs") == 3
                for limit in tomllib.loads(text)["limits"])
+    gpu = next(each for each in jobcast.json("site", "show", "site.toml")["partitions"]
+               if each["name"] == "gpu")
+    assert (gpu["nodes"], gpu["procs"], gpu["gpus"]) == (4, 128, 16)
     assert "# At most 3 running jobs a user: reached by " in text
     assert "the last third, unseen" in printed and "unexplained" in printed
     one_core = {min(os.sched_getaffinity(0))}

@@ -165,7 +165,7 @@ _SHAPES = {
     "ImportModel": "stream_unary",
     "ImportSite": "stream_unary",
     **dict.fromkeys(
-        "Fit React Watch Convert Describe Validate Backtest Report Simulate".split(),
+        "Fit React Watch Convert Describe Validate Backtest Report Simulate FitSite".split(),
         "stream_stream",
     ),
 }

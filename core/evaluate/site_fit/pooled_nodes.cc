@@ -1,5 +1,7 @@
 #include <algorithm>
+#include <map>
 #include <numeric>
+#include <set>
 
 #include "core/base/text.h"
 #include "core/evaluate/site_fit/nodes.h"
@@ -54,10 +56,12 @@ site::NodeGroup NodeOf(const Schedule& schedule, const Members& members) {
 site::Names AddPool(const Schedule& schedule, const Members& members, const std::string& name,
                     int64_t cpus, const std::string& evidence, site::Site& site) {
   site::NodeGroup plain = NodeOf(schedule, members);
-  site::NodeGroup with_gpus = plain;
+  Members gpu_jobs = members;
+  for (uint32_t run = 0; run < members.size(); ++run)
+    gpu_jobs[run] = members[run] && schedule.NeedOf(run).gpus > 0;
+  site::NodeGroup with_gpus = NodeOf(schedule, gpu_jobs);
   const int64_t gpus = PeakOf(schedule, members, [](const Resources& need) { return need.gpus; });
-  const int64_t beside_gpus = PeakOf(
-      schedule, members, [](const Resources& need) { return need.gpus > 0 ? need.procs : 0; });
+  const int64_t beside_gpus = PeakCpusOf(schedule, gpu_jobs);
   const bool is_shaped = plain.cpus > 0;
   if (!is_shaped) {
     plain.cpus = cpus;
@@ -91,6 +95,29 @@ site::Names AddPool(const Schedule& schedule, const Members& members, const std:
   }
   if (gpus > 0) site.nodes.push_back(with_gpus);
   return groups;
+}
+
+// Of a pool's two groups, a queue whose jobs all have GPUs gets only the first. One that has no
+// such job gets only the second, if that was enough for all the jobs without GPUs.
+void DivideByGpus(const Schedule& schedule, Members members, const site::Names& groups,
+                  site::Site& site) {
+  std::map<std::string, std::set<bool>> has_gpus;
+  for (uint32_t run = 0; run < members.size(); ++run) {
+    const bool has = schedule.NeedOf(run).gpus > 0;
+    members[run] = members[run] && !has;
+    if (const uint32_t queue = schedule.ValueOf(&Trace::queue, run);
+        queue != kUnknown && !schedule.runs[run].is_instant)
+      has_gpus[schedule.log.queue_names[queue]].insert(has);
+  }
+  const site::NodeGroup& plain = *site::Find(site.nodes, groups[1]);
+  const bool is_enough = PeakCpusOf(schedule, members) <= plain.count * plain.cpus;
+  for (site::Partition& partition : site.partitions) {
+    const std::set<bool>& seen = has_gpus[partition.name];
+    if (partition.nodes != groups || seen.size() != 1 || !(*seen.begin() || is_enough)) continue;
+    partition.nodes = {groups[*seen.begin() ? 0 : 1]};
+    partition.evidence = *seen.begin() ? "All of its jobs had GPUs."
+                                       : "None of its jobs had a GPU, or needed those nodes.";
+  }
 }
 
 }  // namespace
@@ -138,7 +165,9 @@ void AddPooledNodes(const Schedule& schedule, const std::vector<FoundLimit>& lim
     left = std::max(left, peak);
     evidence += " The other queues share what is left.";
   }
-  AddPartitions(schedule, AddPool(schedule, rest, "pool", left, evidence, site), site);
+  const site::Names groups = AddPool(schedule, rest, "pool", left, evidence, site);
+  AddPartitions(schedule, groups, site);
+  if (groups.size() == 2) DivideByGpus(schedule, rest, groups, site);
 }
 
 void AddPartitions(const Schedule& schedule, const site::Names& groups, site::Site& site) {
