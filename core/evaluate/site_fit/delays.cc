@@ -28,6 +28,8 @@ struct CellSum {
   double jobs = 0;
   double delayed = 0;
   double delay_s = 0;
+  double simulated_jobs = 0;
+  double short_s = 0;  // Their recorded waits less the simulated ones.
 };
 
 site::Delay DelayOf(const Trace& log, const Cell& cell, const CellSum& sum, size_t number) {
@@ -43,19 +45,37 @@ site::Delay DelayOf(const Trace& log, const Cell& cell, const CellSum& sum, size
     delay.jobs.longer_than_s = last_below(cell.request);
     delay.jobs.no_longer_than_s = std::min<int64_t>(last_below(cell.request + 1), kLargestValue);
   }
-  delay.evidence = fmt::format("{:.0f} of {:.0f} such jobs waited with room and nobody ahead.",
-                               sum.delayed, sum.jobs);
+  delay.evidence = fmt::format("{:.0f} of {:.0f} such jobs looked held.", sum.delayed, sum.jobs);
   return delay;
 }
 
 }  // namespace
 
+HeldTimes PassedOverS(const Schedule& schedule, HeldTimes unexplained_s) {
+  constexpr size_t kStartsLookedAt = 200;
+  const std::vector<uint32_t>& order = schedule.by_start;
+  for (size_t at = 0; at < order.size(); ++at) {
+    const Run& run = schedule.runs[order[at]];
+    for (size_t before = at; before-- > at - std::min(at, kStartsLookedAt);) {
+      const Run& other = schedule.runs[order[before]];
+      if (other.start_s <= run.eligible_s) break;
+      if (other.start_s == run.start_s || other.eligible_s <= run.eligible_s ||
+          other.size < run.size || other.estimate_s < run.estimate_s)
+        continue;
+      double& held_s = unexplained_s[order[at]];
+      held_s = std::max(held_s, static_cast<double>(other.start_s - run.eligible_s));
+      break;
+    }
+  }
+  return unexplained_s;
+}
+
 std::vector<site::Delay> FindDelays(const Schedule& schedule, const site::Site& site,
-                                    const Causes& causes, bool by_user) {
+                                    const HeldTimes& held_s, bool by_user,
+                                    const std::vector<int64_t>& simulated_s) {
   const Trace& log = schedule.log;
   std::vector<int64_t> lengths_s;
-  for (const auto& [run, delay_s] : causes.unexplained_s)
-    lengths_s.push_back(std::llround(delay_s));
+  for (const auto& [run, delay_s] : held_s) lengths_s.push_back(std::llround(delay_s));
   const auto longest_s = static_cast<double>(QuantileOf(lengths_s, 0.99));
   std::vector<uint32_t> queues;
   for (const std::string& name : log.queue_names)
@@ -78,14 +98,29 @@ std::vector<site::Delay> FindDelays(const Schedule& schedule, const site::Site& 
     };
     std::map<Cell, CellSum> cells;
     for (uint32_t run = 0; run < schedule.runs.size(); ++run) {
-      if (counts(run)) ++cells[cell_of(schedule.runs[run])].jobs;
+      if (!counts(run)) continue;
+      const Run& recorded = schedule.runs[run];
+      CellSum& sum = cells[cell_of(recorded)];
+      ++sum.jobs;
+      const size_t first = schedule.jobs - simulated_s.size();
+      if (recorded.job < first || simulated_s[recorded.job - first] < 0) continue;
+      ++sum.simulated_jobs;
+      sum.short_s += static_cast<double>(recorded.WaitS() - simulated_s[recorded.job - first]);
     }
-    for (const auto& [run, delay_s] : causes.unexplained_s) {
+    for (const auto& [run, delay_s] : held_s) {
       if (!counts(run)) continue;
       CellSum& sum = cells[cell_of(schedule.runs[run])];
-      sum = {sum.jobs, sum.delayed + 1, sum.delay_s + std::min(delay_s, longest_s)};
+      ++sum.delayed;
+      sum.delay_s += std::min(delay_s, longest_s);
     }
-    std::erase_if(cells, [](const auto& each) { return each.second.delayed < kLeastDelayedJobs; });
+    for (auto& [cell, sum] : cells) {
+      if (!simulated_s.empty())
+        sum.delay_s =
+            std::min(sum.delay_s, sum.short_s * sum.jobs / std::max(sum.simulated_jobs, 1.0));
+    }
+    std::erase_if(cells, [](const auto& each) {
+      return each.second.delayed < kLeastDelayedJobs || each.second.delay_s < each.second.jobs;
+    });
     std::vector<std::pair<Cell, CellSum>> ranked(cells.begin(), cells.end());
     std::ranges::stable_sort(ranked, std::greater(),
                              [](const auto& each) { return each.second.delay_s; });

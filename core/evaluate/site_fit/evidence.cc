@@ -106,9 +106,9 @@ site::Site Evidence::SiteOf(const Choices& choices) const {
   if (!choices.without[kUsualOutages]) usual_outages.AddTo(site);
   const site::Site& given = stated->site;
   if (!choices.without[kDelays] && given.delays.empty())
-    site.delays = delays[choices.without[kUserDelays] ? 0 : 1];
+    site.delays = (choices.delays ? *choices.delays : delays)[choices.without[kUserDelays] ? 0 : 1];
   FoundOrder order = OrderOf(choices);
-  const bool by_contests = !choices.without[kOrder] && order.foreseen_share > order.older_share;
+  const bool by_contests = !choices.without[kOrder] && order.foreseen_share > 0;
   if (!by_contests) order = by_age;
   // A job that is held loses contest after contest, which hides the weight of age. Without any, a
   // job could starve.
@@ -226,8 +226,9 @@ StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& 
 
 Status AddOrders(const Schedule& schedule, Evidence& evidence, Progress& progress) {
   const site::Site site = evidence.RulesSeen();
-  evidence.delays = {FindDelays(schedule, site, evidence.causes, false),
-                     FindDelays(schedule, site, evidence.causes, evidence.may_name_people)};
+  evidence.delays = {
+      FindDelays(schedule, site, evidence.causes.unexplained_s, false),
+      FindDelays(schedule, site, evidence.causes.unexplained_s, evidence.may_name_people)};
   if (evidence.StatesOrder()) return OkStatus();
   RETURN_IF_ERROR(progress.Step(kReadingStage, 0.65));
   const std::vector<Contest> contests = ContestsIn(schedule, site, evidence.timing.lead_s);

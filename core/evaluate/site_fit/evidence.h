@@ -4,6 +4,7 @@
 #include <array>
 #include <bitset>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -56,6 +57,8 @@ struct Choices {
   Backfilling backfilling = Backfilling::kEasy;
   Formula formula = Formula::kSlurm;
   Offsets offsets;
+  // If simulation has sized them, in place of the evidence's own.
+  std::optional<std::array<std::vector<site::Delay>, 2>> delays;
 };
 
 struct Evidence {

@@ -204,8 +204,8 @@ void AddFindings(const Schedule& schedule, const Evidence& evidence, const Choic
   AddRulesSeen(schedule, evidence, choices, site, report);
   if (!site.delays.empty() && stated.site.delays.empty())
     report.add_findings(
-        fmt::format("{} of jobs waited with room and nobody ahead, perhaps for holds; they get "
-                    "that as a delay, which no change to the site shortens",
+        fmt::format("{} of jobs look held, as some waited with room or were passed by larger and "
+                    "longer ones; they get a delay, which no change to the site shortens",
                     site.delays.size() == 1 ? "1 group" : Counted(site.delays.size(), "group")));
   const auto explain = [&](std::string& comment, const std::string& finding) {
     comment = Sentence(finding);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/base/parallel.h"
 #include "core/base/text.h"
 #include "core/evaluate/site_fit/findings.h"
 #include "core/evaluate/site_fit/search.h"
@@ -14,27 +15,11 @@ namespace {
 
 constexpr size_t kLeastJobs = 20;
 constexpr size_t kLeastJobsToTest = 300;
-// A search runs some hundred simulations. Of a log with more jobs than the first of these, which
-// takes long to score as well, they take the latest so many as the second.
-constexpr size_t kMostJobsInFull = 100'000;
-constexpr size_t kTrialJobsOfLongLog = 20'000;
+constexpr size_t kTrialJobsOfLongLog = 25'000;  // A search runs some hundred simulations.
 
 Trial LatestOf(const Schedule& schedule, size_t first = 0) {
   if (schedule.log.jobs() <= kMostJobsInFull) return {schedule, first};
   return {schedule, std::max(first, schedule.jobs - kTrialJobsOfLongLog)};
-}
-
-// `more` gets the score of `other`, if there is one.
-Status Test(const Schedule& schedule, size_t first, const site::Site& site, const site::Site* other,
-            std::string_view stage, Progress& progress, v1::SiteTest& test, v1::WaitScore* more) {
-  const Trial trial(schedule, first);
-  std::vector<const site::Site*> sites = {&site, nullptr};
-  if (other != nullptr) sites.push_back(other);
-  ASSIGN_OR_RETURN(const auto waits_s, SimulateEach(trial, sites, /*may_give_up=*/false,
-                                                    [&] { return progress.Step(stage, 0.99); }));
-  test = trial.TestOf(waits_s[0], waits_s[1]);
-  if (other != nullptr) *more = trial.TestOf(waits_s[2], waits_s[1]).site();
-  return OkStatus();
 }
 
 // A limit did not hold if the whole log has none like it that is still in force.
@@ -70,16 +55,14 @@ class Fitter {
     ASSIGN_OR_RETURN(choices_,
                      Search(evidence, trial, "fitting all jobs", progress_).Best(barred_));
     fitted.site = evidence.SiteOf(choices_);
-    RETURN_IF_ERROR(Test(whole_, 0, fitted.site, nullptr, "scoring", progress_,
-                         *fitted.report.mutable_own(), nullptr));
+    RETURN_IF_ERROR(Score(fitted));
     AddFindings(whole_, evidence, choices_, fitted.site, fitted.report);
     return fitted;
   }
 
  private:
   Status TestOnLaterJobs(const Evidence& of_whole, v1::SiteFit& report) {
-    const size_t cut = whole_.jobs * 2 / 3;
-    const Schedule early(whole_.log, cut);
+    const Schedule early(whole_.log, cut_);
     if (early.runs.size() < kLeastJobsToTest * 2 / 3 ||
         whole_.runs.size() - early.runs.size() < kLeastJobsToTest / 3 || early.until_s == 0)
       return OkStatus();
@@ -89,26 +72,54 @@ class Fitter {
     ASSIGN_OR_RETURN(choices_,
                      Search(evidence, trial, "fitting the earlier jobs", progress_).Best({}));
     constexpr std::string_view kStage = "testing on the later jobs";
-    const Trial later = LatestOf(whole_, cut);
+    const Trial later = LatestOf(whole_, cut_);
     ASSIGN_OR_RETURN(barred_, Search(evidence, later, kStage, progress_).Harmful(choices_));
-    const site::Site tested = evidence.SiteOf(choices_);
+    early_sites_ = {evidence.SiteOf(choices_)};
     choices_.without |= barred_;
-    const site::Site left = evidence.SiteOf(choices_);
+    if (barred_.any()) early_sites_.push_back(evidence.SiteOf(choices_));
     AddBrokenLimits(evidence, of_whole, report);
     for (size_t part = 0; part < kParts; ++part) {
       if (barred_[part]) report.add_dropped(std::string(NameOf(static_cast<Part>(part))));
     }
-    return Test(whole_, cut, tested, barred_.any() ? &left : nullptr, kStage, progress_,
-                *report.mutable_later(),
-                barred_.any() ? report.mutable_later_after_dropping() : nullptr);
+    return OkStatus();
+  }
+
+  // The final site on all jobs, and the early ones on the later jobs, each beside EASY.
+  Status Score(FittedSite& fitted) {
+    const Trial own(whole_, 0);
+    const Trial later(whole_, cut_);
+    std::vector<std::pair<const Trial*, const site::Site*>> runs = {{&own, &fitted.site},
+                                                                    {&own, nullptr}};
+    if (!early_sites_.empty()) runs.emplace_back(&later, nullptr);
+    for (const site::Site& site : early_sites_) runs.emplace_back(&later, &site);
+    std::vector<std::vector<int64_t>> waits_s(runs.size());
+    std::atomic<bool> stop = false;
+    std::atomic<int> done = 0;
+    const auto simulate = [&](size_t at) {
+      if (auto found = runs[at].first->WaitsS(runs[at].second, stop, /*may_give_up=*/false))
+        waits_s[at] = *std::move(found);
+      ++done;
+      return OkStatus();
+    };
+    RETURN_IF_ERROR(RunInParallel(runs.size(), simulate, stop, [&] {
+      return progress_.Step("scoring", done / static_cast<double>(runs.size()));
+    }));
+    *fitted.report.mutable_own() = own.TestOf(waits_s[0], waits_s[1]);
+    if (runs.size() > 3) *fitted.report.mutable_later() = later.TestOf(waits_s[3], waits_s[2]);
+    if (runs.size() > 4)
+      *fitted.report.mutable_later_after_dropping() = later.TestOf(waits_s[4], waits_s[2]).site();
+    return OkStatus();
   }
 
   const Schedule whole_;
+  const size_t cut_ = whole_.jobs * 2 / 3;
   const site::StatedSite& stated_;
   const bool may_name_people_;
   Progress& progress_;
   Choices choices_;
   std::bitset<kParts> barred_;
+  std::vector<site::Site>
+      early_sites_;  // As it was fitted, and without any parts that were barred.
 };
 
 }  // namespace

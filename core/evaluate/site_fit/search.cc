@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "core/base/parallel.h"
+#include "core/evaluate/site_fit/delays.h"
 #include "core/simulation/policy.h"
 
 namespace jobcast::site_fit {
@@ -13,13 +15,16 @@ namespace {
 // about the first of these.
 constexpr double kNoise = 0.015;
 constexpr double kClearGain = 0.05;
-constexpr uint64_t kUsualSimulations = 100;
+constexpr uint64_t kUsualSimulations = 110;
 
 // What is less simple must do better: an order other than by submission, a rule that names users,
 // and reserving for many jobs. So must a site without nodes that were seen to be missing.
-double HandicapOf(const Choices& choices) {
+// On a long log, reserving also takes three times as long to simulate, for which a few days cannot
+// vouch.
+double HandicapOf(const Choices& choices, const Trace& log) {
+  const int of_reserving = log.jobs() > kMostJobsInFull ? 8 : 1;
   const int extras = int{!choices.without[kOrder]} + int{!choices.without[kUsers]} +
-                     int{choices.backfilling >= Backfilling::kReserve} +
+                     of_reserving * int{choices.backfilling >= Backfilling::kReserve} +
                      2 * int{choices.without[kMissingNodes]};
   return 1 + 2 * kNoise * extras;
 }
@@ -100,7 +105,7 @@ StatusOr<std::vector<double>> Search::LossesOf(const std::vector<Choices>& alter
   std::vector<double> losses;
   for (size_t at = 0; at < alternatives.size(); ++at)
     losses.push_back((losses_[texts[2 * at]] + losses_[texts[2 * at + 1]]) *
-                     HandicapOf(alternatives[at]));
+                     HandicapOf(alternatives[at], trial_.schedule().log));
   return losses;
 }
 
@@ -138,6 +143,35 @@ Status Search::TuneOffsets(Choices& choices) {
   for (const Descent& descent : descents)
     RETURN_IF_ERROR(Improve(choices, {descent.best}, kClearGain).status());
   return OkStatus();
+}
+
+// Delays let a scheduler that idles fewer nodes fit too, so each of those is tried with its own.
+Status Search::SizeDelays(Choices& choices) {
+  if (barred_[kDelays]) return OkStatus();
+  std::vector<Choices> alternatives;
+  std::vector<site::Site> sites;
+  for (const Backfilling way :
+       std::set{choices.backfilling, Backfilling::kEasy, Backfilling::kEasyForOld}) {
+    Choices& each = alternatives.emplace_back(choices);
+    each.backfilling = way;
+    each.without[kDelays] = true;
+    sites.push_back(evidence_.SiteOf(each));
+  }
+  std::vector<const site::Site*> simulated;
+  for (const site::Site& site : sites) simulated.push_back(&site);
+  ASSIGN_OR_RETURN(const auto waits_s,
+                   SimulateEach(trial_, simulated, true, [&] { return Report(); }));
+  const Schedule& schedule = trial_.schedule();
+  const HeldTimes held_s = PassedOverS(schedule, evidence_.causes.unexplained_s);
+  for (size_t at = 0; at < sites.size(); ++at) {
+    if (waits_s[at].empty()) continue;
+    alternatives[at].without[kDelays] = false;
+    alternatives[at].delays = {
+        FindDelays(schedule, sites[at], held_s, false, waits_s[at]),
+        FindDelays(schedule, sites[at], held_s, evidence_.may_name_people, waits_s[at])};
+    if (!barred_[kUserDelays]) alternatives.push_back(Toggled(alternatives[at], kUserDelays));
+  }
+  return Improve(choices, alternatives, 2 * kClearGain).status();
 }
 
 uint64_t Search::CostOf(uint64_t jobs) { return kUsualSimulations * jobs * SitePolicy().cost; }
@@ -214,6 +248,7 @@ StatusOr<Choices> Search::BestForLog() {
   RETURN_IF_ERROR(Toggle(choices, {kMemory, kWindows, kOutages, kMissingNodes, kUsualOutages,
                                    kUsers, kAging, kDelays, kUserDelays}));
   RETURN_IF_ERROR(ChooseBackfilling(choices));
+  RETURN_IF_ERROR(SizeDelays(choices));
   RETURN_IF_ERROR(TuneOffsets(choices));
   return choices;
 }

@@ -21,6 +21,9 @@ StatusOr<std::vector<std::vector<int64_t>>> SimulateEach(const Trial& trial,
                                                          bool may_give_up,
                                                          absl::FunctionRef<Status()> poll);
 
+// A longer log is searched on its latest jobs alone.
+inline constexpr size_t kMostJobsInFull = 100'000;
+
 class Search {
  public:
   // All outlive it. It reports itself as `stage`.
@@ -46,6 +49,7 @@ class Search {
                                  const std::vector<Formula>& formulas) const;
   // What has direct evidence comes or goes only for a clear gain.
   Status Toggle(Choices& choices, std::initializer_list<Part> parts);
+  Status SizeDelays(Choices& choices);
   Status TuneOffsets(Choices& choices);
   Status Report() const;
   // Returns whether `choices` changed.
