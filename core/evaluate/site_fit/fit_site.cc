@@ -1,6 +1,7 @@
 #include "core/evaluate/site_fit/fit_site.h"
 
 #include <algorithm>
+#include <deque>
 
 #include "core/base/parallel.h"
 #include "core/base/text.h"
@@ -17,9 +18,20 @@ constexpr size_t kLeastJobs = 20;
 constexpr size_t kLeastJobsToTest = 300;
 constexpr size_t kTrialJobsOfLongLog = 25'000;  // A search runs some hundred simulations.
 
-Trial LatestOf(const Schedule& schedule, size_t first = 0) {
+// The jobs from `first` on. Of a long log, it is the stretch in the later half of those that spans
+// the most time, since a burst of one user's jobs says little about a scheduler.
+Trial TrialOf(const Schedule& schedule, size_t first = 0) {
   if (schedule.log.jobs() <= kMostJobsInFull) return {schedule, first};
-  return {schedule, std::max(first, schedule.jobs - kTrialJobsOfLongLog)};
+  const std::vector<int64_t>& times = schedule.log.submit_time;
+  const auto span_s = [&](size_t from) {
+    return times[from + kTrialJobsOfLongLog - 1] - times[from];
+  };
+  size_t best = schedule.jobs - kTrialJobsOfLongLog;
+  for (size_t from = std::max(first, schedule.jobs / 2); from + kTrialJobsOfLongLog < schedule.jobs;
+       ++from) {
+    if (span_s(from) > span_s(best)) best = from;
+  }
+  return {schedule, best, best + kTrialJobsOfLongLog};
 }
 
 // A limit did not hold if the whole log has none like it that is still in force.
@@ -51,11 +63,10 @@ class Fitter {
     RETURN_IF_ERROR(AddOrders(whole_, evidence, progress_));
     FittedSite fitted;
     RETURN_IF_ERROR(TestOnLaterJobs(evidence, fitted.report));
-    const Trial trial = LatestOf(whole_);
+    const Trial trial = TrialOf(whole_);
     ASSIGN_OR_RETURN(choices_,
                      Search(evidence, trial, "fitting all jobs", progress_).Best(barred_));
-    fitted.site = evidence.SiteOf(choices_);
-    RETURN_IF_ERROR(Score(fitted));
+    RETURN_IF_ERROR(Score(evidence, fitted));
     AddFindings(whole_, evidence, choices_, fitted.site, fitted.report);
     return fitted;
   }
@@ -68,11 +79,11 @@ class Fitter {
       return OkStatus();
     ASSIGN_OR_RETURN(Evidence evidence, EvidenceIn(early, stated_, may_name_people_, progress_));
     RETURN_IF_ERROR(AddOrders(early, evidence, progress_));
-    const Trial trial = LatestOf(early);
+    const Trial trial = TrialOf(early);
     ASSIGN_OR_RETURN(choices_,
                      Search(evidence, trial, "fitting the earlier jobs", progress_).Best({}));
     constexpr std::string_view kStage = "testing on the later jobs";
-    const Trial later = LatestOf(whole_, cut_);
+    const Trial later = TrialOf(whole_, cut_);
     ASSIGN_OR_RETURN(barred_, Search(evidence, later, kStage, progress_).Harmful(choices_));
     early_sites_ = {evidence.SiteOf(choices_)};
     choices_.without |= barred_;
@@ -84,12 +95,29 @@ class Fitter {
     return OkStatus();
   }
 
-  // The final site on all jobs, and the early ones on the later jobs, each beside EASY.
-  Status Score(FittedSite& fitted) {
+  // What was tuned on a stretch of a long log may not suit the rest, so it meets two plainer sites.
+  std::vector<Choices> Finalists() const {
+    std::vector<Choices> finalists = {choices_};
+    if (whole_.jobs <= kMostJobsInFull) return finalists;
+    Choices plain = {.without = choices_.without, .formula = choices_.formula};
+    plain.without[kDelays] = barred_[kDelays];
+    finalists.push_back(plain);
+    plain.without.set(kDelays).set(kOrder, barred_[kOrder]).set(kUsers, barred_[kUsers]);
+    plain.formula = Formula::kLog;
+    finalists.push_back(plain);
+    return finalists;
+  }
+
+  // Takes the best finalist on all jobs, and tests the early sites on the later ones.
+  Status Score(const Evidence& evidence, FittedSite& fitted) {
     const Trial own(whole_, 0);
     const Trial later(whole_, cut_);
-    std::vector<std::pair<const Trial*, const site::Site*>> runs = {{&own, &fitted.site},
-                                                                    {&own, nullptr}};
+    const std::vector<Choices> finalists = Finalists();
+    std::deque<site::Site> sites;
+    std::vector<std::pair<const Trial*, const site::Site*>> runs = {{&own, nullptr}};
+    for (const Choices& choices : finalists)
+      runs.emplace_back(&own, &sites.emplace_back(evidence.SiteOf(choices)));
+    const size_t of_later = runs.size();
     if (!early_sites_.empty()) runs.emplace_back(&later, nullptr);
     for (const site::Site& site : early_sites_) runs.emplace_back(&later, &site);
     std::vector<std::vector<int64_t>> waits_s(runs.size());
@@ -104,10 +132,19 @@ class Fitter {
     RETURN_IF_ERROR(RunInParallel(runs.size(), simulate, stop, [&] {
       return progress_.Step("scoring", done / static_cast<double>(runs.size()));
     }));
-    *fitted.report.mutable_own() = own.TestOf(waits_s[0], waits_s[1]);
-    if (runs.size() > 3) *fitted.report.mutable_later() = later.TestOf(waits_s[3], waits_s[2]);
-    if (runs.size() > 4)
-      *fitted.report.mutable_later_after_dropping() = later.TestOf(waits_s[4], waits_s[2]).site();
+    size_t best = 0;
+    for (size_t at = 1; at < finalists.size(); ++at) {
+      if (own.ScoreOf(waits_s[1 + at]).loss < own.ScoreOf(waits_s[1 + best]).loss) best = at;
+    }
+    choices_ = finalists[best];
+    fitted.site = sites[best];
+    v1::SiteFit& report = fitted.report;
+    *report.mutable_own() = own.TestOf(waits_s[1 + best], waits_s[0]);
+    const auto test = [&](size_t early) {
+      return later.TestOf(waits_s[of_later + 1 + early], waits_s[of_later]);
+    };
+    if (!early_sites_.empty()) *report.mutable_later() = test(0);
+    if (early_sites_.size() > 1) *report.mutable_later_after_dropping() = test(1).site();
     return OkStatus();
   }
 
@@ -151,11 +188,11 @@ StatusOr<FittedSite> FitSite(const Trace& log, const v1::SiteFitOptions& options
                              uint64_t most_jobs, Progress& progress) {
   ASSIGN_OR_RETURN(const site::StatedSite stated, site_fit::StatedIn(options.stated()));
   RETURN_IF_ERROR(CheckRecordsStarts(log));
-  // It scores about twice the log's jobs, beside its two searches.
+  // It scores up to four times the log's jobs, beside its two searches.
   const size_t trial_jobs =
       log.jobs() <= site_fit::kMostJobsInFull ? log.jobs() : site_fit::kTrialJobsOfLongLog;
   if (const uint64_t cost =
-          2 * (site_fit::Search::CostOf(trial_jobs) + log.jobs() * SitePolicy().cost);
+          2 * (site_fit::Search::CostOf(trial_jobs) + 2 * log.jobs() * SitePolicy().cost);
       cost > most_jobs) {
     return ResourceExhausted(
         "the fit counts as {} simulated jobs, and the limit is {} (`max_simulated_jobs`); `since` "

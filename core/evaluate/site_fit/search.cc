@@ -19,12 +19,9 @@ constexpr uint64_t kUsualSimulations = 110;
 
 // What is less simple must do better: an order other than by submission, a rule that names users,
 // and reserving for many jobs. So must a site without nodes that were seen to be missing.
-// On a long log, reserving also takes three times as long to simulate, for which a few days cannot
-// vouch.
-double HandicapOf(const Choices& choices, const Trace& log) {
-  const int of_reserving = log.jobs() > kMostJobsInFull ? 8 : 1;
+double HandicapOf(const Choices& choices) {
   const int extras = int{!choices.without[kOrder]} + int{!choices.without[kUsers]} +
-                     of_reserving * int{choices.backfilling >= Backfilling::kReserve} +
+                     int{choices.backfilling >= Backfilling::kReserve} +
                      2 * int{choices.without[kMissingNodes]};
   return 1 + 2 * kNoise * extras;
 }
@@ -105,7 +102,7 @@ StatusOr<std::vector<double>> Search::LossesOf(const std::vector<Choices>& alter
   std::vector<double> losses;
   for (size_t at = 0; at < alternatives.size(); ++at)
     losses.push_back((losses_[texts[2 * at]] + losses_[texts[2 * at + 1]]) *
-                     HandicapOf(alternatives[at], trial_.schedule().log));
+                     HandicapOf(alternatives[at]));
   return losses;
 }
 
@@ -186,6 +183,7 @@ Status Search::ChooseFromGrid(Choices& choices) {
   std::vector<Choices> grid;
   for (const Backfilling way :
        {Backfilling::kEasy, Backfilling::kEasyForOld, Backfilling::kReserve}) {
+    if (way == Backfilling::kReserve && IsOfLongLog()) continue;  // It is by far the slowest.
     for (const Choices& ordered : OrdersFor(choices, {Formula::kSlurm, Formula::kLog})) {
       for (const bool all_nodes : {false, true}) {
         grid.emplace_back(ordered).backfilling = way;
@@ -200,11 +198,12 @@ Status Search::ChooseFromGrid(Choices& choices) {
 Status Search::ChooseBackfilling(Choices& choices) {
   std::vector<Choices> alternatives;
   for (const Backfilling way : kBackfillings) {
+    if (way > Backfilling::kReserve && way != Backfilling::kNone && IsOfLongLog()) continue;
     // Without backfilling, only limits and partitions let a job pass another.
     if (way != Backfilling::kNone || evidence_.timing.passing_share < 0.3)
       alternatives.emplace_back(choices).backfilling = way;
   }
-  return Improve(choices, alternatives, kNoise).status();
+  return Improve(choices, alternatives, IsOfLongLog() ? 4 * kClearGain : kNoise).status();
 }
 
 std::vector<Choices> Search::OrdersFor(const Choices& choices,
@@ -232,7 +231,7 @@ Status Search::Toggle(Choices& choices, std::initializer_list<Part> parts) {
 
 StatusOr<Choices> Search::Best(const std::bitset<kParts>& barred) {
   barred_ = barred;
-  weighs_future_ = true;
+  weighs_future_ = !IsOfLongLog();
   return BestForLog();
 }
 

@@ -21,7 +21,7 @@ StatusOr<std::vector<std::vector<int64_t>>> SimulateEach(const Trial& trial,
                                                          bool may_give_up,
                                                          absl::FunctionRef<Status()> poll);
 
-// A longer log is searched on its latest jobs alone.
+// A longer log is searched on a stretch of its jobs, and with fewer alternatives.
 inline constexpr size_t kMostJobsInFull = 100'000;
 
 class Search {
@@ -51,6 +51,7 @@ class Search {
   Status Toggle(Choices& choices, std::initializer_list<Part> parts);
   Status SizeDelays(Choices& choices);
   Status TuneOffsets(Choices& choices);
+  bool IsOfLongLog() const { return trial_.schedule().log.jobs() > kMostJobsInFull; }
   Status Report() const;
   // Returns whether `choices` changed.
   StatusOr<bool> Improve(Choices& choices, std::vector<Choices> alternatives, double least_gain);

@@ -40,9 +40,10 @@ Snapshot RecordedAt(const Schedule& schedule, size_t first, auto can_run) {
 
 }  // namespace
 
-Trial::Trial(const Schedule& schedule, size_t first) : schedule_(schedule), first_(first) {
+Trial::Trial(const Schedule& schedule, size_t first, size_t end)
+    : schedule_(schedule), first_(first), end_(std::min(end, schedule.jobs)) {
   for (const Run& run : schedule.runs) {
-    if (run.job == kUnknown || run.job < first) continue;
+    if (run.job < first || run.job >= end_) continue;
     ++scored_jobs_;
     recorded_mean_wait_s_ += static_cast<double>(run.WaitS());
   }
@@ -86,7 +87,7 @@ std::optional<std::vector<int64_t>> Trial::WaitsS(const site::Site* site,
     }
     return true;
   };
-  for (size_t place = first_; place < schedule_.jobs; ++place) {
+  for (size_t place = first_; place < end_; ++place) {
     const Job job = log.job(place);
     if (!advance(job.submit_time - schedule_.context.start_time)) return std::nullopt;
     const uint32_t estimate_s = RequestedEstimateS(job.requested_s, job.runtime_s);
@@ -119,7 +120,7 @@ Score Trial::ScoreOf(const std::vector<int64_t>& waits_s) const {
     double recorded_s = 0;
   };
   const Trace& log = schedule_.log;
-  const int64_t span_s = log.submit_time[schedule_.jobs - 1] - log.submit_time[first_];
+  const int64_t span_s = log.submit_time[end_ - 1] - log.submit_time[first_];
   const int64_t week_s = std::clamp<int64_t>(span_s / 4, 1, kWeekS);
   std::map<int64_t, Sum> groupings[3];
   Sum all;

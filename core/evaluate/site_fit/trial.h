@@ -23,12 +23,13 @@ struct Score {
 
 class Trial {
  public:
-  // The log's jobs from `first` on, up to the schedule's last. It begins with the jobs that ran and
-  // waited then, by the record. The schedule outlives it.
-  Trial(const Schedule& schedule, size_t first);
+  // The log's jobs from `first` until `end`, or up to the schedule's last. It begins with the jobs
+  // that ran and waited then, by the record. The schedule outlives it.
+  Trial(const Schedule& schedule, size_t first, size_t end = SIZE_MAX);
 
-  // The simulated wait of each of those jobs, or -1 if it is refused. Without a site it runs EASY
-  // on one pool. Nothing if `stop` was set, or if `may_give_up` and the queue ran away.
+  // The simulated wait of each job from `first` on, or -1 if it is refused or past `end`. Without a
+  // site it runs EASY on one pool. Nothing if `stop` was set, or if `may_give_up` and the queue ran
+  // away.
   std::optional<std::vector<int64_t>> WaitsS(const site::Site* site, const std::atomic<bool>& stop,
                                              bool may_give_up) const;
   Score ScoreOf(const std::vector<int64_t>& waits_s) const;
@@ -43,6 +44,7 @@ class Trial {
  private:
   const Schedule& schedule_;
   const size_t first_;
+  const size_t end_;
   uint64_t scored_jobs_ = 0;
   double recorded_mean_wait_s_ = 0;
   uint64_t most_waiting_ = 0;
