@@ -16,6 +16,8 @@ import tomllib
 from typing import Any
 
 Rule = dict[str, Any]
+# The number of limits that bind, the missed ones, the false ones, and the what-ifs' ratios.
+Score = tuple[int, list[Rule], list[Rule], list[float]]
 AMOUNTS = ("jobs", "cpus")
 BINDING_SHARE = 0.02  # Of the waiting.
 COLUMNS = ("submit_time", "runtime_s", "size", "requested_s", "user", "account", "queue", "qos")
@@ -60,7 +62,8 @@ def site_text(procs: int, scheduler: str, limits: list[Rule]) -> str:
 def is_like(found: Rule, planted: Rule) -> bool:
     """A level may be up to a tenth too low, since the jobs' sizes need not add up to it."""
     return (all(found.get(key) == planted.get(key) for key in ("qos", "partitions", "users"))
-            and found.get("per", "all") == planted["per"] and ("from" in found) == ("from" in planted)
+            and found.get("per", "all") == planted["per"]
+            and ("from" in found) == ("from" in planted)
             and any(key in planted and 0.9 <= found.get(key, 0) / planted[key] <= 1
                     for key in AMOUNTS))
 
@@ -90,8 +93,7 @@ class Study:
         return json.loads(self.run("simulate", self.folder / log, "--whole-span", "--json",
                                    "--site", self.folder / site, *flags))["rows"][0]
 
-    def score(self, scheduler: str, limits: list[Rule]) -> tuple[int, list[Rule], list[Rule], list[float]]:
-        """Returns the number of limits that bind, the missed ones, the false ones and the ratios."""
+    def score(self, scheduler: str, limits: list[Rule]) -> Score:
         (self.folder / "planted.toml").write_text(site_text(self.procs, scheduler, limits))
         starts = self.folder / "starts.csv"
         row = self.simulate("asked.csv", "planted.toml", "--keep-names", "-o", starts)

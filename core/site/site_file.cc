@@ -3,6 +3,7 @@
 // Errors come back as values, and nothing is linked.
 #define TOML_EXCEPTIONS 0
 #define TOML_HEADER_ONLY 1
+#include <absl/strings/ascii.h>
 #include <absl/strings/str_split.h>
 #include <toml++/toml.h>
 
@@ -175,12 +176,17 @@ class SiteReader {
   size_t hosts_ = 0;
 };
 
-// Printable text needs no other escapes in TOML.
+// A control character is escaped, so that the name still matches the log's.
 std::string TomlString(std::string_view text) {
   std::string quoted = "\"";
-  for (const char letter : Printable(text)) {
-    if (letter == '"' || letter == '\\') quoted += '\\';
-    quoted += letter;
+  while (!text.empty()) {
+    const size_t plain = std::ranges::find_if(text, absl::ascii_iscntrl) - text.begin();
+    for (const char letter : Printable(text.substr(0, plain))) {
+      if (letter == '"' || letter == '\\') quoted += '\\';
+      quoted += letter;
+    }
+    if (plain < text.size()) quoted += fmt::format("\\u{:04x}", int{text[plain]});
+    text.remove_prefix(std::min(plain + 1, text.size()));
   }
   return quoted + '"';
 }

@@ -56,7 +56,8 @@ def test_one_flag_gives_the_answer_of_the_two_commands_and_of_python(daemon):
 
 
 def test_a_stated_site_is_kept_and_never_replaced(jobcast):
-    fitted = tomllib.loads(jobcast("site", "fit", "starts.csv", "--site", "real.toml", "--no-names"))
+    text = jobcast("site", "fit", "starts.csv", "--site", "real.toml", "--no-names")
+    fitted = tomllib.loads(text)
     real = tomllib.loads(pathlib.Path("real.toml").read_text())
     for section in ("nodes", "partitions", "limits", "priority"):
         assert fitted[section] == real[section]

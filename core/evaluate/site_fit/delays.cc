@@ -126,8 +126,8 @@ std::vector<site::Delay> FindDelays(const Schedule& schedule, const site::Site& 
                              [](const auto& each) { return each.second.delay_s; });
     ranked.resize(std::min(ranked.size(), most));
     // One for all partitions would hide those for one.
-    std::ranges::stable_partition(ranked,
-                                  [](const auto& each) { return each.first.queue != kUnknown; });
+    std::stable_partition(ranked.begin(), ranked.end(),
+                          [](const auto& each) { return each.first.queue != kUnknown; });
     for (const auto& [cell, sum] : ranked)
       delays.push_back(DelayOf(log, cell, sum, delays.size() + 1));
     cells = {ranked.begin(), ranked.end()};

@@ -189,6 +189,14 @@ StatusOr<Evidence> EvidenceIn(const Schedule& schedule, const site::StatedSite& 
   }
   if (base.qos.empty() && log.qos_names.size() <= kMostQos) {
     for (const std::string& name : log.qos_names) base.qos.push_back({name});
+    // A list of QOS must have all that a limit names.
+    for (const site::Limit& limit : base.limits) {
+      for (const site::Names& names : {limit.qos, limit.exempt_qos}) {
+        for (const std::string& name : names) {
+          if (site::Find(base.qos, name) == nullptr) base.qos.push_back({name});
+        }
+      }
+    }
   }
   std::vector<bool> had_room;
   const auto find_limits = [&](double done) -> Status {

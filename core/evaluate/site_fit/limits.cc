@@ -14,15 +14,17 @@
 namespace jobcast::site_fit {
 namespace {
 
-// These were set on sites that were planted under the jobs of KTH and RICC, with limits and
-// without, as the least that gave no false limit.
+// These were set by hand, and tried on sites that tools/score_site_fit.py plants, with limits
+// and without.
 constexpr size_t kLeastHandovers = 10;
 constexpr size_t kLeastHandoversOfOne = 20;
 constexpr double kLeastShare = 0.5;        // Of the handovers of those who reach it.
 constexpr double kToleratedPasses = 0.05;  // For each handover: a log's times are not exact.
 constexpr size_t kLevelsTried = 10;
 constexpr int64_t kPeriods = 100;  // The span is cut into so many, to count separate occasions.
-constexpr size_t kMostLimits = 120;
+// With their comments, these take about 17 kB. Those on the whole machine become outages.
+constexpr size_t kMostLimits = 50;
+constexpr size_t kMostOfMachine = 100;
 
 using Column = std::vector<uint32_t> Trace::*;
 
@@ -116,7 +118,7 @@ class LimitFinder {
   // Each handover is evidence for one limit only, so the best supported takes its own first.
   std::vector<Candidate> Choose() {
     std::vector<Candidate> chosen;
-    while (chosen.size() < kMostLimits) {
+    for (size_t of_machine = 0; chosen.size() - of_machine < kMostLimits;) {
       Candidate* best = nullptr;
       double best_score = 0;
       for (Candidate& candidate : candidates_) {
@@ -131,6 +133,8 @@ class LimitFinder {
       if (best == nullptr) break;
       for (const Start& start : best->supports) explained_[start.run] = true;
       chosen.push_back(*best);
+      if (best->scope == kScopes && ++of_machine == kMostOfMachine)
+        std::erase_if(candidates_, [](const Candidate& each) { return each.scope == kScopes; });
     }
     return chosen;
   }

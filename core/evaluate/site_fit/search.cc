@@ -159,7 +159,14 @@ Status Search::SizeDelays(Choices& choices) {
   ASSIGN_OR_RETURN(const auto waits_s,
                    SimulateEach(trial_, simulated, true, [&] { return Report(); }));
   const Schedule& schedule = trial_.schedule();
-  const HeldTimes held_s = PassedOverS(schedule, evidence_.causes.unexplained_s);
+  // Under an order that foresees most winners, a job that was passed over had less priority.
+  constexpr double kWellForeseen = 0.8;
+  const bool is_foreseen =
+      evidence_.StatesOrder() || std::ranges::any_of(evidence_.orders, [](const auto& orders) {
+        return orders[0].foreseen_share >= kWellForeseen;
+      });
+  HeldTimes held_s = evidence_.causes.unexplained_s;
+  if (!is_foreseen) held_s = PassedOverS(schedule, std::move(held_s));
   for (size_t at = 0; at < sites.size(); ++at) {
     if (waits_s[at].empty()) continue;
     alternatives[at].without[kDelays] = false;

@@ -20,6 +20,7 @@ constexpr size_t kMostRanked = 20;
 constexpr size_t kMostChanges = 4;
 constexpr size_t kMostLosers = 3;
 constexpr size_t kJobsSimulated = 12'000;  // Keeps a description to a few seconds.
+constexpr size_t kMostJobsExplained = 1'000'000;
 constexpr double kLeastGain = 0.05;
 constexpr double kLeastLoss = 0.25;
 constexpr double kLeastLosingJobs = 10;  // In each half.
@@ -111,7 +112,7 @@ class Comparison {
   void AddLosers(Waiting::Change& change) const {
     std::vector<std::pair<double, Waiting::Loser>> losers;
     for (const auto& [group, sums] : groups_) {
-      const auto loses = [&](size_t half) {
+      const auto loses = [this, &sums = sums](size_t half) {
         const double floor_s = floor_s_ * sums.jobs[half];
         return sums.jobs[half] >= kLeastLosingJobs &&
                floor_s + sums.waited_s[half][1] >
@@ -191,7 +192,18 @@ StatusOr<v1::Description::Waiting> DescribeWaiting(const Trace& log, const site:
   ASSIGN_OR_RETURN(const site::StatedSite stated, site_fit::StatedIn(options.site()));
   if (!CheckRecordsStarts(log).ok()) return waiting;
 
-  const site_fit::Schedule schedule(log, log.jobs());
+  Trace latest;
+  if (log.jobs() > site_fit::kMostJobsExplained) {
+    latest = log.Slice(log.jobs() - site_fit::kMostJobsExplained, log.jobs());
+    if (!log.hosts.empty())
+      latest.hosts.assign(log.hosts.end() - site_fit::kMostJobsExplained, log.hosts.end());
+    if (!CheckRecordsStarts(latest).ok()) return waiting;
+    waiting.add_warnings(
+        fmt::format("the causes are those of the latest {} jobs", FormatCount(latest.jobs())));
+  }
+  const site_fit::Schedule schedule(latest.jobs() > 0 ? latest : log,
+                                    std::min(log.jobs(), site_fit::kMostJobsExplained));
+  shown.start_time = schedule.context.start_time;
   ASSIGN_OR_RETURN(site_fit::Evidence evidence,
                    EvidenceIn(schedule, stated, /*may_name_people=*/true, progress));
   v1::SiteFit report;
@@ -199,12 +211,12 @@ StatusOr<v1::Description::Waiting> DescribeWaiting(const Trace& log, const site:
   AddRulesSeen(schedule, evidence, {.without = 1U << site_fit::kUsualOutages}, seen, report);
   *waiting.mutable_causes() = report.causes();
   *waiting.mutable_findings() = report.findings();
-  *waiting.mutable_warnings() = report.warnings();
+  waiting.mutable_warnings()->MergeFrom(report.warnings());
   if (options.skip_simulation()) return waiting;
 
   RETURN_IF_ERROR(AddOrders(schedule, evidence, progress));
   const site_fit::Trial trial(schedule,
-                              log.jobs() - std::min(log.jobs(), site_fit::kJobsSimulated));
+                              schedule.jobs - std::min(schedule.jobs, site_fit::kJobsSimulated));
   site_fit::Search search(evidence, trial, "learning the site", progress);
   ASSIGN_OR_RETURN(const site_fit::Choices choices, search.BestForLog());
   RETURN_IF_ERROR(site_fit::AddChanges(trial, shown, evidence.SiteOf(choices), evidence.causes,

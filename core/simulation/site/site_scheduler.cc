@@ -11,8 +11,9 @@ namespace {
 // never will.
 constexpr int64_t kGiveUpS = 400 * kDayS;
 
-constexpr site::Scheduling kAtEveryEvent = {
-    .depth = site::kNone, .interval_s = site::kNone, .delay_s = 0};
+site::Scheduling AtEveryEvent() {
+  return {.depth = site::kNone, .interval_s = site::kNone, .delay_s = 0};
+}
 
 site::Backfill BackfillOf(const site::Site& site, const Policy* policy,
                           const ClusterOptions& options) {
@@ -39,7 +40,7 @@ SiteScheduler::SiteScheduler(const site::Site& site, const JobContext& context,
                              const Policy& policy, const ClusterOptions& options)
     : Scheduler(CapacityOf(site), {}),
       policy_(&policy == &SitePolicy() ? nullptr : &policy),
-      scheduling_(policy_ == nullptr ? site.scheduling : kAtEveryEvent),
+      scheduling_(policy_ == nullptr ? site.scheduling : AtEveryEvent()),
       backfill_rules_(BackfillOf(site, policy_, options)),
       state_(site, context, /*preempts=*/policy_ == nullptr),
       main_(state_, backfill_rules_),

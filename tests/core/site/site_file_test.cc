@@ -93,7 +93,7 @@ TEST(SiteFile, AnErrorHasItsLineValueAndRule) {
 
 TEST(SiteFile, AnyNameSurvivesBeingWritten) {
   Site site = SmallSite();
-  site.accounts[0].users = {"a\"b\\c", "x = 1 # [y]", "Zoë"};
+  site.accounts[0].users = {"a\"b\\c", "x = 1 # [y]", "Zoë", "tab\tand\x1b"};
   for (int user = 0; user < 100; ++user) site.accounts[0].users.push_back(std::to_string(user));
   const Site again = ReadSite("again", SiteText(site)).value();
   EXPECT_EQ(again.accounts[0].users, site.accounts[0].users);

@@ -19,19 +19,19 @@ function shareCell(share, widest) {
 
 function waitGroupCard(waiting, by) {
   const groups = waiting.groups.filter((group) => group.by === by);
-  const widest = d3.max(groups, ({share}) => share);
+  if (by === "user") groups.splice(10);
   const rows = groups.map(({name, jobs, mean_wait_s, share}) => [
     name || NONE,
     formatCount(jobs),
     formatDuration(mean_wait_s),
-    shareCell(share, widest),
+    d3.format(".0%")(share),
   ]);
   return (
     groups.length > 1 &&
     box(
       "card half",
       element("h4", {}, `By ${by}`),
-      table([by, "jobs", "mean wait", "share of waiting"], rows),
+      table([by, "jobs", "mean wait", "share"], rows),
     )
   );
 }
@@ -95,7 +95,7 @@ function waitingGroups(waiting) {
   return [
     {
       title: "Who waited",
-      about: "Of the partitions and the users, these are the ones that waited most.",
+      about: "A share is of all waiting. The partitions and users are those that waited most.",
       items: [...cards, weeklyWaitFigure(waiting)].filter(Boolean),
     },
     {
