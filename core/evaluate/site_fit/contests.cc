@@ -139,6 +139,7 @@ std::vector<Contest> ContestsIn(const Schedule& schedule, const site::Site& site
       winners.push_back(run);
   }
   std::vector<std::vector<int64_t>> aging_from_s;
+  aging_from_s.reserve(kAgingJobs.size());
   for (const int64_t most : kAgingJobs) aging_from_s.push_back(AgingFromS(schedule, most));
   site::Site plain = site;
   plain.priority = {};

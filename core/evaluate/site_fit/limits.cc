@@ -205,12 +205,8 @@ class LimitFinder {
       if (start.IsHandover()) ++handovers[start.level];
       highest = std::max(highest, start.level);
     }
-    std::vector<std::pair<size_t, int64_t>> common;
-    for (const auto& [level, count] : handovers) common.emplace_back(count, level);
-    std::ranges::sort(common, std::greater());
     std::set<int64_t, std::greater<>> levels = {highest};
-    for (size_t at = 0; at < std::min(common.size(), kLevelsTried); ++at)
-      levels.insert(common[at].second);
+    for (const int64_t level : Commonest(handovers, kLevelsTried)) levels.insert(level);
     return levels;
   }
 

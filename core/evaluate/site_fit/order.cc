@@ -14,6 +14,7 @@ namespace jobcast::site_fit {
 namespace {
 
 constexpr size_t kLeastContests = 50;
+constexpr size_t kLeastContestsOfKind = 20;
 constexpr size_t kMostOfKind = 100;         // Partitions, QOS or users with a weight of their own.
 constexpr double kPointsPerLogOdds = 1000;  // A site's priorities are whole numbers.
 constexpr double kLeftOut = 1e12;           // A prior so precise that a weight stays 0.
@@ -55,12 +56,10 @@ class OrderFitter {
         if (winner != loser && value != kUnknown) ++met[value];
       }
     }
-    std::vector<std::pair<size_t, uint32_t>> common;
-    for (const auto& [value, count] : met) common.emplace_back(count, value);
-    std::ranges::sort(common, std::greater());
     Kind& kind = kinds_.emplace_back(Kind{column});
-    for (size_t at = 0; at < std::min(common.size(), kMostOfKind) && common[at].first >= 20; ++at) {
-      kind.terms[common[at].second] = precisions_.size();
+    for (const uint32_t value : Commonest(met, kMostOfKind)) {
+      if (met[value] < kLeastContestsOfKind) break;
+      kind.terms[value] = std::ssize(precisions_);
       precisions_.push_back(precision);
     }
   }

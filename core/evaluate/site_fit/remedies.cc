@@ -37,6 +37,7 @@ void AddMoreNodes(const site::Site& site, const Causes& causes, std::vector<Reme
     by_nodes[partition.nodes].second.push_back(partition.name);
   }
   std::vector<std::pair<double, const site::Names*>> ranked;
+  ranked.reserve(by_nodes.size());
   for (const auto& [groups, sharing] : by_nodes) ranked.emplace_back(sharing.first, &groups);
   std::ranges::stable_sort(ranked, std::greater(), [](const auto& each) { return each.first; });
   ranked.resize(std::min(ranked.size(), kMostOfCause));

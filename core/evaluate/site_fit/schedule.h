@@ -1,8 +1,10 @@
 // What a log records of its scheduler's work: when each job could start, did start, and ended.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <vector>
 
 #include "core/simulation/resources.h"
@@ -65,5 +67,16 @@ class Schedule {
 
 // The value below which this share of them lies, or 0 if there are none.
 int64_t QuantileOf(std::vector<int64_t> values, double share);
+
+// The keys with the highest counts, at most so many, the commonest first.
+template <typename Key>
+std::vector<Key> Commonest(const std::map<Key, size_t>& counts, size_t most) {
+  std::vector<Key> keys;
+  keys.reserve(counts.size());
+  for (auto each = counts.rbegin(); each != counts.rend(); ++each) keys.push_back(each->first);
+  std::ranges::stable_sort(keys, std::greater(), [&](const Key& key) { return counts.at(key); });
+  keys.resize(std::min(keys.size(), most));
+  return keys;
+}
 
 }  // namespace jobcast::site_fit

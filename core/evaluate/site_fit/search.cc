@@ -91,6 +91,7 @@ StatusOr<std::vector<double>> Search::LossesOf(const std::vector<Choices>& alter
     }
   }
   std::vector<const site::Site*> sites;
+  sites.reserve(untried.size());
   for (const auto& [text, site] : untried) sites.push_back(&site);
   ASSIGN_OR_RETURN(const auto waits_s,
                    SimulateEach(trial_, sites, /*may_give_up=*/true, [&] { return Report(); }));
@@ -155,6 +156,7 @@ Status Search::SizeDelays(Choices& choices) {
     sites.push_back(evidence_.SiteOf(each));
   }
   std::vector<const site::Site*> simulated;
+  simulated.reserve(sites.size());
   for (const site::Site& site : sites) simulated.push_back(&site);
   ASSIGN_OR_RETURN(const auto waits_s,
                    SimulateEach(trial_, simulated, true, [&] { return Report(); }));

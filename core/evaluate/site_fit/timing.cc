@@ -105,6 +105,7 @@ Timing TimingOf(const Schedule& schedule) {
   timing.backfill_interval_s = std::min(2 * QuantileOf(gaps_s, 0.5), timing.lead_s + 60);
   timing.unprompted_share /= std::max(moments, 1.0);
   std::vector<int64_t> waits_s;
+  waits_s.reserve(runs.size());
   for (const Run& run : runs) waits_s.push_back(run.WaitS());
   timing.long_wait_s = QuantileOf(waits_s, 0.85) / 60 * 60;
   timing.longest_wait_s = QuantileOf(waits_s, 0.98) / 60 * 60;

@@ -112,12 +112,9 @@ std::vector<Window> WindowsIn(const WeekProfile& profile, const Bounds& of, doub
 std::vector<Bounds> ClassesOf(const Schedule& schedule) {
   std::map<int64_t, size_t> requests;
   for (const Run& run : schedule.runs) ++requests[run.estimate_s];
-  std::vector<std::pair<size_t, int64_t>> common;
-  for (const auto& [request_s, jobs] : requests) common.emplace_back(jobs, request_s);
-  std::ranges::sort(common, std::greater());
   std::vector<Bounds> classes;
-  for (size_t at = 0; at < std::min(common.size(), kRequestsTried); ++at)
-    classes.push_back({.longer_than_s = common[at].second});
+  for (const int64_t request_s : Commonest(requests, kRequestsTried))
+    classes.push_back({.longer_than_s = request_s});
   for (int64_t size = 1; size < schedule.log.procs; size *= 2)
     classes.push_back({.larger_than = size});
   return classes;
