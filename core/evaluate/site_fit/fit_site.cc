@@ -50,6 +50,17 @@ void AddBrokenLimits(const Evidence& early, const Evidence& whole, v1::SiteFit& 
   }
 }
 
+// For tasks on other threads than the one that reports.
+struct SharedProgress final : Progress {
+  Status Step(std::string_view /*stage*/, double fraction) override {
+    done = std::max<double>(done, fraction);
+    return stop ? absl::CancelledError("the fit was stopped") : OkStatus();
+  }
+
+  std::atomic<bool> stop = false;
+  std::atomic<double> done = 0;
+};
+
 class Fitter {
  public:
   Fitter(const Trace& log, const site::StatedSite& stated, bool may_name_people, Progress& progress)
@@ -59,10 +70,16 @@ class Fitter {
         progress_(progress) {}
 
   StatusOr<FittedSite> Fit() {
-    ASSIGN_OR_RETURN(Evidence evidence, EvidenceIn(whole_, stated_, may_name_people_, progress_));
-    RETURN_IF_ERROR(AddOrders(whole_, evidence, progress_));
+    const Schedule early(whole_.log, cut_);
+    const bool can_test = early.runs.size() >= kLeastJobsToTest * 2 / 3 &&
+                          whole_.runs.size() - early.runs.size() >= kLeastJobsToTest / 3 &&
+                          early.until_s > 0;
+    std::vector<const Schedule*> schedules = {&whole_};
+    if (can_test) schedules.push_back(&early);
+    ASSIGN_OR_RETURN(const std::vector<Evidence> found, EvidenceInEach(schedules));
+    const Evidence& evidence = found.front();
     FittedSite fitted;
-    RETURN_IF_ERROR(TestOnLaterJobs(evidence, fitted.report));
+    if (can_test) RETURN_IF_ERROR(TestOnLaterJobs(early, found.back(), evidence, fitted.report));
     const Trial trial = TrialOf(whole_);
     ASSIGN_OR_RETURN(choices_,
                      Search(evidence, trial, "fitting all jobs", progress_).Best(barred_));
@@ -72,13 +89,21 @@ class Fitter {
   }
 
  private:
-  Status TestOnLaterJobs(const Evidence& of_whole, v1::SiteFit& report) {
-    const Schedule early(whole_.log, cut_);
-    if (early.runs.size() < kLeastJobsToTest * 2 / 3 ||
-        whole_.runs.size() - early.runs.size() < kLeastJobsToTest / 3 || early.until_s == 0)
-      return OkStatus();
-    ASSIGN_OR_RETURN(Evidence evidence, EvidenceIn(early, stated_, may_name_people_, progress_));
-    RETURN_IF_ERROR(AddOrders(early, evidence, progress_));
+  StatusOr<std::vector<Evidence>> EvidenceInEach(const std::vector<const Schedule*>& schedules) {
+    std::vector<Evidence> found(schedules.size());
+    SharedProgress shared;
+    const auto read = [&](size_t at) -> Status {
+      ASSIGN_OR_RETURN(found[at], EvidenceIn(*schedules[at], stated_, may_name_people_, shared));
+      return AddOrders(*schedules[at], found[at], shared);
+    };
+    RETURN_IF_ERROR(RunInParallel(schedules.size(), read, shared.stop, [&] {
+      return progress_.Step("reading the starts", shared.done);
+    }));
+    return found;
+  }
+
+  Status TestOnLaterJobs(const Schedule& early, const Evidence& evidence, const Evidence& of_whole,
+                         v1::SiteFit& report) {
     const Trial trial = TrialOf(early);
     ASSIGN_OR_RETURN(choices_,
                      Search(evidence, trial, "fitting the earlier jobs", progress_).Best({}));
