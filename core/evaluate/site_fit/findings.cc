@@ -22,10 +22,6 @@ std::string Sentence(std::string text) {
   return text + ".";
 }
 
-std::string Counted(uint64_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", FormatCount(count), noun, count == 1 ? "" : "s");
-}
-
 std::string EvidenceOf(const FoundLimit& found, const Causes& causes) {
   const site::Limit& rule = found.rule;
   std::string text = PhraseOf(rule) + ": reached";
@@ -203,10 +199,10 @@ void AddFindings(const Schedule& schedule, const Evidence& evidence, const Choic
   const site::StatedSite& stated = *evidence.stated;
   AddRulesSeen(schedule, evidence, choices, site, report);
   if (!site.delays.empty() && stated.site.delays.empty())
-    report.add_findings(
-        fmt::format("{} of jobs look held, as some waited with room or were passed by larger and "
-                    "longer ones; they get a delay, which no change to the site shortens",
-                    site.delays.size() == 1 ? "1 group" : Counted(site.delays.size(), "group")));
+    report.add_findings(fmt::format(
+        "in {} of jobs some look held, as they waited with room or were passed by larger and "
+        "longer ones; they get a delay, which no change to the site shortens",
+        Counted(site.delays.size(), "group")));
   const auto explain = [&](std::string& comment, const std::string& finding) {
     comment = Sentence(finding);
     report.add_findings(finding);

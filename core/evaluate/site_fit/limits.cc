@@ -399,13 +399,10 @@ std::vector<FoundLimit> FindLimits(const Schedule& schedule, const site::Site& s
 }
 
 std::string PhraseOf(const site::Limit& limit) {
-  const auto counted = [](int64_t count, std::string_view unit) {
-    return fmt::format("{} {}{}", FormatCount(count), unit, count == 1 ? "" : "s");
-  };
   std::string phrase = "at most ";
-  phrase += limit.jobs != site::kNone   ? counted(limit.jobs, "running job")
-            : limit.cpus != site::kNone ? counted(limit.cpus, "CPU")
-            : limit.gpus != site::kNone ? counted(limit.gpus, "GPU")
+  phrase += limit.jobs != site::kNone   ? Counted(limit.jobs, "running job")
+            : limit.cpus != site::kNone ? Counted(limit.cpus, "CPU")
+            : limit.gpus != site::kNone ? Counted(limit.gpus, "GPU")
                                         : site::MemoryText(limit.memory_mib) + " of memory";
   phrase += !limit.users.empty()      ? " for one user"
             : !limit.accounts.empty() ? " for one account"

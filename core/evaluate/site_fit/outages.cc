@@ -189,12 +189,10 @@ FoundClosures FindOutages(const Schedule& schedule, const site::Site& site, int6
     stalled_s += static_cast<double>(stall.until_s - stall.from_s);
   }
   if (!stalls.empty()) {
-    found.finding = fmt::format(
-        "no job started for {} in all, though there was room: {} with a drain before, and {} "
-        "without",
-        FormatDuration(stalled_s),
-        found.reservations.size() == 1 ? "once" : FormatCount(found.reservations.size()) + " times",
-        found.outages.size());
+    found.finding =
+        fmt::format("no job started for {} in all, though there was room: {} and {}",
+                    FormatDuration(stalled_s), Counted(found.reservations.size(), "drain"),
+                    Counted(found.outages.size(), "sudden outage"));
   }
   return found;
 }
@@ -232,9 +230,8 @@ FoundClosures MissingNodes(const Schedule& schedule, const site::Site& site,
   }
   std::ranges::stable_sort(found.outages, {}, &site::Outage::start);
   if (!found.empty())
-    found.finding =
-        fmt::format("in {} period{} some nodes were down, or ran jobs that the log lacks",
-                    found.outages.size(), found.outages.size() == 1 ? "" : "s");
+    found.finding = fmt::format("in {} some nodes were down, or ran jobs that the log lacks",
+                                Counted(found.outages.size(), "period"));
   return found;
 }
 

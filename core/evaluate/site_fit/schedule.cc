@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/base/status.h"
+#include "core/base/text.h"
 #include "core/simulation/simulator.h"
 
 namespace jobcast::site_fit {
@@ -51,6 +53,10 @@ Resources Schedule::NeedOf(uint32_t run) const {
   const auto known = [](uint32_t amount) { return amount == kUnknown ? 0 : amount; };
   return {runs[run].size, known(ValueOf(&Trace::gpus, run)),
           known(ValueOf(&Trace::memory_mib, run))};
+}
+
+std::string Counted(uint64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", FormatCount(count), noun, count == 1 ? "" : "s");
 }
 
 int64_t QuantileOf(std::vector<int64_t> values, double share) {

@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "core/simulation/resources.h"
@@ -64,6 +66,9 @@ class Schedule {
   std::vector<uint32_t> by_start;
   std::vector<uint32_t> by_end;
 };
+
+// "1 job" or "2,000 jobs".
+std::string Counted(uint64_t count, std::string_view noun);
 
 // The value below which this share of them lies, or 0 if there are none.
 int64_t QuantileOf(std::vector<int64_t> values, double share);

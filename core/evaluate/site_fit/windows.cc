@@ -245,12 +245,12 @@ FoundClosures FindWindows(const Schedule& schedule, const site::Site& site,
       best = std::move(found);
   }
   FoundClosures found;
-  if (!best.empty())
-    found.finding =
-        fmt::format("{} times of the week are closed to {}", best.size(), JobsOf(best.front().of));
-  if (!windows.empty())
-    found.finding += fmt::format("{}{} times of the week are closed to all jobs",
-                                 best.empty() ? "" : ", and ", windows.size());
+  for (const std::vector<Window>& of_class : {windows, best}) {
+    if (of_class.empty()) continue;
+    found.finding +=
+        fmt::format("{} {} closed to {}", found.finding.empty() ? "each week has" : ", and",
+                    Counted(of_class.size(), "window"), JobsOf(of_class.front().of));
+  }
   std::vector<Window> all = windows;
   all.insert(all.end(), best.begin(), best.end());
   const int64_t gap_s = LongestGapS(all);
