@@ -338,12 +338,12 @@ FoundLimit FoundFrom(const Schedule& schedule, const Candidate& candidate) {
   rule.fitted = true;
   rule.*candidate.amount = candidate.level;
   if (scope.within != nullptr)
-    (scope.within == &Trace::queue ? rule.partitions
-                                   : rule.qos) = {name(scope.within, candidate.within)};
+    (scope.within == &Trace::queue ? rule.partitions : rule.qos)
+        .push_back(name(scope.within, candidate.within));
   const bool of_users = scope.who == &Trace::user;
   if (candidate.IsGeneral()) rule.per = scope.per;
   if (candidate.who != kUnknown)
-    (of_users ? rule.users : rule.accounts) = {name(scope.who, candidate.who)};
+    (of_users ? rule.users : rule.accounts).push_back(name(scope.who, candidate.who));
   for (const uint32_t who : candidate.exempt)
     (of_users ? rule.exempt_users : rule.exempt_accounts).push_back(name(scope.who, who));
   int64_t until_s = candidate.until_s;
