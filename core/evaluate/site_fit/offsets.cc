@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/stats/classes.h"
-#include "core/stats/portable_math.h"
 
 namespace jobcast::site_fit {
 namespace {
@@ -18,33 +17,20 @@ constexpr size_t kMostUsers = 100;
 
 void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, bool of_users,
                       double step) {
-  struct Sum {
-    double jobs = 0;
-    double simulated_s = 0;
-    double recorded_s = 0;
-  };
   const Schedule& schedule = trial.schedule();
   const Trace& log = schedule.log;
   // The error that all jobs share is not the order's.
   const auto correct = [&](auto group_of, auto& offsets, auto name_of) {
-    std::map<uint32_t, Sum> groups;
+    std::map<uint32_t, WaitSums> groups;
     for (const Run& run : schedule.runs) {
-      if (run.job == kUnknown || run.job < trial.first() || waits_s[run.job - trial.first()] < 0 ||
-          group_of(run) == kUnknown)
-        continue;
-      Sum& sum = groups[group_of(run)];
-      sum = {sum.jobs + 1, sum.simulated_s + static_cast<double>(waits_s[run.job - trial.first()]),
-             sum.recorded_s + static_cast<double>(run.WaitS())};
+      const int64_t wait_s = trial.WaitOf(run, waits_s);
+      if (wait_s >= 0 && group_of(run) != kUnknown) groups[group_of(run)].Add(run, wait_s);
     }
-    const auto error_of = [&](const Sum& sum) {
-      return portable::Log((trial.floor_s() + sum.simulated_s / sum.jobs) /
-                           (trial.floor_s() + sum.recorded_s / sum.jobs));
-    };
     double shared = 0;
     double weights = 0;
     std::vector<int64_t> counts;
     for (const auto& [group, sum] : groups) {
-      shared += std::sqrt(sum.jobs) * error_of(sum);
+      shared += std::sqrt(sum.jobs) * trial.LogRatioOf(sum);
       weights += std::sqrt(sum.jobs);
       counts.push_back(std::llround(sum.jobs));
     }
@@ -54,7 +40,7 @@ void Offsets::Correct(const Trial& trial, const std::vector<int64_t>& waits_s, b
       if (sum.jobs <= too_few) continue;
       double& offset = offsets[name_of(group)];
       offset += step * sum.jobs / (sum.jobs + kHalfTrustedJobs) *
-                std::clamp(error_of(sum) - shared / weights, -1.5, 1.5);
+                std::clamp(trial.LogRatioOf(sum) - shared / weights, -1.5, 1.5);
       offset = std::clamp(offset, -kLargestOffset, kLargestOffset);
     }
   };

@@ -22,7 +22,6 @@ struct Stall {
   int64_t from_s = 0;
   int64_t until_s = 0;
   size_t waiting = 0;  // At its end.
-  size_t started = 0;  // Just then.
 };
 
 class StallFinder {
@@ -43,10 +42,8 @@ class StallFinder {
       replay_.MoveToStartsAt(now_s);
       if (const auto& next = replay_.next_starts(); !next.empty() && next.begin()->first == now_s) {
         const Run& run = schedule_.runs[next.begin()->second];
-        if (ready_s <= now_s - least_s_ && run.WaitS() > lead_s_) {
-          const Stall stall = {ready_s, now_s, next.size(), StartsOfSeveralAt(now_s)};
-          if (stall.started > 0) stalls.push_back(stall);
-        }
+        if (ready_s <= now_s - least_s_ && run.WaitS() > lead_s_ && SeveralStartAt(now_s))
+          stalls.push_back({ready_s, now_s, next.size()});
         if (run.WaitS() > lead_s_ || static_cast<double>(replay_.busy() + run.size) > few_cpus_)
           ready_s = kNeverS;
       }
@@ -60,23 +57,21 @@ class StallFinder {
   }
 
  private:
-  // The waiting jobs with room that start about now, or 0 unless they are several users'. One
-  // user's may all have been held. On an empty machine it is enough that several users wait.
-  size_t StartsOfSeveralAt(int64_t now_s) {
+  // Whether several users' jobs waited with room, and start about now. One user's may all have
+  // been held. On an empty machine it is enough that several users wait.
+  bool SeveralStartAt(int64_t now_s) {
     constexpr size_t kMostLookedAt = 1000;
     const bool is_empty = static_cast<double>(replay_.busy()) <= few_cpus_ / 10;
     std::set<uint32_t> users;
     size_t looked_at = 0;
-    size_t started = 0;
     for (const auto& [start_s, run] : replay_.next_starts()) {
       const bool starts = start_s <= now_s + 2 * lead_s_;
       if ((!starts && !is_empty) || ++looked_at > kMostLookedAt) break;
       const Run& recorded = schedule_.runs[run];
       if (recorded.eligible_s > now_s - least_s_ / 2 || !replay_.HasRoom(run)) continue;
       users.insert(recorded.user != kUnknown ? recorded.user : kLargestValue + recorded.size);
-      started += starts ? 1 : 0;
     }
-    return users.size() >= 3 || (is_empty && users.size() == 2) ? std::max<size_t>(started, 1) : 0;
+    return users.size() >= 3 || (is_empty && users.size() == 2);
   }
 
   const Schedule& schedule_;

@@ -113,32 +113,28 @@ v1::SiteTest Trial::TestOf(const std::vector<int64_t>& on_site_s,
 
 double Trial::floor_s() const { return std::clamp(recorded_mean_wait_s_ / 4, 1.0, kFloorS); }
 
+double Trial::LogRatioOf(const WaitSums& sums) const {
+  return portable::Log((floor_s() + sums.simulated_s / sums.jobs) /
+                       (floor_s() + sums.recorded_s / sums.jobs));
+}
+
 Score Trial::ScoreOf(const std::vector<int64_t>& waits_s) const {
-  struct Sum {
-    double jobs = 0;
-    double simulated_s = 0;
-    double recorded_s = 0;
-  };
   const Trace& log = schedule_.log;
   const int64_t span_s = log.submit_time[end_ - 1] - log.submit_time[first_];
   const int64_t week_s = std::clamp<int64_t>(span_s / 4, 1, kWeekS);
-  std::map<int64_t, Sum> groupings[3];
-  Sum all;
+  std::map<int64_t, WaitSums> groupings[3];
+  WaitSums all;
   for (const Run& run : schedule_.runs) {
-    if (run.job == kUnknown || run.job < first_ || waits_s[run.job - first_] < 0) continue;
-    for (Sum* sum :
+    const int64_t wait_s = WaitOf(run, waits_s);
+    if (wait_s < 0) continue;
+    for (WaitSums* sum :
          {&groupings[0][ClassOf(run.size) / 2 * 100 + ClassOf(run.estimate_s) / 2],
           &groupings[1][run.user], &groupings[2][log.submit_time[run.job] / week_s], &all}) {
-      ++sum->jobs;
-      sum->simulated_s += static_cast<double>(waits_s[run.job - first_]);
-      sum->recorded_s += static_cast<double>(run.WaitS());
+      sum->Add(run, wait_s);
     }
   }
   if (all.jobs == 0) return {};
-  const auto error_of = [&](const Sum& sum) {
-    return std::abs(portable::Log((floor_s() + sum.simulated_s / sum.jobs) /
-                                  (floor_s() + sum.recorded_s / sum.jobs)));
-  };
+  const auto error_of = [&](const WaitSums& sums) { return std::abs(LogRatioOf(sums)); };
   Score score = {.mean_wait_s = all.simulated_s / all.jobs};
   for (const auto& groups : groupings) {
     double errors = 0;

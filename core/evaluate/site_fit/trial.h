@@ -21,6 +21,19 @@ struct Score {
   double loss = 0;
 };
 
+// The waits of a group of jobs.
+struct WaitSums {
+  double jobs = 0;
+  double simulated_s = 0;
+  double recorded_s = 0;
+
+  void Add(const Run& run, int64_t simulated_wait_s) {
+    ++jobs;
+    simulated_s += static_cast<double>(simulated_wait_s);
+    recorded_s += static_cast<double>(run.WaitS());
+  }
+};
+
 class Trial {
  public:
   // The log's jobs from `first` until `end`, or up to the schedule's last. It begins with the jobs
@@ -32,6 +45,12 @@ class Trial {
   // away.
   std::optional<std::vector<int64_t>> WaitsS(const site::Site* site, const std::atomic<bool>& stop,
                                              bool may_give_up) const;
+  // The run's entry in what WaitsS gave, or -1 if it has none.
+  int64_t WaitOf(const Run& run, const std::vector<int64_t>& waits_s) const {
+    return run.job == kUnknown || run.job < first_ ? -1 : waits_s[run.job - first_];
+  }
+  // ln(simulated / recorded mean wait), each with floor_s added.
+  double LogRatioOf(const WaitSums& sums) const;
   Score ScoreOf(const std::vector<int64_t>& waits_s) const;
   v1::SiteTest TestOf(const std::vector<int64_t>& on_site_s,
                       const std::vector<int64_t>& under_easy_s) const;

@@ -1,15 +1,19 @@
 // The description's figures, as tables.
 
+function shareCell(share, widest) {
+  return [
+    element("span", {className: "bar", style: `width: ${(70 * share) / (widest || 1)}px`}),
+    element("small", {}, formatShare(share)),
+  ];
+}
+
 function heaviestCard(noun, count, groups) {
   if (groups.length === 0) return {title: `${noun}s`, omitted: `the log has no ${noun}s`};
-  const widest = groups[0].work_share || 1;
+  const widest = groups[0].work_share;
   const rows = groups.map(({name, jobs, work_share}) => [
     name,
     formatCount(jobs),
-    [
-      element("span", {className: "bar", style: `width: ${(70 * work_share) / widest}px`}),
-      element("small", {}, formatShare(work_share)),
-    ],
+    shareCell(work_share, widest),
   ]);
   const title =
     count > groups.length ? `${groups.length} of ${plural(count, noun)}` : plural(count, noun);

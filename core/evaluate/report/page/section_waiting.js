@@ -10,13 +10,6 @@ const WAIT_CAUSES = {
   unexplained: "unexplained",
 };
 
-function shareCell(share, widest) {
-  return [
-    element("span", {className: "bar", style: `width: ${(70 * share) / (widest || 1)}px`}),
-    element("small", {}, formatShare(share)),
-  ];
-}
-
 function waitGroupCard(waiting, by) {
   const groups = waiting.groups.filter((group) => group.by === by);
   if (by === "user") groups.splice(10);
