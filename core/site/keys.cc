@@ -81,6 +81,14 @@ Keys ClosureKeys(Closure& closure) {
 
 }  // namespace
 
+Keys KeysOf(Fit& fit) {
+  return {Count("jobs", fit.jobs),
+          Count("later_jobs", fit.later_jobs),
+          Number("later_error", fit.later_error),
+          Number("later_easy_error", fit.later_easy_error),
+          {"warnings", &fit.warnings}};
+}
+
 Keys KeysOf(NodeGroup& group) {
   return {NameKey(group.name),
           {"hosts", &group.hosts},

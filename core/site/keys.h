@@ -36,6 +36,7 @@ struct Key {
 
 using Keys = std::vector<Key>;
 
+Keys KeysOf(Fit& fit);
 Keys KeysOf(NodeGroup& group);
 Keys KeysOf(Partition& partition);
 Keys KeysOf(Priority& priority);
@@ -58,6 +59,7 @@ StatusOr<Key> FindKey(const Keys& keys, std::string_view section, std::string_vi
 // vector of structs that have names.
 template <typename Visit>
 Status ForEachSection(Site& site, Visit visit) {
+  RETURN_IF_ERROR(visit("fit", site.fit));
   RETURN_IF_ERROR(visit("nodes", site.nodes));
   RETURN_IF_ERROR(visit("partitions", site.partitions));
   RETURN_IF_ERROR(visit("priority", site.priority));

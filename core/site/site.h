@@ -236,8 +236,19 @@ struct Closure {
 struct Reservation : Closure {};
 struct Outage : Closure {};
 
+// How far to trust a site that was learnt from a log. No simulation depends on it.
+struct Fit {
+  int64_t jobs = 0;        // That it was learnt from.
+  int64_t later_jobs = 0;  // Those of them that a fit of the earlier ones was tested on.
+  double later_error = 0;
+  double later_easy_error = 0;
+  Names warnings;
+  std::string evidence;
+};
+
 struct Site {
   std::string name;
+  Fit fit;
   std::vector<NodeGroup> nodes;
   std::vector<Partition> partitions;
   Priority priority;

@@ -133,6 +133,8 @@ def test_a_failed_test_reaches_every_answer_from_the_site(jobcast):
     write_changing_log()
     later = jobcast.json("site", "fit", "changing.sacct", "-o", "site.toml")["fit"]["later"]
     errors = f"{later['site']['error']:.2f}, and {later['easy']['error']:.2f} under plain EASY"
+    file = pathlib.Path("site.toml")  # A program that saves TOML again drops its comments.
+    file.write_text("".join(line for line in file.open() if not line.startswith("#")))
     for how in (("--site", "site.toml"), ("--fit-site",)):
         answer = jobcast.json("simulate", "changing.sacct", *how, "--nodes", "a=+0,+1")
         assert sum(failed in warning for warning in answer["warnings"]) == 1

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <set>
 
 #include "core/base/parallel.h"
 #include "core/base/text.h"
@@ -191,16 +192,20 @@ void PutOnSite(const Resources& capacity, v1::SimulationRow& recorded) {
 }
 
 // What the files of fitted sites say of themselves.
-void AddVerdicts(const v1::SimulateOptions& options, v1::Simulation& answer) {
+void AddVerdicts(const v1::SimulateOptions& options, const std::vector<Scenario>& scenarios,
+                 v1::Simulation& answer) {
   bool failed = false;
-  for (int index = 0; index < options.sites_size(); ++index) {
-    const v1::SiteFile& file = options.sites(index);
-    const site_fit::Verdict verdict = site_fit::VerdictIn(file.text());
-    if (index == 0) answer.set_held_out(verdict.held_out);
-    failed |= verdict.failed;
+  std::set<std::string> files;
+  for (const Scenario& scenario : scenarios) {
+    if (scenario.site.site == nullptr || !files.insert(scenario.site.name).second) continue;
+    const site::Fit& fit = scenario.site.site->fit;
+    if (files.size() == 1) answer.set_held_out(site_fit::HeldOutText(fit));
+    failed |= site_fit::FailedItsTest(fit);
     if (options.fit_site()) continue;  // The fit's own report has the warnings.
-    for (const std::string& warning : verdict.warnings)
-      answer.add_warnings(fmt::format("the file {} says: {}", Quoted(file.name()), warning));
+    for (const std::string& warning : fit.warnings) {
+      answer.add_warnings(
+          fmt::format("the file {} says: {}", Quoted(scenario.site.name), Printable(warning)));
+    }
   }
   if (!failed) return;
   *answer.mutable_conclusion() +=
@@ -298,7 +303,7 @@ StatusOr<v1::Simulation> Simulate(const Workload& workload, const v1::SimulateOp
         if (range == ranges.end() || !range->second.has_difference()) return std::nullopt;
         return range->second;
       }));
-  AddVerdicts(options, answer);
+  AddVerdicts(options, scenarios, answer);
   return answer;
 }
 

@@ -103,7 +103,6 @@ bool NamesPeople(const site::Site& site) {
          });
 }
 
-// VerdictIn knows these warnings by their first words.
 void WarnOfUnexplained(const Schedule& schedule, const Evidence& evidence, v1::SiteFit& report) {
   const double unprompted = evidence.timing.unprompted_share;
   const double busy =
@@ -217,11 +216,11 @@ void AddFindings(const Schedule& schedule, const Evidence& evidence, const Choic
   }
   WarnOfTests(report);
   const Trace& log = schedule.log;
+  site.fit = FitOf(report, log.jobs() - log.UnknownWaits());
   site.evidence = fmt::format(
-      "Learnt from the starts of {}, submitted from {:.10} to {:.10}. Times are in {}.\n{}",
-      Counted(log.jobs() - log.UnknownWaits(), "job"), FormatUtc(schedule.context.LocalTimeAt(0)),
-      FormatUtc(schedule.context.LocalTimeAt(schedule.until_s)), log.calendar.zone(),
-      VerdictText(report));
+      "Learnt from the starts of {}, submitted from {:.10} to {:.10}. Times are in {}.\n",
+      Counted(site.fit.jobs, "job"), FormatUtc(schedule.context.LocalTimeAt(0)),
+      FormatUtc(schedule.context.LocalTimeAt(schedule.until_s)), log.calendar.zone());
   if (report.names_people()) site.evidence += "This file names users or accounts.\n";
 }
 

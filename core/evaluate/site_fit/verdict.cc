@@ -1,34 +1,19 @@
 #include "core/evaluate/site_fit/verdict.h"
 
-#include <absl/strings/ascii.h>
-#include <absl/strings/str_split.h>
-#include <absl/strings/strip.h>
+#include <cmath>
 
 #include "core/base/text.h"
 
 namespace jobcast::site_fit {
 namespace {
 
-constexpr std::string_view kTuned = "Error of the mean waits on this log, to which it is tuned: ";
-constexpr std::string_view kUnseen = "Of a fit that had not seen the last third, on that: ";
-constexpr std::string_view kFailed =
-    "on the later jobs the fit did worse than plain EASY, so do not trust it beyond this log";
-constexpr std::string_view kUntested = "the log is too short to test the fit on later jobs";
-// How each warning of a fit begins.
-constexpr std::string_view kWarnings[] = {kFailed, kUntested, "the log looks like only a part",
-                                          "no rule explains "};
+// As errors are printed, so that no warning contradicts the figures beside it.
+double RoundedError(const v1::WaitScore& score) { return std::round(100 * score.error()) / 100; }
 
-// The comments before the first key, on one line.
-std::string OpeningComment(std::string_view site_text) {
-  std::string comment;
-  for (absl::string_view line :
-       absl::StrSplit(absl::string_view(site_text.data(), site_text.size()), '\n')) {
-    line = absl::StripAsciiWhitespace(absl::StripPrefix(line, "\xEF\xBB\xBF"));
-    if (line.empty()) continue;
-    if (!absl::ConsumePrefix(&line, "#")) break;
-    comment += std::string(absl::StripAsciiWhitespace(line)) + " ";
-  }
-  return Printable(comment);
+site::Fit TestIn(const v1::SiteFit& report) {
+  return {.later_jobs = static_cast<int64_t>(report.later().jobs()),
+          .later_error = RoundedError(report.later().site()),
+          .later_easy_error = RoundedError(report.later().easy())};
 }
 
 }  // namespace
@@ -40,50 +25,40 @@ bool CanTestOnLaterJobs(const Schedule& whole, const Schedule& early) {
 }
 
 void WarnOfTests(v1::SiteFit& report) {
-  if (report.has_later() && report.later().site().error() > report.later().easy().error())
-    report.add_warnings(std::string(kFailed));
-  if (!report.has_later()) report.add_warnings(std::string(kUntested));
-}
-
-std::string VerdictText(const v1::SiteFit& report) {
-  std::string text;
-  const auto add = [&](std::string_view start, const v1::SiteTest& test) {
-    text += fmt::format("{}{:.2f}, and {:.2f} under plain EASY.\n", start, test.site().error(),
-                        test.easy().error());
-  };
-  if (report.has_own()) add(kTuned, report.own());
-  if (report.has_later()) add(kUnseen, report.later());
-  text += fmt::format("These rules leave {} of the recorded waiting unexplained.\n",
-                      FormatPercent(report.unexplained_share()));
-  for (const std::string& warning : report.warnings())
-    text += absl::ascii_toupper(warning.front()) + warning.substr(1) + ".\n";
-  return text;
-}
-
-Verdict VerdictIn(std::string_view site_text) {
-  constexpr size_t kLongestSentence = 300;  // Twice the longest that a fit writes.
-  constexpr size_t kMostWarnings = std::size(kWarnings);
-  Verdict verdict;
-  const std::string comment = OpeningComment(site_text);
-  for (const absl::string_view part : absl::StrSplit(comment, ". ", absl::SkipEmpty())) {
-    if (part.size() > kLongestSentence) continue;
-    std::string sentence(part);
-    if (sentence.starts_with(kTuned))
-      verdict.held_out = "The site is tuned to the log that it was learnt from.";
-    if (sentence.starts_with(kUnseen)) {
-      verdict.held_out = fmt::format(
-          "The site is tuned to the log that it was learnt from. On that log's last third, a fit "
-          "that had not seen it had an error of {}.",
-          sentence.substr(kUnseen.size()));
-    }
-    sentence.front() = absl::ascii_tolower(sentence.front());
-    verdict.failed |= sentence.starts_with(kFailed);
-    for (const std::string_view start : kWarnings) {
-      if (sentence.starts_with(start) && verdict.warnings.size() < kMostWarnings)
-        verdict.warnings.push_back(sentence);
-    }
+  if (FailedItsTest(TestIn(report))) {
+    report.add_warnings(
+        "on the later jobs the fit did worse than plain EASY, so do not trust it beyond this log");
   }
-  return verdict;
+  if (!report.has_later())
+    report.add_warnings("the log is too short to test the fit on later jobs");
+}
+
+site::Fit FitOf(const v1::SiteFit& report, size_t jobs) {
+  site::Fit fit = TestIn(report);
+  fit.jobs = static_cast<int64_t>(jobs);
+  fit.warnings.assign(report.warnings().begin(), report.warnings().end());
+  fit.evidence = fmt::format(
+      "On this log, to which the site is tuned, the error of the mean waits is {:.2f}, and {:.2f} "
+      "under plain EASY. Its rules leave {} of the recorded waiting unexplained.",
+      report.own().site().error(), report.own().easy().error(),
+      FormatPercent(report.unexplained_share()));
+  return fit;
+}
+
+bool FailedItsTest(const site::Fit& fit) {
+  return fit.later_jobs > 0 && fit.later_error > fit.later_easy_error;
+}
+
+std::string HeldOutText(const site::Fit& fit) {
+  if (fit.jobs == 0) return "";
+  std::string text = "The site is tuned to the log that it was learnt from.";
+  if (fit.later_jobs > 0) {
+    text += fmt::format(
+        " On that log's last third, a fit that had not seen it had an error of {:.2f}, and {:.2f} "
+        "under plain EASY.",
+        fit.later_error, fit.later_easy_error);
+  }
+  return text;
 }
 
 }  // namespace jobcast::site_fit

@@ -250,9 +250,10 @@ StatusOr<v1::Description::Waiting> DescribeWaiting(const Trace& log, const site:
                                        progress, waiting));
   if (waiting.changes().empty()) return waiting;
   // Rules that were fitted to all jobs have seen the later ones, so only their own test counts.
-  if (const auto fitted = site_fit::VerdictIn(options.site().text()); !fitted.held_out.empty()) {
-    for (const std::string& warning : fitted.warnings) {
-      if (std::ranges::count(waiting.warnings(), warning) == 0) waiting.add_warnings(warning);
+  if (stated.site.fit.jobs > 0) {
+    for (const std::string& warning : stated.site.fit.warnings) {
+      if (std::ranges::count(waiting.warnings(), warning) == 0)
+        waiting.add_warnings(Printable(warning));
     }
   } else {
     RETURN_IF_ERROR(site_fit::TestOnLaterJobs(schedule, stated, progress, waiting));

@@ -136,11 +136,13 @@ TEST(SiteFile, TheManualExplainsEveryKey) {
 }
 
 // A site file that was once valid stays so, and means the same.
-TEST(SiteFile, TheRecordOfFormat1IsReadWhole) {
-  std::ifstream record("tests/release/site-1.toml");
-  const std::string text(std::istreambuf_iterator<char>(record), {});
-  const std::string again = SiteText(ReadSite("record", text).value());
-  EXPECT_EQ(again.substr(again.find("\nname = ")), text.substr(text.find("\nname = ")));
+TEST(SiteFile, TheRecordsOfFormat1AreReadWhole) {
+  for (const char* path : {"tests/release/site-1.toml", "tests/release/site-1-fitted.toml"}) {
+    std::ifstream record(path);
+    const std::string text(std::istreambuf_iterator<char>(record), {});
+    const std::string again = SiteText(ReadSite("record", text).value());
+    EXPECT_EQ(again.substr(again.find("\nname = ")), text.substr(text.find("\nname = ")));
+  }
 }
 
 TEST(HostLists, ExpandAsScontrolDoes) {
