@@ -1,6 +1,7 @@
 """--http-listen: the same answers, tokens, TLS and log as gRPC, and refusals of the rest."""
 
 import json
+import re
 import ssl
 import subprocess
 import time
@@ -129,7 +130,7 @@ CLOSE = b"Connection: close\r\n\r\n"
     (POST + b"Content-Length: 1000000000\r\n\r\n", 413),  # Before any of the body is sent.
     (CHUNKED + b"\r\n" + (b"10000\r\n" + b" " * 0x10000 + b"\r\n") * 5, 413),
     (CHUNKED + b"\r\n1;" + b"x" * 100_000, 431),
-    (b"GET /" + b"a" * 100_000, 431),
+    (b"GET /" + b"a" * 100_000, 414),
     (GET + b"A: b\r\n" * 20_000, 431),
     (b"\x16\x03\x01 hello\r\n\r\n", 400),
     (b"\x16\x03\x01\x02\x00\x01", 400),
@@ -144,6 +145,36 @@ CLOSE = b"Connection: close\r\n\r\n"
 ], ids=lambda value: repr(value)[-40:])
 def test_oversized_and_malformed_requests_are_refused_without_waiting(live, request_bytes, status):
     assert status_of(exchange(live, request_bytes)) == status  # A wait would end in 408.
+
+
+@pytest.mark.parametrize("request_bytes, statuses", [
+    (b"\r\n" + GET + b"\r\n\r\n" + GET + CLOSE, [200, 200]),  # Section 2.2.
+    (GET + b"A: b\rc\r\n" + CLOSE, [400]),
+    (b"GET HTTP://localhost:1/v1/trackers HTTP/1.1\r\nHost: a.example\r\n" + CLOSE, [200]),  # 3.2.
+    (GET.replace(b"/v1/trackers", b"http://localhost?a") + CLOSE, [200]),
+    (GET.replace(b"/v1", b"http://a.example/v1") + CLOSE, [403]),
+    (GET.replace(b"/v1", b"http://ada@localhost/v1") + CLOSE, [400]),
+    (GET.replace(b"GET /v1/trackers", b"OPTIONS *") + CLOSE, [200]),
+    (GET + b"A : b\r\n" + CLOSE, [400]),  # 5.1.
+    (POST + b"Transfer-Encoding: gzip\r\n\r\n" + GET + CLOSE, [400]),  # 6.1 and 6.3.
+    (POST + b"Transfer-Encoding: chunked, gzip\r\n\r\n" + GET + CLOSE, [400]),
+    (POST + b"Transfer-Encoding: gzip, chunked\r\n" + CLOSE + b"0\r\n\r\n", [400]),
+    (CHUNKED.replace(b"1.1", b"1.0") + b"\r\n0\r\n\r\n", [400]),
+    (POST + b"Content-Length: 2\r\nContent-Length: 3\r\n\r\n{} ", [400]),
+    (CHUNKED + CLOSE + b"2;a=b\r\n{}\r\n0\r\nJobcast-User: ada\r\n\r\n", [200]),  # 7.1.
+], ids=lambda value: repr(value)[-40:])
+def test_requests_are_framed_as_rfc_9112_says(live, request_bytes, statuses):
+    responses = re.findall(rb"^HTTP/1.1 (\d+)", exchange(live, request_bytes), re.MULTILINE)
+    assert list(map(int, responses)) == statuses
+
+
+def test_an_http_1_0_client_is_not_told_to_continue(live):
+    connection = connect(live)
+    connection.sendall(
+        POST.replace(b"1.1", b"1.0") + b"Expect: 100-continue\r\nContent-Length: 2\r\n\r\n")
+    time.sleep(0.1)
+    connection.sendall(b"{}")
+    assert status_of(read_to_end(connection)) == 200
 
 
 def test_headers_are_bounded_when_they_come_in_pieces(live):

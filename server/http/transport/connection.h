@@ -3,6 +3,7 @@
 #pragma once
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
 #include <absl/time/clock.h>
 #include <poll.h>
 
@@ -32,6 +33,21 @@ inline constexpr uint64_t kMostBodyBytes = 256 << 10;
 inline constexpr std::chrono::seconds kRequestTime{5};
 // Between requests, and for a whole response. The live page asks more often than this.
 inline constexpr std::chrono::seconds kIdleTime{30};
+
+// A target may be a whole URL, whose host then replaces the header's (RFC 9112, section 3.2.2).
+inline void TakeHostFromTarget(HttpRequest& request) {
+  std::string& target = request.target;
+  if (!absl::StartsWithIgnoreCase(target, "http://") &&
+      !absl::StartsWithIgnoreCase(target, "https://")) {
+    return;
+  }
+  const size_t host = target.find("//") + 2;
+  const size_t path = std::min(target.find_first_of("/?", host), target.size());
+  if (const auto header = request.headers.find("host"); header != request.headers.end())
+    header->second = target.substr(host, path - host);
+  target.erase(0, path);
+  if (!target.starts_with('/')) target.insert(0, "/");
+}
 
 class Connection;
 
@@ -118,8 +134,9 @@ class Connection : public std::enable_shared_from_this<Connection> {
     parser_.emplace();
     parser_->header_limit(kMostHeaderBytes);
     parser_->body_limit(kMostBodyBytes);
-    continued_ = false;
+    request_.reset();
     parsed_bytes_ = 0;
+    target_is_long_ = false;
     OnBytes({}, bytes);
   }
 
@@ -130,24 +147,28 @@ class Connection : public std::enable_shared_from_this<Connection> {
     }
     if (error) return Refuse(400, InvalidArgument("the request was cut off"));
     buffer_.commit(bytes);
+    const bool had_head = request_.has_value();
     while (!error && !parser_->is_done() && buffer_.size() > 0) {
-      const bool in_header = !parser_->is_header_done();
-      const size_t parsed = parser_->put(buffer_.data(), error);
-      buffer_.consume(parsed);
-      if (in_header && (parsed_bytes_ += parsed) > kMostHeaderBytes)
-        error = http::error::header_limit;
+      if (request_) {
+        buffer_.consume(parser_->put(buffer_.data(), error));
+      } else {
+        ParseHead(error);
+      }
     }
     // The library bounds neither headers that come in pieces, nor the lines between chunks.
     if (error == http::error::header_limit ||
         (error == http::error::need_more && buffer_.size() > kMostHeaderBytes)) {
-      return Refuse(431, ResourceExhausted("the headers are over {} KiB", kMostHeaderBytes >> 10));
+      return Refuse(
+          target_is_long_ ? 414 : 431,
+          ResourceExhausted("the {} over {} KiB", target_is_long_ ? "URL is" : "headers are",
+                            kMostHeaderBytes >> 10));
     }
     if (error == http::error::body_limit)
       return Refuse(413, ResourceExhausted("the body is over {} KiB", kMostBodyBytes >> 10));
     if (error && error != http::error::need_more)
       return Refuse(400, InvalidArgument("this is not an HTTP/1.1 request: {}", error.message()));
     if (parser_->is_done()) return Handle();
-    if (parser_->is_header_done() && !std::exchange(continued_, true) &&
+    if (request_ && !had_head && parser_->get().version() == 11 &&
         boost::beast::iequals(parser_->get()[http::field::expect], "100-continue")) {
       response_ = {http::status::continue_, 11};
       return Write(Then(&Connection::OnContinued));
@@ -155,26 +176,48 @@ class Connection : public std::enable_shared_from_this<Connection> {
     ReadSome(Then(&Connection::OnBytes));
   }
 
+  // Sets request_ once the headers are whole. Later the library mixes the trailers in with them,
+  // which RFC 9112 forbids, since a proxy in front checks only the headers.
+  void ParseHead(error_code& error) {
+    const std::string_view unread(static_cast<const char*>(buffer_.data().data()), buffer_.size());
+    const bool in_first_line = parser_->get().target().empty();
+    target_is_long_ = in_first_line && unread.find('\n') >= kMostHeaderBytes;
+    // Some clients send an empty line after a body.
+    const size_t parsed =
+        in_first_line && unread.starts_with("\r\n") ? 2 : parser_->put(buffer_.data(), error);
+    buffer_.consume(parsed);
+    if ((parsed_bytes_ += parsed) > kMostHeaderBytes) error = http::error::header_limit;
+    if (error || !parser_->is_header_done()) return;
+    const auto& head = parser_->get();
+    // With any other coding, the library would take the body for the next request.
+    const size_t codings = head.count(http::field::transfer_encoding);
+    if (codings > 0 && (codings > 1 || head.version() != 11 ||
+                        !boost::beast::iequals(head[http::field::transfer_encoding], "chunked"))) {
+      error = http::error::bad_transfer_encoding;
+    }
+    request_ = {.method = std::string(head.method_string()),
+                .target = std::string(head.target()),
+                .peer = peer_};
+    for (const auto& header : head) {
+      request_->headers.emplace(absl::AsciiStrToLower(std::string(header.name_string())),
+                                std::string(header.value()));
+    }
+  }
+
   void OnContinued(error_code error, size_t /*bytes*/) { OnBytes(error, 0); }
 
   void Handle() {
     if (all_.stopping) return Refuse(503, absl::UnavailableError("the server is stopping"));
-    http::request<http::string_body> read = parser_->release();
+    keep_alive_ = parser_->keep_alive() && parser_->get().version() == 11;
+    HttpRequest request = std::exchange(request_, std::nullopt).value_or(HttpRequest());
+    request.body = std::move(parser_->get().body());
     parser_.reset();
-    HttpRequest request{.method = std::string(read.method_string()),
-                        .target = std::string(read.target()),
-                        .body = std::move(read.body()),
-                        .peer = peer_};
-    for (const auto& header : read) {
-      request.headers.emplace(absl::AsciiStrToLower(std::string(header.name_string())),
-                              std::string(header.value()));
-    }
+    TakeHostFromTarget(request);
     request.abandoned = [&all = all_, socket = socket_.native_handle()] {
       pollfd watch = {.fd = socket, .events = POLLRDHUP};
       return all.stopping || poll(&watch, 1, 0) > 0;
     };
     in_handler_ = true;
-    keep_alive_ = read.keep_alive() && read.version() == 11;
     asio::post(pool_, [self = shared_from_this(), request = std::move(request)]() mutable {
       HttpResponse response = self->all_.handler.Answer(request);
       // The connection goes back with it, since it must be destroyed on its own thread.
@@ -234,10 +277,11 @@ class Connection : public std::enable_shared_from_this<Connection> {
   std::string peer_;
   boost::beast::flat_buffer buffer_;
   std::optional<http::request_parser<http::string_body>> parser_;  // While a request arrives.
+  std::optional<HttpRequest> request_;                             // Until its body has arrived.
   http::response<http::string_body> response_;
   size_t parsed_bytes_ = 0;  // Of its headers.
   bool late_ = false;
-  bool continued_ = false;
+  bool target_is_long_ = false;
   bool in_handler_ = false;
   bool keep_alive_ = false;
 };
