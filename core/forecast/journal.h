@@ -2,6 +2,7 @@
 
 #include <absl/container/flat_hash_set.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <deque>
 #include <optional>
@@ -24,6 +25,8 @@ class Journal {
   std::optional<int64_t> clock() const {
     return events_.empty() ? std::nullopt : std::optional(clock_);
   }
+  // A question about an earlier time is answered as of the clock.
+  int64_t NotBeforeClock(int64_t time) const { return std::max(time, clock().value_or(0)); }
   const std::deque<Event>& events() const { return events_; }
   // Whether events() holds every event since the first.
   bool complete() const { return horizon_ < 0; }

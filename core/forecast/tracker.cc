@@ -186,6 +186,7 @@ struct Tracker::State {
   forecast::TrackerState tracker_state;
   std::shared_ptr<forecast::KeptStream> stream = std::make_shared<forecast::KeptStream>();
 
+  const forecast::Journal& journal() const { return tracker_state.journal(); }
   void SetMachine() { tracker_state.SetMachine(model->procs(), model->info().has_log()); }
 };
 
@@ -242,7 +243,7 @@ Status Tracker::Predict(const v1::PredictRequest& request, v1::PredictResponse& 
                            request.alternatives_size(), kMostAlternatives);
   }
   ASSIGN_OR_RETURN(const LastJob last, ReadLastJob(request.last_job()));
-  const int64_t clock = state_->tracker_state.journal().clock().value_or(model()->start_time());
+  const int64_t clock = state_->journal().clock().value_or(model()->start_time());
   v1::Event event;
   event.set_kind(v1::Event::KIND_SUBMIT);
   event.set_id("?");
@@ -266,7 +267,7 @@ Status Tracker::Predict(const v1::PredictRequest& request, v1::PredictResponse& 
   };
   const TrackerState::Answer answer = consider(submission);
   WriteAnswer(answer, kWithheldIfPlanned, response);
-  response.set_time(std::max(submission.time, state_->tracker_state.journal().clock().value_or(0)));
+  response.set_time(state_->journal().NotBeforeClock(submission.time));
   if (request.has_within_s()) {
     const auto runtime = state_->tracker_state.RuntimeOf(submission, model()->calendar());
     response.set_chance_within(Rounded(runtime.ChanceWithin(request.within_s())));
@@ -305,7 +306,7 @@ Status Tracker::PredictJob(const v1::PredictRequest& request, v1::PredictRespons
   }
   RETURN_IF_ERROR(forecast::CheckTime(request.last_job().time()));
   const TrackerState& state = state_->tracker_state;
-  const int64_t time = std::max(request.last_job().time(), state.journal().clock().value_or(0));
+  const int64_t time = state.journal().NotBeforeClock(request.last_job().time());
   auto found = state.Find(forecast::HashName(request.job()), time, model()->calendar());
   if (!found || (only_user && found->submission.user != forecast::ShortHash(*only_user))) {
     return NotFound("job {} is {}unknown to the tracker, or has ended", Quoted(request.job()),
@@ -348,11 +349,10 @@ Status Tracker::LookAhead(uint32_t duration_s, std::optional<int64_t> time,
     return InvalidArgument("duration_s {} is not from 1 to {} (7 days)", duration_s,
                            kLongestOutlookS);
   }
-  const std::optional<int64_t> clock = state_->tracker_state.journal().clock();
   if (time) RETURN_IF_ERROR(forecast::CheckTime(*time));
-  if (!time && !clock)
+  if (!time && !state_->journal().clock())
     return FailedPrecondition("the tracker has had no event to set its clock: give a time");
-  outlook.set_time(std::max(time.value_or(0), clock.value_or(0)));
+  outlook.set_time(state_->journal().NotBeforeClock(time.value_or(0)));
   outlook.set_duration_s(duration_s);
   const HourlyTotals totals = state_->tracker_state.TotalsAt(outlook.time(), model()->calendar());
   const double hours = static_cast<double>(duration_s) / kHourS;
@@ -365,7 +365,7 @@ Status Tracker::LookAhead(uint32_t duration_s, std::optional<int64_t> time,
 }
 
 std::optional<std::string> Tracker::WarningOfSilence(int64_t time) const {
-  const forecast::Journal& journal = state_->tracker_state.journal();
+  const forecast::Journal& journal = state_->journal();
   if (!journal.IsSilentUntil(time)) return std::nullopt;
   const int64_t clock = journal.clock().value_or(0);
   return fmt::format("the tracker has had no event for {}, since {}, so its feed may have stopped",
@@ -382,15 +382,14 @@ StatusOr<Tracker::PageWriter> Tracker::ListWaiting(const v1::ListWaitingJobsRequ
   }
   std::optional<uint32_t> user;
   if (request.has_user()) user = forecast::ShortHash(request.user());
-  const int64_t time =
-      std::max(request.time(), state_->tracker_state.journal().clock().value_or(0));
+  const int64_t time = state_->journal().NotBeforeClock(request.time());
   return WriterOf(
       state_->tracker_state.ListWaiting(user, after, most + 1, time, model()->calendar()), most,
       time, WarningOfSilence(time));
 }
 
 Tracker::PageWriter Tracker::SampleQueues(size_t most, int64_t time) const {
-  time = std::max(time, state_->tracker_state.journal().clock().value_or(0));
+  time = state_->journal().NotBeforeClock(time);
   return WriterOf(state_->tracker_state.SampleQueues(most, time, model()->calendar()), SIZE_MAX,
                   time, WarningOfSilence(time));
 }
@@ -404,7 +403,7 @@ void Tracker::List(v1::KnownJobs& known) const { state_->tracker_state.List(know
 void Tracker::ResetScores() { state_->tracker_state.ResetScores(); }
 
 void Tracker::MoveTo(ModelPtr model) {
-  if (!state_->tracker_state.journal().complete()) {
+  if (!state_->journal().complete()) {
     state_->model = std::move(model);
     state_->SetMachine();
     return;

@@ -202,7 +202,7 @@ TrackerState::Result TrackerState::Apply(Event event, const Calendar& calendar,
     result.problem += "; not learnt from";
     if (event.kind != Event::kSubmit) return result;
     result.answer = Consider(event, calendar);
-    if (!texts.cannot_start.empty()) result.answer->caveat = CaveatOf({}, texts.cannot_start);
+    result.answer->caveat = CaveatOf(SubmissionOf(event, calendar), texts.cannot_start);
     return result;
   }
   if (event.kind == Event::kFinish && event.runtime_s == Event::kNoRuntime) {

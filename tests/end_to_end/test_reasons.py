@@ -1,5 +1,6 @@
 """Where a job waits and why, on the login node and in the metrics."""
 
+import json
 import time
 
 from support.live_queue import feed, queue_events
@@ -84,6 +85,9 @@ def test_a_user_need_not_name_the_only_tracker_and_is_told_their_own_time(jobcas
     planned = "predict", "--tracker", "live", "--size", 8
     assert "names no queue" in jobcast.json(*planned)["caveat"]["reason"]
     assert "caveat" not in jobcast.json(*planned, "--partition", "batch")
+    submit = json.dumps(dict(event="submit", id="twice", time=1_700_000_400, size=8)) + "\n"
+    answers = jobcast.run("watch", "--tracker", "live", input=2 * submit).stdout.splitlines()
+    assert ["caveat" in json.loads(answer) for answer in answers] == [False, False]
     feed(jobcast, tracker="other")
     assert "live or other" in jobcast.fails("predict", "--job", "a1", code=2)
     assert jobcast.fails("predict", "--nonsense", code=2).count("jobcast:") == 1

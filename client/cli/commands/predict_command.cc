@@ -145,20 +145,20 @@ void SayUnit(const char* flag, const std::optional<Seconds>& time) {
 }
 
 Status Predict(PredictArgs args, Session& session) {
-  if (args.job && !args.tracker) {
-    ASSIGN_OR_RETURN(const client::Client client, session.Connect());
-    ASSIGN_OR_RETURN(args.tracker, OnlyTracker(client));
-  }
-  if (args.within && !args.tracker) return Misuse("--within needs --tracker NAME, or --job");
-  if (args.model.empty() && !args.tracker)
+  const bool asks_tracker = args.tracker || args.job;
+  if (args.within && !asks_tracker) return Misuse("--within needs --tracker NAME, or --job");
+  if (args.model.empty() && !asks_tracker)
     return Misuse("predict needs a MODEL, or --tracker NAME");
   if (!args.job && args.sizes.values.empty()) return Misuse("--size is required, or else --job");
-  if (args.tracker) {
+  if (asks_tracker) {
     for (const Seconds& request : args.requests.values) SayUnit("--requested", request);
     SayUnit("--within", args.within);
     SayUnit("--gap", args.last_job.gap);
   }
   ASSIGN_OR_RETURN(const client::Client client, session.Connect());
+  if (asks_tracker && !args.tracker) {
+    ASSIGN_OR_RETURN(args.tracker, OnlyTracker(client));
+  }
   v1::PredictRequest request;
   request.set_model(args.model);
   if (args.job) {

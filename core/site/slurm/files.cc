@@ -106,7 +106,8 @@ std::string ColumnKey(const std::string& heading) {
   return key;
 }
 
-// sacctmgr quotes nothing, but a spreadsheet may.
+// sacctmgr quotes nothing, but a spreadsheet may. Unlike CellSplitter, this keeps the indentation
+// that shows an account's depth.
 Names CellsOf(const std::string& line, char delimiter) {
   Names cells;
   const std::string text = line + delimiter;
