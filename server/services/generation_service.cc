@@ -84,8 +84,10 @@ class GenerationService final : public v1::GenerationService::Service {
     const v1::StreamOptions& options = request.options();
     // Each further copy of the users takes less than a tenth of their model's stored bytes.
     const double own_load = model->info().log().load();
+    const double machines = options.has_procs() ? 1.0 * options.procs() / model->procs() : 1;
+    // UsersForLoad is exact, but does work that must not begin before the memory is reserved.
     const double users = model->LoadKeepsTimes() && options.has_load() && own_load > 0
-                             ? options.load() / own_load
+                             ? machines * options.load() / own_load
                              : options.users();
     const double copies = users > 1 ? std::min(users, kMostUserFactor) - 1 : 0;
     const auto bytes =
