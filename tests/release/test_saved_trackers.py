@@ -6,7 +6,7 @@ import pathlib
 
 import pytest
 
-from tracker_record import SAME_LEARNER, forecasts
+from tracker_record import SAME_LEARNER, forecasts, queues
 
 HERE = pathlib.Path(__file__).parent
 RECORDS = sorted(path.name for path in HERE.glob("tracker-*"))
@@ -54,6 +54,11 @@ def test_its_first_forecasts_are_the_release_s_and_not_a_new_tracker_s(jobcast, 
     assert distance() < 0.01
     jobcast("trackers", "delete", "site")
     assert distance() > 0.1
+
+
+@pytest.mark.parametrize("name", ["tracker-4"])
+def test_it_keeps_its_queues_and_why_jobs_wait(jobcast, later):
+    assert queues(jobcast) == later["queues"] and later["queues"]["jobs"]
 
 
 @pytest.mark.parametrize("name", RECORDS)

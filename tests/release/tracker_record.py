@@ -2,7 +2,7 @@
 
     JOBCAST_BUILD=RELEASE PYTHONPATH=tests python3 tests/release/tracker_record.py FOLDER
 
-writes a new record, such as tests/release/tracker-4, from generated jobs alone.
+writes a new record, such as tests/release/tracker-5, from generated jobs alone.
 """
 
 import collections
@@ -16,9 +16,10 @@ from support.binaries import Jobcast, swf_jobs
 
 MODEL = "lublin99"
 START = 1_710_000_000
+REASONS = ["Priority", "Resources"]
 # The records that were written since the learner was last changed on purpose. Their trackers must
 # do exactly what the release's did; the others', nearly.
-SAME_LEARNER = ["format-1", "tracker-1", "tracker-3"]
+SAME_LEARNER = ["format-1", "tracker-1", "tracker-3", "tracker-4"]
 
 
 def generated_events(command):
@@ -30,7 +31,8 @@ def generated_events(command):
         runtime = 60 * 2**user + row[3] % 30 if row[3] % 4 else row[3]
         start = time + row[3] * 37 % 7200
         request = dict(requested_s=3600 * (1 + runtime // 3600)) if user else {}
-        events += [dict(event="submit", id=job, time=time, size=size, user=f"u{user}", **request),
+        events += [dict(event="submit", id=job, time=time, size=size, user=f"u{user}", **request,
+                        queue="wide" if size > 8 else "narrow", reason=REASONS[number % 2]),
                    dict(event="start", id=job, time=start),
                    dict(event="finish", id=job, time=start + runtime, runtime_s=runtime)]
     return sorted(events, key=lambda event: event["time"])
@@ -46,6 +48,13 @@ def forecasts(command, events):
                              for classes in answer["next"].values()),
                            *(answer.get("wait", {}).get(f"p{level}_s") for level in (10, 50, 90))]
             for answer in map(json.loads, text.splitlines())}
+
+
+def queues(command):
+    """Each queue's counts, and each waiting job's queue and reason."""
+    jobs = command.json("trackers", "waiting", "site")["jobs"]
+    return dict(counts=command.json("trackers", "show", "site")["status"]["queues"],
+                jobs={job["id"]: [job["queue"], job["reason"]["code"]] for job in jobs})
 
 
 def waiting_log(events):
@@ -66,7 +75,8 @@ def write(record):
         forecasts(command, events[:3000])
         command("trackers", "move", "site", "waits")  # Writes a snapshot, in place of the journal.
         database = pathlib.Path(folder, "jobcast.db").read_bytes()
-        later = dict(events=events[3000:], forecasts=forecasts(command, events[3000:]))
+        later = dict(queues=queues(command), events=events[3000:],
+                     forecasts=forecasts(command, events[3000:]))
     (record / "jobcast.db.gz").write_bytes(gzip.compress(database, mtime=0))
     (record / "later.json.gz").write_bytes(gzip.compress(json.dumps(later).encode(), mtime=0))
 
