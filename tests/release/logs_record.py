@@ -2,7 +2,7 @@
 
     JOBCAST_BUILD=RELEASE PYTHONPATH=tests python3 tests/release/logs_record.py RECORD LOG...
 
-writes a new record, such as tests/release/logs-1.2.0.jsonl.gz. It leaves out a log that the release
+writes a new record, such as tests/release/logs-1.3.0.jsonl.gz. It leaves out a log that the release
 refuses. The records hold invented logs alone: those of each release's own tests.
 """
 
