@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Soaks a real jobcastd on loopback: streams, some stalled, with predictions, events, closed
-loops, sweeps, refits and deletes. It fails on any error, or if the daemon's memory grows. The
-readers are throttled, so that it takes a fraction of one core.
+loops, sweeps, sites, a portal's requests, refits and deletes. It fails on any error, or if the
+daemon's memory grows. The readers are throttled, so that it takes a fraction of one core.
 
     tests/server/soak.py [--seconds 600] [--streams 200]
 """
@@ -19,15 +19,20 @@ import time
 sys.path.insert(0, str(pathlib.Path(__file__).resolve().parents[1]))
 
 from support.binaries import Daemon  # noqa: E402
+from support.http_client import ask  # noqa: E402
 from support.live_work import LoopSteps, queue_events  # noqa: E402
-from support.raw_client import RawClient, Requests, memory_mb, metrics  # noqa: E402
+from support.raw_client import RawClient, Requests, memory_mb, metrics, upload  # noqa: E402
 from support.site_log import site_log  # noqa: E402
+
+SITE = {"text": 'format = 1\n[[nodes]]\nname = "n"\ncount = 32\ncpus = 8\n'}
 
 
 class Soak:
     def __init__(self, daemon):
         self.daemon = daemon
         self.log = daemon.jobcast("generate", "lublin99", "--jobs", 5000, "--seed", 1, text=False)
+        self.short_log = daemon.jobcast("generate", "lublin99", "--jobs", 600, "--seed", 1,
+                                        text=False)
         self.over = threading.Event()
         self.counts = collections.Counter()
         self.errors = []
@@ -66,7 +71,9 @@ class Soak:
             self.counts["predictions"] += 1
 
     def watch(self, client):
-        requests = Requests({"model": "lublin99", "tracker": "t"})
+        endless = [{"kind": kind, "id": "endless", "time": 1_700_000_000, "size": 1}
+                   for kind in ("KIND_SUBMIT", "KIND_START")]
+        requests = Requests({"model": "lublin99", "tracker": "t", "events": endless})
         replies = client.Watch(requests, timeout=None)
         next(replies)
         while not self.over.wait(0.02):
@@ -94,6 +101,27 @@ class Soak:
             assert client.ListWaitingJobs(tracker="t").jobs[0].HasField("wait")
             self.counts["sweeps"] += 1
 
+    def sites(self, client):
+        while not self.over.wait(10):
+            assert client.ShowSite(site=SITE).summary.procs == 256
+            options = {"sites": [SITE], "nodes": ["all=+0,+25%"], "seeds": 2, "jobs": 2000}
+            replies = list(client.Simulate([{"spec": {"model": "users", "options": options}}]))
+            assert len(replies[-1].result.simulation.rows) == 2
+            starts = b"".join(reply.data for reply in client.Simulate(
+                upload(self.short_log, format="csv", options={"schedulers": ["easy"]})))
+            assert list(client.FitSite(upload(starts)))[-1].result.fit.HasField("later")
+            self.counts["sites"] += 1
+
+    def portal(self, client):
+        self.over.wait(5)  # For the tracker to have jobs.
+        while not self.over.wait(0.1):
+            assert ask(self.daemon, "/").status == 200
+            for path in ("", "/jobs", "/jobs/endless?within_s=60", "/forecast?size=1&size=8"):
+                assert ask(self.daemon, "/v1/trackers/t" + path).status == 200, path
+            self.counts["pages"] += 1
+            if self.counts["pages"] % 50 == 0:
+                assert len(client.GetOutlook(tracker="t", duration_s=7200, samples=5).samples) == 5
+
     def refit(self, client):
         families = ["markov", "context", "resample"]
         while not self.over.wait(3):
@@ -109,7 +137,8 @@ class Soak:
             self.start(self.react, seed)
         for number in range(streams):
             self.start(self.stream, number)
-        for work in (self.predict, self.watch, self.simulate, self.refit):
+        for work in (self.predict, self.watch, self.simulate, self.sites, self.portal,
+                     self.refit):
             self.start(work)
         memory = []
         while len(memory) < 100 and not self.over.wait(seconds / 100):
@@ -128,7 +157,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = pathlib.Path(name)
         daemon = Daemon(folder / "data", folder / "log", "--metrics-listen", "127.0.0.1:0",
-                        "--log-level", "warning")
+                        "--http-listen", "127.0.0.1:0", "--log-level", "warning")
         try:
             soak = Soak(daemon)
             memory = soak.run(args.seconds, args.streams)

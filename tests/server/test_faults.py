@@ -45,6 +45,8 @@ class Feed:
     def run(self, client):
         saved = client.GetTracker(tracker="t").tracker.status.submissions
         assert self.acknowledged <= saved <= self.sent
+        for job in client.ListWaitingJobs(tracker="t").jobs:
+            assert (job.queue, job.reason.code) == (f"q{int(job.id) % 3}", "Priority")
         while True:
             first = self.acknowledged
             self.sent = first + 5

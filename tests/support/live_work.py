@@ -9,7 +9,8 @@ def queue_events(first, count):
     for job in range(first, first + count):
         time = 1_700_000_000 + 600 * job
         events.append({"kind": "KIND_SUBMIT", "id": str(job), "time": time, "size": 1 + job % 9,
-                       "user": str(job % 50), "requested_s": 3600})
+                       "user": str(job % 50), "requested_s": 3600, "queue": f"q{job % 3}",
+                       "reason": "Priority"})
         for kind, earlier in (("KIND_START", job - 3), ("KIND_FINISH", job - 6)):
             if earlier >= 0:
                 events.append({"kind": kind, "id": str(earlier), "time": time + job * 37 % 500})
