@@ -1,6 +1,7 @@
 """The forecast at submission, in a real Slurm with a real daemon."""
 
 import concurrent.futures
+import contextlib
 import json
 import math
 import os
@@ -92,14 +93,12 @@ class Site:
         return re.search(r"TimeMin=(\S+)", shown)[1], said
 
 
-@pytest.fixture(scope="module")
-def running_site(tmp_path_factory):
-    if not shutil.which("curl"):
-        pytest.skip("curl is not installed")
+@contextlib.contextmanager
+def busy_site(folder):
     layout = one_node(accounting=False, resources=True)
     layout.conf = layout.conf.replace("AccountingStorageTRES=gres/gpu", CONF)  # It needs slurmdbd.
     with running_slurm(layout=layout) as slurm:
-        site = Site(slurm, tmp_path_factory.mktemp("site"))
+        site = Site(slurm, folder)
         try:
             site.install()
             site.blocker = slurm.sbatch("sleep 3000", f"-n{CPUS}")
@@ -107,6 +106,14 @@ def running_site(tmp_path_factory):
             yield site
         finally:
             site.daemon.kill()
+
+
+@pytest.fixture(scope="module")
+def running_site(tmp_path_factory):
+    if not shutil.which("curl"):
+        pytest.skip("curl is not installed")
+    with busy_site(tmp_path_factory.mktemp("site")) as site:
+        yield site
 
 
 @pytest.fixture
